@@ -1,0 +1,1 @@
+"""Wrench protocols, the serial link and the simulator."""
