@@ -1,0 +1,3 @@
+from torquepass.cli import main
+
+main()

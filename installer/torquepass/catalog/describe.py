@@ -1,0 +1,37 @@
+"""A device in words, for the command line and the screen alike."""
+
+from torquepass.catalog.device import Device, ScrewGroup
+from torquepass.units import Dimension, format_both, format_quantity
+
+
+def screw_size(group: ScrewGroup) -> str:
+    thread = group.thread or (group.tool if group.thread_unstated else "?")
+    return f"{group.count or '?'} × {thread}"
+
+
+def screw_summary(device: Device, imperial: bool = False) -> str:
+    """The first group on one line: `14 × M12, 125 N·m`."""
+    if not device.screws:
+        return "no screws"
+    group = device.screws[0]
+    if group.torque_nm is None:
+        return f"{screw_size(group)}, M_A asked for"
+    return f"{screw_size(group)}, {format_quantity(group.torque_nm, Dimension.TORQUE, imperial)}"
+
+
+def facts(device: Device) -> list[tuple[str, str]]:
+    """Everything known about the device, as labels and values."""
+    rows = []
+    for group in device.screws:
+        torque = "?" if group.torque_nm is None else format_both(group.torque_nm, Dimension.TORQUE)
+        label = group.name.replace("_", " ").capitalize()
+        rows.append((label, f"{screw_size(group)}, M_A {torque}, {group.basis}"))
+        drive = group.drive and f'{group.drive.rstrip(chr(34))}" square drive'
+        if tools := ", ".join(filter(None, (group.tool, drive))):
+            rows.append(("  Tools", tools))
+    for name, label in device.labels.items():
+        if name in device.figures:
+            doubt = " (in doubt: see the note)" if name in device.doubt else ""
+            rows.append((label, f"{device.figures[name]}{doubt}"))
+    rows.append(("Source", device.source + (" (site-supplied)" if device.site else "")))
+    return rows + [("Note", note) for note in device.notes]

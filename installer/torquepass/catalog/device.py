@@ -1,0 +1,70 @@
+"""One size of one series, with its figures."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import Path
+
+from torquepass.numerals import format_number
+from torquepass.units import Dimension, format_both
+
+SCREW_LIMIT = 120
+
+
+class Basis(StrEnum):
+    PRINTED = "printed"
+    DERIVED = "derived"
+    MISSING = "missing"
+    SITE = "site-supplied"
+
+
+@dataclass(frozen=True, slots=True)
+class Figure:
+    """A number in its dimension's metric unit, a plain number, or text."""
+
+    value: float | str
+    dimension: Dimension | None = None
+
+    def __str__(self) -> str:
+        if isinstance(self.value, str):
+            return self.value
+        if self.dimension is None:
+            return format_number(self.value, 3)
+        return format_both(self.value, self.dimension)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ScrewGroup:
+    name: str
+    count: int | None
+    thread: str | None
+    torque_nm: float | None
+    basis: Basis
+    tool: str = ""
+    drive: str = ""
+    thread_unstated: bool = False
+    """The maker names no thread, and identifies the screw by its count and tool."""
+    printed_torques_nm: Mapping[str, float] = field(default_factory=dict)
+    """M_A converted from each unit that the source prints it in, by that unit."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Device:
+    designation: str
+    series: str
+    procedure: str
+    source: str
+    notes: tuple[str, ...]
+    screws: tuple[ScrewGroup, ...]
+    figures: Mapping[str, Figure]
+    labels: Mapping[str, str]
+    """The figures worth showing, and what to call them."""
+    doubt: frozenset[str]
+    excused: frozenset[str]
+    site: bool
+    path: Path
+    line: int
+
+    def number(self, name: str) -> float | None:
+        figure = self.figures.get(name)
+        return None if figure is None or isinstance(figure.value, str) else figure.value

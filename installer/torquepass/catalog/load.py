@@ -1,0 +1,65 @@
+"""Reads the shipped catalogs, then the site's own."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from msgspec import Struct
+
+from torquepass import paths
+from torquepass.catalog.device import Device
+from torquepass.catalog.rows import Series, read_device, read_rows
+from torquepass.catalog.search import Catalog, identity
+from torquepass.errors import BadFile
+from torquepass.files import read_toml
+
+
+class Family(Struct, frozen=True, forbid_unknown_fields=True):
+    series: tuple[Series, ...]
+    labels: dict[str, str] = {}
+
+
+def load_catalog() -> Catalog:
+    devices = _by_identity(read_families(paths.shipped("catalogs")))
+    for key, device in _by_identity(read_site(paths.home() / "catalogs")).items():
+        # `catalog add` refuses this unasked, but a later release can add a size that a site has.
+        if ours := devices.get(key):
+            note = f"This site's own row replaces the one from {ours.source}."
+            device = replace(device, notes=(note, *device.notes))
+        devices[key] = device
+    return Catalog(devices)
+
+
+def read_families(folder: Path) -> Iterator[Device]:
+    for family_path in sorted(folder.glob("*.toml")):
+        family = read_toml(family_path, Family)
+        for series in family.series:
+            path = folder / series.file
+            for line, row in read_rows(path):
+                yield read_device(row, series, family.labels, path, line)
+
+
+def read_site(folder: Path) -> Iterator[Device]:
+    """A site's CSV has no family file: each row names its own procedure and source."""
+    for path in sorted(folder.glob("*.csv")):
+        for line, row in read_rows(path):
+            yield read_site_row(row, path, line)
+
+
+def read_site_row(row: dict[str, str], path: Path, line: int) -> Device:
+    groups = dict.fromkeys(column.partition(".")[0] for column in row if "." in column)
+    if not groups or {"count", "thread"} & row.keys():
+        groups = {"screws": None} | groups
+    series = Series(f"Site: {path.stem}", path.name, "", "", screws=tuple(groups))
+    device = read_device(row, series, {}, path, line, site=True)
+    return replace(device, labels={name: name.replace("_", " ") for name in device.figures})
+
+
+def _by_identity(devices: Iterator[Device]) -> dict[str, Device]:
+    found: dict[str, Device] = {}
+    for device in devices:
+        first = found.setdefault(identity(device.designation), device)
+        if first is not device:
+            problem = f"{device.designation} is also in {first.path.name}, line {first.line}"
+            raise BadFile(device.path, device.line, problem)
+    return found

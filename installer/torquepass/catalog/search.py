@@ -1,0 +1,77 @@
+"""Finds devices by their designations as people type them."""
+
+import re
+from collections.abc import Mapping
+from functools import cached_property
+
+from torquepass.catalog.device import Device
+from torquepass.errors import BadInput
+from torquepass.numerals import plain_characters
+from torquepass.text import NAME_LIMIT, printable
+
+_WORD = re.compile(r"(?<![\d.])\d{1,2}[ -]\d+/\d*|\d+/\d*|\d+(?:[.,]\d+)?|[^\W\d_]+|\+")
+_TIMES = re.compile(r"(?<=[\d\"]) ?[x×*] ?(?=\d|$)")
+_CANDIDATES = 6
+
+
+def _words(text: str) -> list[str]:
+    """`3 15/16" RfN7012` as 3-15/16 and 7012. "RfN" and the × of a size tell nothing apart."""
+    plain = _TIMES.sub(" ; ", plain_characters(text).casefold())
+    words = (word.replace(" ", "-").replace(",", ".") for word in _WORD.findall(plain))
+    return [word for word in words if word != "rfn"]
+
+
+def identity(designation: str) -> str:
+    """Equal for every spelling of one designation."""
+    return " ".join(_words(designation))
+
+
+class Catalog:
+    def __init__(self, devices: Mapping[str, Device]) -> None:
+        """`devices` is keyed by `identity`."""
+        self._by_identity = devices
+        self.devices = tuple(devices.values())
+
+    def find(self, text: str) -> Device:
+        """The one device that `text` spells, with its size before or after its series."""
+        words = _words(text[:NAME_LIMIT])
+        turns = (" ".join(words[cut:] + words[:cut]) for cut in range(len(words)))
+        found = [self._by_identity[key] for key in dict.fromkeys(turns) if key in self._by_identity]
+        if exact := self._by_identity.get(" ".join(words)):
+            return exact
+        if len(found) == 1:
+            return found[0]
+        near = found or self.search(text) or self._nearest(words)
+        names = "; ".join(device.designation for device in near[:_CANDIDATES])
+        more = f" and {len(near) - _CANDIDATES} more" if len(near) > _CANDIDATES else ""
+        hint = f"candidates: {names}{more}" if near else "`torquepass devices` lists them all"
+        raise BadInput(f"no device is called '{printable(text[:NAME_LIMIT])}'; {hint}")
+
+    def search(self, text: str) -> list[Device]:
+        """The devices in which every typed word starts a word, whole words first."""
+        words = _words(text[:NAME_LIMIT])
+        if not words:
+            return list(self.devices) if text.strip().casefold() in {"", "rfn"} else []
+        entries = self._index
+        for word in words:
+            entries = [entry for entry in entries if f" {word}" in entry[1]]
+        entries.sort(key=lambda entry: -_closeness(words, entry[0]))
+        return [device for _, _, device in entries]
+
+    def _nearest(self, words: list[str]) -> list[Device]:
+        scores = [(_closeness(words, own), device) for own, _, device in self._index]
+        best = max((score for score, _ in scores), default=0)
+        return [device for score, device in scores if score == best > 0]
+
+    @cached_property
+    def _index(self) -> list[tuple[str, str, Device]]:
+        """Each device with its own words, and with all the words that it can be found by."""
+        index = []
+        for key, device in self._by_identity.items():
+            family = re.findall(r"[^\W\d_]{3,}", f"{device.series} {device.procedure}".casefold())
+            index.append((f" {key} ", f" {key} {key.replace('-', ' ')} {' '.join(family)}", device))
+        return index
+
+
+def _closeness(words: list[str], own: str) -> int:
+    return sum(2 * (f" {word} " in own) + own.startswith(f" {word} ") for word in words)

@@ -1,0 +1,73 @@
+"""The command line. Each command's module is imported only when it is used."""
+
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import click
+
+from torquepass.cli.options import db_option
+from torquepass.errors import BadInput
+from torquepass.text import printable
+
+# A command is the attribute of its own name in its module.
+COMMANDS = {
+    "demo": "screens",
+    "devices": "devices",
+    "show": "devices",
+    "plan": "planning",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = getattr(
+            import_module(f"torquepass.cli.{COMMANDS[cmd_name]}"), cmd_name
+        )
+        return command
+
+
+@click.group(cls=_Commands, invoke_without_command=True)
+@click.version_option(package_name="torquepass")
+@db_option
+@click.pass_context
+def torquepass(ctx: click.Context, db: Path) -> None:
+    """Guide and record the tightening of locking devices and couplings.
+
+    With no command, open the home screen.
+    """
+    if ctx.invoked_subcommand is None:
+        from torquepass.cli.screens import home
+
+        home(db)
+
+
+def main() -> None:
+    """Exits with 0 when done, 1 when a check failed or a job is unfinished, 2 on bad input."""
+    for stream in (sys.stdin, sys.stdout, sys.stderr):
+        # A pipe on Windows would otherwise use a code page that has no N·m or Greek.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        sys.exit(torquepass.main(prog_name="torquepass", standalone_mode=False))
+    except click.UsageError as error:
+        path = error.ctx.command_path if error.ctx else "torquepass"
+        _fail(f"{' '.join(error.format_message().split())} See `{path} --help`.")
+    except click.ClickException as error:
+        _fail(error.format_message())
+    except BadInput as error:
+        _fail(str(error))
+    except OSError as error:
+        _fail(f"{error.filename or 'input or output'}: {error.strerror or error}")
+    except click.Abort:
+        sys.exit(1)
+
+
+def _fail(problem: str) -> None:
+    click.echo(f"torquepass: {printable(problem)}", err=True)
+    sys.exit(2)

@@ -1,0 +1,40 @@
+"""The torque window of each pass, and the rules that a group's passes must keep."""
+
+from msgspec.structs import replace
+
+from torquepass.plan.model import Step, Tighten
+from torquepass.plan.procedure import FormatError
+from torquepass.settings import Tolerances
+
+LARGEST_SHARE = 1.1
+
+
+def window_nm(torque_nm: float, share: float, tolerances: Tolerances) -> tuple[float, float]:
+    """The least and most torque of a rising pass."""
+    if not 0 < share <= LARGEST_SHARE:
+        raise FormatError(f"share is {share:g}; it lies above 0 and at most at {LARGEST_SHARE}")
+    if share > 1:
+        low, high = 1.0, max(share, 1 + tolerances.overtorque_percent / 100)
+    else:
+        width = (tolerances.full_percent if share == 1 else tolerances.partial_percent) / 100
+        # A very small share must still take a real pull.
+        low = share - width if share > width else share / 2
+        high = min(share + width, 1 + tolerances.full_percent / 100)
+    return tidy(low * torque_nm), tidy(high * torque_nm)
+
+
+def tidy(torque_nm: float) -> float:
+    """Drops binary dust, so that 137.5 N·m lies inside a window that ends at 125 × 1.1."""
+    return round(torque_nm, 6)
+
+
+def mark_final_passes(steps: list[Step]) -> tuple[Step, ...]:
+    last = {step.screws: n for n, step in enumerate(steps) if isinstance(step, Tighten)}
+    marked = list(steps)
+    for group, index in last.items():
+        step = steps[index]
+        assert isinstance(step, Tighten)
+        if step.share < 1:
+            raise FormatError(f"the last pass on {group!r} stops short of M_A")
+        marked[index] = replace(step, final=True)
+    return tuple(marked)

@@ -1,0 +1,99 @@
+"""What a plan needs to be told, and the answers that it has been given."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+from torquepass.errors import BadInput
+from torquepass.text import COMMENT_LIMIT, field, printable
+
+T = TypeVar("T")
+
+REFERENCE = "reference"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Question:
+    name: str
+    ask: str
+    choices: tuple[str, ...] = ()
+    form: str = "TEXT"
+    """How an answer is written, where there are no choices."""
+    default: str | None = None
+    optional: bool = False
+    supplied: bool = False
+    """The answer is a figure that the site vouches for."""
+
+    @property
+    def flag(self) -> str:
+        few = 0 < len(self.choices) <= 8
+        setting = f"{self.name}={'|'.join(self.choices) if few else self.form}"
+        return f'--set "{setting}"' if " " in setting else f"--set {setting}"
+
+
+class Unanswered(Exception):
+    """This part of the plan waits for an answer."""
+
+
+class BadAnswer(BadInput):
+    def __init__(self, question: Question, problem: str) -> None:
+        super().__init__(f"{question.name}: {problem}")
+        self.question = question
+        self.problem = problem
+
+
+class Interview:
+    """Hands out answers as the plan asks for them, and remembers what was asked."""
+
+    def __init__(self, answers: Mapping[str, str]) -> None:
+        self._answers = {name.strip().casefold(): text for name, text in answers.items()}
+        self._used: set[str] = set()
+        self.asked: dict[str, Question] = {}
+        self.given: dict[str, str] = {}
+        self.missing: dict[str, Question] = {}
+
+    def answer(self, question: Question, parse: Callable[[str], T]) -> T:
+        """Raises `Unanswered` when there is neither an answer nor a default."""
+        self.asked[question.name] = question
+        text = self._typed(question.name).strip() or question.default
+        if not text:
+            if not question.optional:
+                self.missing[question.name] = question
+            raise Unanswered
+        try:
+            text = field("the answer", text, COMMENT_LIMIT)
+            if question.choices:
+                text = next((c for c in question.choices if c.casefold() == text.casefold()), text)
+            value = parse(text)
+        except BadInput as error:
+            raise BadAnswer(question, str(error)) from error
+        self.given[question.name] = text
+        return value
+
+    def choice(self, question: Question) -> str:
+        def chosen(text: str) -> str:
+            if text not in question.choices:
+                raise BadInput(f"{text!r} is not one of {', '.join(question.choices)}")
+            return text
+
+        return self.answer(question, chosen)
+
+    def refuse_gaps(self, designation: str) -> None:
+        """A plan may go ahead only if every question is answered and every answer was wanted."""
+        if self.missing:
+            needs = "; ".join(f"{q.flag} ({q.ask})" for q in self.missing.values())
+            raise BadInput(f"{designation} needs {needs}")
+        if spare := sorted(self._answers.keys() - self._used - {REFERENCE}):
+            takes = f"it takes {', '.join(self.asked)}" if self.asked else "it takes none"
+            raise BadInput(
+                f"--set {printable(spare[0])} is not asked for by this job on {designation}, and "
+                f"a printed figure is changed only by `catalog add --replace`; {takes}"
+            )
+
+    def _typed(self, name: str) -> str:
+        # The usual single group is called "screws", and people leave that out.
+        for spelling in (name, name.removeprefix("screws.")):
+            if spelling in self._answers:
+                self._used.add(spelling)
+                return self._answers[spelling]
+        return ""

@@ -1,0 +1,32 @@
+"""Text from people, files and wires, made safe to store and show."""
+
+import re
+import unicodedata
+
+from torquepass.errors import BadInput
+
+NAME_LIMIT = 120
+COMMENT_LIMIT = 1000
+
+# Control codes, lone surrogates, and the marks that reverse the direction of what follows.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """`text` with every character that could drive a terminal shown as its escape."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def field(label: str, text: str, limit: int = NAME_LIMIT) -> str:
+    """A required text field, trimmed and printable."""
+    text = unicodedata.normalize("NFC", text.strip())
+    if not text:
+        raise BadInput(f"{label} is empty; type one")
+    if len(text) > limit:
+        raise BadInput(f"{label} has {len(text)} characters; shorten it to {limit}")
+    return printable(text)
+
+
+def wire_text(raw: bytes) -> str:
+    """Raw bytes as ASCII, with backslash escapes that give the same bytes back."""
+    return raw.decode("latin-1").encode("unicode_escape").decode("ascii")
