@@ -1,0 +1,162 @@
+"""Opens serial ports and sockets, and says plainly why one will not open."""
+
+import errno
+import os
+import re
+import select
+import socket
+from contextlib import suppress
+from urllib.parse import urlsplit
+
+import serial
+
+from .connection import Connection, LinkError
+from .frames import MAX_FRAME
+from .port import READ_WAIT_S, Port
+from .ports import list_ports, locate, name_ports, usb_serial_at
+
+_CONNECT_WAIT_S = 3.0
+_WRITE_WAIT_S = 0.5
+_FRAMING = re.compile(r"([5-8])([NEOMS])(1|1\.5|2)")
+
+
+class Opener:
+    """Opens a connection's port as often as it is called, following its USB adapter."""
+
+    def __init__(self, connection: Connection, default_baud: int, default_framing: str) -> None:
+        self._device = connection.port
+        self._usb_serial = connection.usb_serial
+        self._opened_before = False
+        self._baud = default_baud if connection.baud is None else connection.baud
+        if not 0 < self._baud < 2**31:
+            raise LinkError(f"{self._baud} is not a baud rate. Give one such as --baud 9600.")
+        framing = default_framing if connection.framing is None else connection.framing
+        match = _FRAMING.fullmatch(framing.upper())
+        if match is None:
+            raise LinkError(
+                f"{framing!r} is not a framing. "
+                "Give data bits, parity and stop bits, such as --framing 8N1."
+            )
+        self._framing = match
+
+    def __call__(self) -> Port:
+        if self._device.lower().startswith("socket://"):
+            return _SocketPort(self._device)
+        if "://" not in self._device:
+            if self._usb_serial:
+                self._device = locate(self._device, self._usb_serial, list_ports())
+            elif not self._opened_before:
+                self._usb_serial = usb_serial_at(self._device, list_ports())
+        port = self._open_serial()
+        self._opened_before = True
+        return port
+
+    def _open_serial(self) -> Port:
+        bits, parity, stop_bits = self._framing.groups()
+        try:
+            port = serial.serial_for_url(
+                self._device,
+                baudrate=self._baud,
+                bytesize=int(bits),
+                parity=parity,
+                stopbits=float(stop_bits),
+                timeout=READ_WAIT_S,
+                # pyserial's RFC 2217 client refuses any write time-out.
+                write_timeout=None
+                if self._device.lower().startswith("rfc2217:")
+                else _WRITE_WAIT_S,
+                exclusive=True,
+            )
+        except Exception as error:  # pyserial lets termios.error, KeyError and more through.
+            raise LinkError(self._explain(error)) from error
+        return _SerialPort(port)
+
+    def _explain(self, error: Exception) -> str:
+        device, text = self._device, " ".join(str(error).split())
+        code = getattr(error, "errno", None)
+        if "://" in device:
+            return (
+                f"Cannot open {device} ({text}). "
+                "Give a device, socket://HOST:PORT or rfc2217://HOST:PORT."
+            )
+        # On Windows pyserial keeps only the error's text, and a busy port denies access.
+        if code in (errno.EAGAIN, errno.EBUSY) or "PermissionError(" in text:
+            return f"Port {device} is in use. Close the other program that has it open."
+        if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError(" in text:
+            return f"Port {device} does not exist. {name_ports(list_ports())}"
+        if code in (errno.EACCES, errno.EPERM):
+            return (
+                f"No permission to open {device}. "
+                "Join the group that owns it (often dialout), then log in again."
+            )
+        return (
+            f"Cannot use {device} as a serial port at {self._baud} {self._framing[0]} ({text}). "
+            f"{name_ports(list_ports())}"
+        )
+
+
+class _SerialPort:
+    def __init__(self, port: serial.Serial) -> None:
+        self._port = port
+        self._descriptor: int | None = getattr(port, "fd", None)
+
+    def read(self) -> bytes:
+        data = self._port.read(1)
+        if data:
+            # The first byte must survive a failure here: it shows that a line was cut short.
+            # The next read reports the failure.
+            with suppress(OSError):
+                data += self._port.read(min(self._port.in_waiting, MAX_FRAME))
+        return data
+
+    def write(self, data: bytes) -> None:
+        with suppress(BlockingIOError, serial.SerialTimeoutException):
+            if self._descriptor is None:
+                self._port.write(data)
+            else:
+                # pyserial spins on a full POSIX buffer, even with a time-out of zero.
+                os.write(self._descriptor, data)
+
+    def close(self) -> None:
+        self._port.close()
+
+
+class _SocketPort:
+    """pyserial's socket:// cannot tell how much is waiting, and sleeps when it closes."""
+
+    def __init__(self, url: str) -> None:
+        try:
+            parts = urlsplit(url)
+            host, number = parts.hostname, parts.port
+            if not host or not number:
+                raise ValueError(url)
+            self._socket = socket.create_connection((host, number), _CONNECT_WAIT_S)
+        except ValueError as error:
+            raise LinkError(f"{url} is not an address. Write socket://HOST:PORT.") from error
+        except OSError as error:
+            raise LinkError(
+                f"Cannot connect to {url} ({error.strerror or error}). "
+                "Check the address, and that the tool is on."
+            ) from error
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        # Without probes, a pulled network cable looks like a wrench at rest for ever.
+        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        for option, value in ("TCP_KEEPIDLE", 5), ("TCP_KEEPINTVL", 2), ("TCP_KEEPCNT", 3):
+            with suppress(AttributeError, OSError):
+                self._socket.setsockopt(socket.IPPROTO_TCP, getattr(socket, option), value)
+        self._socket.setblocking(False)
+
+    def read(self) -> bytes:
+        if not select.select([self._socket], [], [], READ_WAIT_S)[0]:
+            return b""
+        data = self._socket.recv(MAX_FRAME)
+        if not data:
+            raise ConnectionError("the tool closed the connection")
+        return data
+
+    def write(self, data: bytes) -> None:
+        with suppress(BlockingIOError):
+            self._socket.send(data)
+
+    def close(self) -> None:
+        self._socket.close()
