@@ -16,7 +16,7 @@ from .messages import LinkState, Noise, Reading
 _QUIET_S = 0.3
 _STREAMING_S = 3.0
 _LINE = re.compile(r"([+-]? *[0-9.,]+)[ \t]*([A-Za-z].*)?")
-_THOUSANDS_OR_DECIMALS = re.compile(r"[+-]? *[1-9][0-9]{0,2},[0-9]{3}")
+_THOUSANDS_OR_DECIMALS = re.compile(r"[+-]? *0*[1-9][0-9]{0,2},[0-9]{3}")
 _STREAMING = "The tool sends without a pause. Check the baud rate, and set it to send peaks only."
 _TORN = "A line was cut short, so the next one will not count. Be ready to pull twice."
 

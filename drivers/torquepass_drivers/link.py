@@ -11,7 +11,8 @@ from .messages import LinkState, Message, Notice, Reading, Target
 from .port import Port
 from .registry import create_codec
 
-_RETRY_S = 0.25
+_FIRST_RETRY_S = 0.1
+_LONGEST_RETRY_S = 1.0
 _CLOSE_WAIT_S = 0.5
 
 
@@ -41,6 +42,7 @@ class Link:
         self._target: Target | None = None
         self._closed = threading.Event()
         self._thread: threading.Thread | None = None
+        self._retry_s = _FIRST_RETRY_S
         self._up = False
         self._tool_notice = ""
         self._fault_notice = ""
@@ -81,7 +83,7 @@ class Link:
 
     def _run(self, codec: Codec, opener: Callable[[], Port], port: Port | None) -> None:
         while port is not None:
-            detail = ""
+            detail, opened_at = "", time.monotonic()
             try:
                 self._converse(codec, port)
             except LinkError as error:
@@ -99,10 +101,14 @@ class Link:
                     if not isinstance(item, bytes):
                         self._deliver(item)
             self._deliver(LinkState(False, detail))
+            # A port that opens and drops at once must not fill the log with state changes.
+            if time.monotonic() - opened_at > _LONGEST_RETRY_S:
+                self._retry_s = _FIRST_RETRY_S
             port = self._reopen(opener)
 
     def _reopen(self, opener: Callable[[], Port]) -> Port | None:
-        while not self._closed.wait(_RETRY_S):
+        while not self._closed.wait(self._retry_s):
+            self._retry_s = min(2 * self._retry_s, _LONGEST_RETRY_S)
             # Listing ports can fail in many ways while an adapter is half plugged in.
             with suppress(Exception):
                 return opener()

@@ -34,15 +34,15 @@ def name_ports(ports: Sequence[PortInfo]) -> str:
     return f"Ports that exist: {', '.join(port.device for port in ports)}."
 
 
-def usb_serial_at(device: str, ports: Sequence[PortInfo]) -> str | None:
-    """The serial number of the adapter at `device`, which may be a symbolic link."""
-    wanted = _canonical(device)
-    return next((port.usb_serial for port in ports if _canonical(port.device) == wanted), None)
+def unique_usb_serial_at(device: str, ports: Sequence[PortInfo]) -> str | None:
+    """A serial number to follow. Cheap adapters share one, which would lead to the wrong tool."""
+    usb_serial = _usb_serial_at(device, ports)
+    return usb_serial if sum(port.usb_serial == usb_serial for port in ports) == 1 else None
 
 
 def locate(device: str, usb_serial: str, ports: Sequence[PortInfo]) -> str:
     """Where the adapter that was last at `device` is now. Never another adapter's port."""
-    if usb_serial_at(device, ports) == usb_serial:
+    if _usb_serial_at(device, ports) == usb_serial:
         return device
     matches = [port.device for port in ports if port.usb_serial == usb_serial]
     if len(matches) == 1:
@@ -53,6 +53,11 @@ def locate(device: str, usb_serial: str, ports: Sequence[PortInfo]) -> str:
             "Choose one with --port."
         )
     raise LinkError(f"USB adapter {usb_serial} is not plugged in. {name_ports(ports)}")
+
+
+def _usb_serial_at(device: str, ports: Sequence[PortInfo]) -> str | None:
+    wanted = _canonical(device)
+    return next((port.usb_serial for port in ports if _canonical(port.device) == wanted), None)
 
 
 def _canonical(device: str) -> str:

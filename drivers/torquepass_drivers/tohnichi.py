@@ -57,13 +57,13 @@ class TohnichiCodec(Codec):
         self._target, self._commands = target, []
         self._unanswered, self._refused = 0, False
         if target is None:
-            return self._by_hand("")
+            return self.notice("target", "")
         code = UNIT_CODES.get(target.unit)
         limits = _limits(target, self._decimals.get(target.unit))
         if code is None or limits is None:
             return self._by_hand("The wrench cannot be sent this target.")
         self._commands = [f"AT008,{code}\r\n".encode(), f"AT037,{limits}\r\n".encode()]
-        return self._by_hand("")
+        return self.notice("target", "")
 
     def tick(self, now: float) -> Output:
         if self._commands and now - self._sent_at >= _COMMAND_GAP_S:
@@ -83,7 +83,7 @@ class TohnichiCodec(Codec):
                 if self._unanswered:
                     self._unanswered -= 1
                     if not (self._unanswered or self._commands or self._refused):
-                        yield from self._by_hand("")
+                        yield from self.notice("target", "")
             case ["RE004", "ERROR"] | ["E10"] if self._unanswered:
                 # Limits that follow a refused unit would be taken in some other unit.
                 self._commands, self._refused = [], True
@@ -95,6 +95,7 @@ class TohnichiCodec(Codec):
                 if not verdict or degrees.lower() != "deg":
                     raise UnusableError("a field is empty or damaged")
                 angle_deg = parse_number(angle, "angle")
+                yield from self.notice("unit", "")
                 yield self._reading(raw, identity, torque, parse_unit(unit), angle_deg, verdict)
             case ["RE", counter, torque, date, time]:
                 identity = _identify(counter, date, time)
@@ -130,9 +131,6 @@ class TohnichiCodec(Codec):
             simulated=simulated,
         )
 
-    def acknowledge(self, reading: Reading, now: float) -> Output:
-        return self.notice("unit", "")
-
     def _count(self, identity: re.Match[str]) -> Output:
         tool_id, counter, time = identity.groups()
         if tool_id != self._tool_id:
@@ -140,7 +138,7 @@ class TohnichiCodec(Codec):
         return self._counter.advance(int(counter), time)
 
     def _by_hand(self, cause: str) -> Output:
-        return self.notice("target", cause and set_by_hand(self._target, cause))
+        return self.notice("target", set_by_hand(self._target, cause))
 
 
 def _identify(*fields: str) -> re.Match[str]:

@@ -13,7 +13,7 @@ import serial
 from .connection import Connection, LinkError
 from .frames import MAX_FRAME
 from .port import READ_WAIT_S, Port
-from .ports import list_ports, locate, name_ports, usb_serial_at
+from .ports import list_ports, locate, name_ports, unique_usb_serial_at
 
 _CONNECT_WAIT_S = 3.0
 _WRITE_WAIT_S = 0.5
@@ -24,6 +24,8 @@ class Opener:
     """Opens a connection's port as often as it is called, following its USB adapter."""
 
     def __init__(self, connection: Connection, default_baud: int, default_framing: str) -> None:
+        if not connection.port.strip() or not connection.port.isprintable():
+            raise LinkError(f"{connection.port!r} is not a port. {name_ports(list_ports())}")
         self._device = connection.port
         self._usb_serial = connection.usb_serial
         self._opened_before = False
@@ -46,7 +48,7 @@ class Opener:
             if self._usb_serial:
                 self._device = locate(self._device, self._usb_serial, list_ports())
             elif not self._opened_before:
-                self._usb_serial = usb_serial_at(self._device, list_ports())
+                self._usb_serial = unique_usb_serial_at(self._device, list_ports())
         port = self._open_serial()
         self._opened_before = True
         return port

@@ -64,12 +64,11 @@ class OpenProtocolCodec(Codec):
             if isinstance(item, Noise):
                 yield item
                 continue
-            if self._subscribed:
-                self._request = None  # Any message answers a keep-alive.
             if item.mid == Mid.RESULT:
                 yield from self._result(item, now)
             elif item.mid != Mid.KEEP_ALIVE:
                 yield from self._reply(item, now)
+            self._settle(Mid.KEEP_ALIVE)  # Any message shows that the controller is there.
 
     def acknowledge(self, reading: Reading, now: float) -> Output:
         return [self._send(Mid.RESULT_RECEIVED, now)]
@@ -115,12 +114,15 @@ class OpenProtocolCodec(Codec):
             case Mid.SUBSCRIBE, Refusal.REVISION_UNSUPPORTED if request.revision > 1:
                 yield self._ask(Mid.SUBSCRIBE, now, request.revision - 1)
             case Mid.SUBSCRIBE, _:
-                request.refused = True
+                request.refused, self._subscribed = True, False
+                yield LinkState(False, "The controller refuses to send results.")
                 yield from self.notice(
                     "session",
                     f"The controller refuses to send results (MID 0060, error {code:02}). "
                     "Some have no MID 0061 at all: use another tool, or --protocol manual.",
                 )
+            case Mid.KEEP_ALIVE, _:
+                raise LinkError("The controller has ended the session.")
             case _:
                 request.refused = True
                 yield from self.notice(
@@ -130,13 +132,19 @@ class OpenProtocolCodec(Codec):
                 )
 
     def _subscription_stands(self) -> Output:
+        self._settle(Mid.SUBSCRIBE)
         if not self._subscribed:
-            self._subscribed, self._request = True, None
+            self._subscribed = True
             yield LinkState(True)
-            yield from self.notice("session", "")
+        yield from self.notice("session", "")
+
+    def _settle(self, mid: Mid) -> None:
+        if self._request is not None and self._request.mid == mid:
+            self._request = None
 
     def _result(self, telegram: Telegram, now: float) -> Output:
-        # On a serial line a subscription outlives the program that made it.
+        # On a serial line a subscription outlives the program that made it, so a result can
+        # overtake the handshake. The handshake still goes on: it may start a new session.
         yield from self._subscription_stands()
         try:
             result = Result(telegram)

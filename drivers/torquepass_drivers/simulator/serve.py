@@ -99,6 +99,10 @@ class Server:
 
 
 class _Pty:
+    port: str
+    _ours: int
+    _theirs: int
+
     def __init__(self) -> None:
         if sys.platform == "win32":
             raise LinkError("Windows has no pty. Serve the simulator on TCP instead.")
@@ -108,7 +112,7 @@ class _Pty:
         self._ours, self._theirs = os.openpty()
         tty.setraw(self._theirs)
         os.set_blocking(self._ours, False)
-        self.port: str = os.ttyname(self._theirs)
+        self.port = os.ttyname(self._theirs)
 
     def sources(self) -> list[int]:
         return [self._ours]
