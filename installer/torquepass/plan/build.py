@@ -192,6 +192,11 @@ class _Walk:
                         scope.figures[option.name] = ask_option(
                             option, place.prefix, scope, self._catalog, self.interview
                         )
+                        if option.series:
+                            part = self._catalog.find(str(scope.figures[option.name]))
+                            scope.figures |= {
+                                f"{option.name}_{n}": f for n, f in part.figures.items()
+                            }
                 except Unanswered:
                     if not (option.optional and place.prefix + option.name in self.interview.asked):
                         scope.waiting.add(option.name)
