@@ -92,6 +92,7 @@ DAMAGE = {
         {"rating"},
     ),
     "a split disc's rating misread": ("500 RfN 4091-SR", {"rated_min_lbft": "1200800"}, {"twin"}),
+    "a thousands mark taken for a decimal point": ("Fenaflex F90", {"peak_nm": "1.096"}, {"sizes"}),
     "a second group's torque": (
         "RL1610d25",
         {"set_screws.torque_nm": "25"},

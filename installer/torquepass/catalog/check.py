@@ -23,7 +23,7 @@ _ROUNDING = 0.01
 _SAME_SEAT_MM = 0.05
 # With fewer rows than this, the median cannot say which one is wrong.
 _FEWEST_PEERS = 3
-_RISING = (("shaft_min", "shaft_max", "hub"), ("shaft", "bore"), ("rated_min", "rated"))
+_RISING = (("shaft_min", "shaft_max", "hub"), ("shaft", "bore"), ("rated_min", "rated", "peak"))
 
 
 @dataclass(frozen=True, slots=True)
