@@ -1,5 +1,6 @@
 """M_A and clamp force of standard screws, for joints whose screws the site chooses."""
 
+import re
 from dataclasses import dataclass
 from functools import cache
 
@@ -18,6 +19,7 @@ class GradedScrew:
 
 def graded_screw(thread: str, grade: str) -> GradedScrew:
     table = _table()
+    thread = re.sub(r" UN[CF]?$", "", thread)
     if (thread, grade) not in table:
         threads = ", ".join(known for known, its_grade in table if its_grade == grade) or "none"
         raise BadInput(f"the screw tables have no {thread} in grade {grade}; they have {threads}")

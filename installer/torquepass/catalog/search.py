@@ -9,7 +9,7 @@ from torquepass.errors import BadInput
 from torquepass.numerals import plain_characters
 from torquepass.text import NAME_LIMIT, printable
 
-_WORD = re.compile(r"(?<![\d.])\d{1,2}[ -]\d+/\d*|\d+/\d*|\d+(?:[.,]\d+)?|[^\W\d_]+|\+")
+_WORD = re.compile(r"(?<![\d.])\d{1,2}[ -]\d+/\d*|\d+/(?![^\W\d])\d*|\d+(?:[.,]\d+)?|[^\W\d_]+|\+")
 _TIMES = re.compile(r"(?<=[\d\"]) ?[x×*] ?(?=\d|$)")
 _CANDIDATES = 6
 

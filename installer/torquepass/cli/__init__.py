@@ -12,10 +12,12 @@ from torquepass.text import printable
 
 # A command is the attribute of its own name in its module.
 COMMANDS = {
-    "demo": "screens",
     "devices": "devices",
     "show": "devices",
     "plan": "planning",
+    "run": "running",
+    "resume": "running",
+    "select": "select",
 }
 
 

@@ -1,0 +1,1 @@
+"""The SQLite log. `events` is the truth; `jobs` and `readings` derive from it."""

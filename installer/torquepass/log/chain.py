@@ -1,0 +1,41 @@
+"""An event as a row of `events`, chained by hash to the one before it."""
+
+import hashlib
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+import msgspec
+
+from torquepass.machine.events import Event
+
+_ENCODER = msgspec.json.Encoder()
+_DECODER: msgspec.json.Decoder[Event] = msgspec.json.Decoder(Event)
+
+
+class Entry(NamedTuple):
+    job: str
+    seq: int
+    """From 1 within the job, whatever the clock does."""
+    time: str
+    kind: str
+    data: str
+    hash: str
+
+    def event(self) -> Event:
+        """Raises `msgspec.DecodeError` if the row is damaged."""
+        return _DECODER.decode(self.data)
+
+
+def digest(previous_hash: str, job: str, seq: int, time: str, kind: str, data: str) -> str:
+    """The hash before a job's first event is the empty string."""
+    content = f"{previous_hash}\n{job}\n{seq}\n{time}\n{kind}\n{data}"
+    return hashlib.sha256(content.encode()).hexdigest()
+
+
+def utc_now() -> str:
+    return datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def seal(previous_hash: str, job: str, seq: int, event: Event, time: str) -> Entry:
+    kind, data = event.kind, _ENCODER.encode(event).decode()
+    return Entry(job, seq, time, kind, data, digest(previous_hash, job, seq, time, kind, data))

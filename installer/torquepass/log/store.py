@@ -1,0 +1,179 @@
+"""One open log file."""
+
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, Self
+
+from msgspec.structs import astuple
+from sqlite_utils import Database
+
+from torquepass.errors import BadFile, BadInput, StorageFault
+from torquepass.log.chain import Entry
+from torquepass.log.derive import BrokenHistory, Change, Job, replay
+from torquepass.log.rows import JOB_COLUMNS, JobRow, ReadingRow, job_row
+from torquepass.log.schema import APPLICATION_ID, VERSION, migrations
+
+_INSERT_EVENT = "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?)"
+_INSERT_READING = (
+    f"INSERT INTO readings VALUES ({', '.join('?' * len(ReadingRow.__struct_fields__))})"
+)
+_PUT_JOB = f"INSERT OR REPLACE INTO jobs VALUES ({', '.join('?' * len(JobRow.__struct_fields__))})"
+_TOUCH_JOB = "UPDATE jobs SET updated = ?, events = ?, last_hash = ? WHERE job = ?"
+_RECREDIT = "UPDATE readings SET credited = ? WHERE job = ? AND seq = ?"
+
+_WAYS_OUT = {
+    "SQLITE_BUSY": "is locked by another program; wait for it, or close it",
+    "SQLITE_LOCKED": "is locked by another program; wait for it, or close it",
+    "SQLITE_FULL": "cannot grow, as the disk is full; make room",
+    "SQLITE_READONLY": "is read-only; make it and its folder writable",
+    "SQLITE_IOERR": "cannot be written: the disk may be full or gone; make room, or put it back",
+    "SQLITE_CANTOPEN": "cannot be opened; check the path and its permissions",
+}
+
+
+class Log:
+    """Use it from one thread at a time. Readers and one writer never wait for each other."""
+
+    def __init__(self, path: Path, *, create: bool = False, read_only: bool = False) -> None:
+        """A file that is not a log, or is a newer version's, is refused before any write."""
+        self.path = path
+        if path.is_dir() or not (create or path.exists()):
+            raise BadFile(path, None, "there is no log here; name one with --db")
+        with self.guard():
+            if create:
+                path.parent.mkdir(parents=True, exist_ok=True)
+            self.sql = _connect(path, read_only)
+            try:
+                self._prepare(create, read_only)
+            except BaseException:
+                self.sql.close()
+                raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.sql.close()
+
+    def _prepare(self, create: bool, read_only: bool) -> None:
+        application, version, tables = self.sql.execute(
+            "SELECT *, (SELECT count(*) FROM sqlite_master) "
+            "FROM pragma_application_id, pragma_user_version"
+        ).fetchone()
+        if application != APPLICATION_ID and (tables or application or not create):
+            raise BadFile(self.path, None, "is not a torquepass log; name another file")
+        if version > VERSION:
+            raise BadFile(self.path, None, "was written by a newer torquepass; upgrade to open it")
+        if read_only:
+            return
+        self.sql.execute("PRAGMA synchronous = FULL")
+        # Two programs can meet on a new file. One of them sets the mode, and it stays set.
+        with suppress(sqlite3.OperationalError):
+            self.sql.execute("PRAGMA journal_mode = WAL")
+        if version < VERSION:
+            with self.writing():
+                migrations.apply(Database(self.sql, execute_plugins=False))
+
+    @contextmanager
+    def guard(self) -> Iterator[None]:
+        """Turns the failures of SQLite and the disk into errors that name the way out."""
+        try:
+            yield
+        except sqlite3.Error as error:
+            raise self._explain(error) from error
+        except OSError as error:
+            if error.filename is None or not self.path.is_relative_to(error.filename):
+                raise
+            raise StorageFault(f"the log {self.path} cannot be made: {error.strerror}") from error
+
+    def _explain(self, error: sqlite3.Error) -> BadInput:
+        code = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
+        if code in _WAYS_OUT:
+            return StorageFault(f"the log {self.path} {_WAYS_OUT[code]}")
+        if code == "SQLITE_NOTADB":
+            return BadFile(self.path, None, "is not a torquepass log; name another file")
+        return BadFile(self.path, None, f"is damaged ({error}); restore it from a backup")
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """One transaction, durable when the block ends.
+
+        `Database.atomic` begins without the write lock, and SQLite then fails at once rather
+        than wait when another job wrote in between.
+        """
+        try:
+            self.sql.execute("BEGIN IMMEDIATE")
+            try:
+                yield
+                self.sql.execute("COMMIT")
+            finally:
+                if self.sql.in_transaction:
+                    self.sql.execute("ROLLBACK")
+        except sqlite3.Error as error:
+            raise self._explain(error) from error
+
+    def wait_at_most(self, seconds: float) -> None:
+        """How long a write waits for another program's lock."""
+        self.sql.execute(f"PRAGMA busy_timeout = {int(seconds * 1000)}")
+
+    def commit(self, change: Change, before: JobRow | None = None) -> None:
+        """Stores one event durably. `before` is the job's row as it is stored now."""
+        with self.writing():
+            self.put(change)
+            row = change.job.row
+            # Most events change no indexed column, and rewriting the indexes would double the cost.
+            if before and astuple(before)[3:-2] == astuple(row)[3:-2]:
+                self.sql.execute(_TOUCH_JOB, (row.updated, row.events, row.last_hash, row.job))
+            else:
+                self.put_job(row)
+
+    def put(self, change: Change) -> None:
+        """Inside `writing`: an event and its readings. Follow the last with `put_job`."""
+        self.sql.execute(_INSERT_EVENT, change.entry)
+        if change.reading:
+            self.sql.execute(_INSERT_READING, astuple(change.reading))
+        if change.recredit:
+            seq, credited = change.recredit
+            self.sql.execute(_RECREDIT, (credited, change.entry.job, seq))
+
+    def put_job(self, row: JobRow) -> None:
+        self.sql.execute(_PUT_JOB, astuple(row))
+
+    def rows(self, query: str, parameters: Sequence[object] = ()) -> Iterator[Any]:
+        """The rows of a query, streamed."""
+        with self.guard():
+            yield from self.sql.execute(query, parameters)
+
+    def find(self, text: str) -> JobRow:
+        """The job with this id, or with the only id that starts so."""
+        start = text.strip().lower()
+        query = f"SELECT {JOB_COLUMNS} FROM jobs WHERE job >= ?1 AND job < ?1 || 'g' LIMIT 2"
+        found = list(self.rows(query, (start,))) if start.isascii() and start else []
+        if len(found) != 1:
+            problem = "several jobs start with" if found else f"{self.path} has no job"
+            raise BadInput(f"{problem} {text[:40]!r}; `torquepass jobs` lists them")
+        return job_row(found[0])
+
+    def entries(self, job_id: str) -> Iterator[Entry]:
+        query = "SELECT job, seq, time, kind, data, hash FROM events WHERE job = ? ORDER BY seq"
+        return map(Entry._make, self.rows(query, (job_id,)))
+
+    def history(self, job_id: str) -> list[Change]:
+        """A job replayed from its events, with the chain checked."""
+        changes = list(replay(self.entries(job_id)))
+        if not changes:
+            raise BrokenHistory(job_id, 1, "is missing")
+        return changes
+
+    def job(self, job_id: str) -> Job:
+        return self.history(job_id)[-1].job
+
+
+def _connect(path: Path, read_only: bool) -> sqlite3.Connection:
+    uri = path.resolve().as_uri() + ("?mode=ro" if read_only else "")
+    return sqlite3.connect(uri, uri=True, timeout=10, isolation_level=None, check_same_thread=False)

@@ -1,0 +1,336 @@
+"""Runs one job.
+
+Readings are judged and stored on the link's own thread, answers on the caller's, and one lock
+puts them in order. The listener is called under that lock, only after the commit.
+"""
+
+import threading
+import time
+import uuid
+from collections import deque
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+from typing import Self
+
+from torquepass.errors import BadInput
+from torquepass.log.chain import utc_now
+from torquepass.log.claims import Claim
+from torquepass.log.derive import begin
+from torquepass.log.store import Log
+from torquepass.machine.answers import Answer, Refused, Value, Yes, decide
+from torquepass.machine.events import (
+    Event,
+    Hold,
+    LinkChanged,
+    NoiseHeard,
+    Pull,
+    Pulled,
+    ResultsMissed,
+    Started,
+    Verdict,
+    Wrench,
+    WrenchChosen,
+)
+from torquepass.machine.judge import judge, same_serial
+from torquepass.machine.prompts import Prompt, prompt
+from torquepass.machine.state import Status
+from torquepass.runner.journal import Journal
+from torquepass.runner.pulls import manual_pull, measured_pull, wrench_target
+from torquepass.runner.view import LiveTorque, News, Stalled, View
+from torquepass.text import printable, wire_text
+from torquepass.units import to_metric
+from torquepass.wrenches.register import read_register
+from torquepass.wrenches.setup import Setup
+from torquepass_drivers import (
+    Gap,
+    Link,
+    LinkError,
+    LinkState,
+    Live,
+    Message,
+    Noise,
+    Notice,
+    Reading,
+    TorqueUnit,
+)
+
+Listener = Callable[[View, News | None], None]
+
+_RETRY_S = 0.5
+_BACKLOG = 1000
+_NOISE_BYTES = 256
+
+
+class Runner:
+    def __init__(self, journal: Journal, setup: Setup, held: ExitStack, listener: Listener) -> None:
+        """Use `start` or `resume`."""
+        self._journal = journal
+        self._setup = setup
+        self._held = held
+        self._listener = listener
+        self._lock = threading.RLock()
+        self._closed = threading.Event()
+        self._register = read_register()
+        self._link: Link | None = None
+        self._link_token = object()
+        self._link_state: LinkState | None = None
+        self._notice = ""
+        self._last_pull_at: float | None = None
+        self._inspected_step = -1
+        self._backlog: deque[Pull | Event] = deque()
+        journal.log.wait_at_most(_RETRY_S)
+
+    @classmethod
+    def start(cls, log_path: Path, started: Started, setup: Setup, listener: Listener) -> Self:
+        """No job is stored unless the wrench's port opens."""
+        with ExitStack() as held:
+            log = held.enter_context(Log(log_path, create=True))
+            first = begin(uuid.uuid4().hex, started, utc_now())
+            held.enter_context(Claim(log_path, first.entry.job))
+            runner = cls(Journal(log, [first]), setup, held, listener)
+            with runner._lock:
+                runner._connect(setup)
+                try:
+                    log.commit(first)
+                except BadInput:
+                    runner._disconnect()
+                    raise
+                runner._held = held.pop_all()
+                runner._inspect_wrench(always=True)
+        return runner
+
+    @classmethod
+    def resume(cls, log_path: Path, job: str, setup: Setup, listener: Listener) -> Self:
+        with ExitStack() as held:
+            log = held.enter_context(Log(log_path))
+            job_id = log.find(job).job
+            held.enter_context(Claim(log_path, job_id))
+            journal = Journal(log, log.history(job_id))
+            if (status := journal.job.state.status) is not Status.OPEN:
+                raise BadInput(f"job {job_id[:8]} is {status}; only an open job can be resumed")
+            runner = cls(journal, setup, held, listener)
+            with runner._lock:
+                runner._connect(setup)
+                runner._held = held.pop_all()
+                runner._inspect_wrench(always=True)
+        return runner
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Leaves the job as it stands."""
+        self._closed.set()
+        self._disconnect()
+        with self._lock:
+            self._held.close()
+
+    def listen(self, listener: Listener) -> None:
+        """Hands the job to another listener, which is told at once how it stands."""
+        with self._lock:
+            self._listener = listener
+            self._tell(None)
+
+    def view(self) -> View:
+        with self._lock:
+            journal = self._journal
+            asked = prompt(journal.job.state)
+            if journal.fault and asked:
+                asked = Prompt(
+                    kind="hold",
+                    hold=Hold.STORAGE,
+                    step=asked.step,
+                    screw=asked.screw,
+                    text=f"Stop: {journal.fault}.",
+                    advice="Pull no screw. The job goes on by itself once the log can be written.",
+                )
+            link, notice = self._link_state, self._notice
+            return View(job=journal.job, prompt=asked, last=journal.last, link=link, notice=notice)
+
+    def answer(self, answer: Answer, to: Prompt | None = None) -> None:
+        """Raises `BadInput` for an answer that does not fit, or was meant for an earlier prompt."""
+        with self._lock:
+            if self._closed.is_set():
+                raise Refused("the job is closed")
+            if self._journal.fault and not self._recover():
+                raise Refused(self._journal.fault)
+            state = self._journal.job.state
+            asked, wrench = prompt(state), self._wrench
+            if to is not None and to != asked:
+                raise Refused("the job moved on before that answer; look again")
+            if wrench.manual and asked and asked.set_nm and isinstance(answer, Yes | Value):
+                typed = answer.text if isinstance(answer, Value) else None
+                self._pulled(manual_pull(typed, asked, wrench))
+            else:
+                self._record(decide(state, answer))
+
+    def change_wrench(self, setup: Setup) -> None:
+        """If the new wrench's port does not open, the old wrench stays in use."""
+        old = self._setup
+        self._disconnect()
+        with self._lock:
+            try:
+                if self._journal.fault:
+                    raise Refused(self._journal.fault)
+                self._connect(setup)
+            except BadInput:
+                with suppress(BadInput):
+                    self._connect(old)
+                self._tell(None)
+                raise
+            self._inspect_wrench(always=True)
+
+    def note(self, event: Event) -> None:
+        """Adds an event that does not move the job, such as a debrief."""
+        with self._lock:
+            self._record(event)
+
+    @property
+    def _wrench(self) -> Wrench:
+        return self._journal.job.state.wrench or Wrench(protocol="")
+
+    def _connect(self, setup: Setup) -> None:
+        token = self._link_token = object()
+        if setup.connection:
+            link = Link(
+                setup.connection,
+                partial(self._hear, token),
+                opener=setup.opener,
+                last_result_id=self._last_result_id(setup),
+            )
+            try:
+                link.start()
+            except LinkError as error:
+                raise BadInput(str(error)) from error
+            self._link = link
+        self._setup, self._notice = setup, ""
+        self._link_state = LinkState(False, "Connecting.") if setup.connection else None
+
+    def _last_result_id(self, setup: Setup) -> str | None:
+        """Another tool's count says nothing about results that were missed."""
+        was, now = self._wrench, setup.connection
+        same = now and (was.protocol, was.port) == (now.protocol, now.port)
+        same_entry = setup.entry and was.serial == setup.entry.serial
+        return self._journal.last_result_id if same or same_entry else None
+
+    def _disconnect(self) -> None:
+        with self._lock:
+            link, self._link, self._link_token = self._link, None, object()
+            if link:
+                self._link_state = LinkState(False, "Not connected. Choose the wrench again.")
+        if link:
+            link.close()
+
+    def _hear(self, token: object, message: Message) -> bool:
+        with self._lock:
+            if token is not self._link_token or self._journal.job.state.step is None:
+                return False
+            match message:
+                case Reading():
+                    self._recognise(message.tool_serial)
+                    return self._pulled(measured_pull(message, self._wrench))
+                case Live():
+                    torque_nm = to_metric(message.torque, message.unit) * self._wrench.factor
+                    self._tell(LiveTorque(torque_nm))
+                case Noise():
+                    raw = wire_text(message.raw[:_NOISE_BYTES])
+                    self._chatter(NoiseHeard(raw=raw, reason=printable(message.reason)))
+                case Gap():
+                    self._record(ResultsMissed(first=message.first, last=message.last))
+                case Notice():
+                    self._notice = printable(message.text)
+                    self._tell(Notice(self._notice))
+                case LinkState():
+                    self._link_state = LinkState(message.up, printable(message.detail))
+                    self._chatter(LinkChanged(up=message.up, detail=self._link_state.detail))
+                    self._tell(self._link_state)
+            return True
+
+    def _recognise(self, tool_serial: str | None) -> None:
+        """A registered wrench is held to its calibration even when it was chosen by its port."""
+        if tool_serial and self._setup.entry is None and not self._journal.fault:
+            for entry in self._register:
+                if same_serial(entry.serial, tool_serial):
+                    self._setup = replace(self._setup, entry=entry)
+                    self._inspect_wrench(always=True)
+
+    def _inspect_wrench(self, *, always: bool) -> None:
+        """Calibration can run out between two passes, by date or by pulls."""
+        self._inspected_step = self._journal.job.state.position.step
+        today = datetime.now().astimezone().date()
+        wrench = self._setup.record(self._journal.log, today)
+        if always or wrench != self._wrench:
+            self._record(WrenchChosen(wrench=wrench))
+
+    def _pulled(self, pull: Pull) -> bool:
+        journal, now = self._journal, time.monotonic()
+        gap_s = None if self._last_pull_at is None else now - self._last_pull_at
+        self._last_pull_at = now
+        if journal.fault:
+            self._keep(pull)
+            return False
+        repeat = journal.has_seen(pull.result_id)
+        return self._record(judge(journal.job.state, pull, repeat=repeat, gap_s=gap_s))
+
+    def _chatter(self, event: NoiseHeard | LinkChanged) -> None:
+        if not self._journal.fault and (kept := self._journal.chatter(event)):
+            self._record(kept)
+
+    def _record(self, event: Event) -> bool:
+        if self._journal.fault:
+            self._keep(event)
+            return False
+        if self._journal.record(event) is None:
+            self._tell(Stalled())
+            threading.Thread(target=self._keep_trying, name="log retry", daemon=True).start()
+            return False
+        self._stored(event)
+        return True
+
+    def _stored(self, event: Event) -> None:
+        self._tell(event)
+        state = self._journal.job.state
+        if self._setup.entry and state.step and state.position.step != self._inspected_step:
+            self._inspect_wrench(always=False)
+
+    def _keep(self, waiting: Pull | Event) -> None:
+        if len(self._backlog) < _BACKLOG:
+            self._backlog.append(waiting)
+
+    def _keep_trying(self) -> None:
+        while not self._closed.wait(_RETRY_S):
+            with self._lock:
+                if self._closed.is_set() or not self._journal.fault or self._recover():
+                    return
+
+    def _recover(self) -> bool:
+        """Stores the event that failed, then whatever arrived since."""
+        journal = self._journal
+        if (event := journal.retry()) is None:
+            return False
+        self._stored(event)
+        while self._backlog and not journal.fault:
+            waiting = self._backlog.popleft()
+            self._record(self._unasked(waiting) if isinstance(waiting, Pull) else waiting)
+        self._tell(Stalled())
+        return not journal.fault
+
+    def _unasked(self, pull: Pull) -> Pulled:
+        """No screw was on show when this pull was made."""
+        position = self._journal.job.state.position
+        verdict = Verdict.DUPLICATE if self._journal.has_seen(pull.result_id) else Verdict.STRAY
+        return Pulled(pull=pull, verdict=verdict, step=position.step, lap=position.lap, screw=None)
+
+    def _tell(self, news: News | None) -> None:
+        view, connection = self.view(), self._setup.connection
+        self._listener(view, news)
+        if self._link and connection and not (view.prompt and view.prompt.hold):
+            unit = connection.unit or TorqueUnit.NM
+            self._link.set_target(wrench_target(view.prompt, self._wrench, unit))
