@@ -17,6 +17,8 @@ COMMANDS = {
     "plan": "planning",
     "run": "running",
     "resume": "running",
+    "jobs": "listing",
+    "export": "listing",
     "select": "select",
 }
 

@@ -4,6 +4,7 @@ from sqlite_utils import Database, Migrations
 
 APPLICATION_ID = int.from_bytes(b"TQPS")
 VERSION = 1
+TABLES = ("events", "jobs", "readings", "rivals")
 
 migrations = Migrations("torquepass")
 
@@ -40,9 +41,9 @@ _VERSION_1 = """
         events INTEGER NOT NULL,
         last_hash TEXT NOT NULL
     ) WITHOUT ROWID;
-    CREATE INDEX jobs_by_start ON jobs (training, started);
+    CREATE INDEX jobs_by_start ON jobs (started);
     CREATE INDEX jobs_by_status ON jobs (status, started);
-    CREATE INDEX jobs_by_signoff ON jobs (training, signoff, started);
+    CREATE INDEX jobs_by_signoff ON jobs (signoff, started);
     CREATE INDEX jobs_by_asset ON jobs (asset, started);
 
     CREATE TABLE readings (
@@ -71,7 +72,18 @@ _VERSION_1 = """
         raw TEXT NOT NULL,
         PRIMARY KEY (job, seq)
     ) WITHOUT ROWID;
-    CREATE INDEX readings_by_wrench ON readings (wrench, time)
+    CREATE INDEX readings_by_wrench ON readings (wrench, time);
+
+    CREATE TABLE rivals (
+        job TEXT NOT NULL,
+        head TEXT NOT NULL,
+        seq INTEGER NOT NULL,
+        time TEXT NOT NULL,
+        kind TEXT NOT NULL,
+        data TEXT NOT NULL,
+        hash TEXT NOT NULL,
+        PRIMARY KEY (job, head, seq)
+    ) WITHOUT ROWID
 """
 
 

@@ -1,19 +1,29 @@
 """One open log file."""
 
 import sqlite3
+import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
 
+from msgspec import ValidationError
 from msgspec.structs import astuple
 from sqlite_utils import Database
 
 from torquepass.errors import BadFile, BadInput, StorageFault
 from torquepass.log.chain import Entry
 from torquepass.log.derive import BrokenHistory, Change, Job, replay
-from torquepass.log.rows import JOB_COLUMNS, JobRow, ReadingRow, job_row
+from torquepass.log.rows import (
+    JOB_COLUMNS,
+    READING_COLUMNS,
+    JobRow,
+    ReadingRow,
+    job_row,
+    reading_row,
+)
 from torquepass.log.schema import APPLICATION_ID, VERSION, migrations
+from torquepass.text import printable
 
 _INSERT_EVENT = "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?)"
 _INSERT_READING = (
@@ -44,12 +54,20 @@ class Log:
         with self.guard():
             if create:
                 path.parent.mkdir(parents=True, exist_ok=True)
-            self.sql = _connect(path, read_only)
+            self.sql = _connect(path.resolve().as_uri() + ("?mode=ro" if read_only else ""))
             try:
                 self._prepare(create, read_only)
             except BaseException:
                 self.sql.close()
                 raise
+
+    @classmethod
+    def empty(cls) -> Self:
+        """A log with no jobs and no file."""
+        log = cls.__new__(cls)
+        log.path, log.sql = Path(), _connect("file::memory:")
+        log._prepare(create=True, read_only=False)
+        return log
 
     def __enter__(self) -> Self:
         return self
@@ -84,14 +102,14 @@ class Log:
         """Turns the failures of SQLite and the disk into errors that name the way out."""
         try:
             yield
-        except sqlite3.Error as error:
+        except (sqlite3.Error, ValidationError) as error:
             raise self._explain(error) from error
         except OSError as error:
             if error.filename is None or not self.path.is_relative_to(error.filename):
                 raise
             raise StorageFault(f"the log {self.path} cannot be made: {error.strerror}") from error
 
-    def _explain(self, error: sqlite3.Error) -> BadInput:
+    def _explain(self, error: Exception) -> BadInput:
         code = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
         if code in _WAYS_OUT:
             return StorageFault(f"the log {self.path} {_WAYS_OUT[code]}")
@@ -116,6 +134,16 @@ class Log:
                     self.sql.execute("ROLLBACK")
         except sqlite3.Error as error:
             raise self._explain(error) from error
+
+    @contextmanager
+    def snapshot(self) -> Iterator[None]:
+        """Every query in the block sees the log as the first one did, while jobs go on writing."""
+        with self.guard():
+            self.sql.execute("BEGIN")
+        try:
+            yield
+        finally:
+            self.sql.rollback()
 
     def wait_at_most(self, seconds: float) -> None:
         """How long a write waits for another program's lock."""
@@ -149,15 +177,26 @@ class Log:
         with self.guard():
             yield from self.sql.execute(query, parameters)
 
+    def job_rows(self, clauses: str, parameters: Sequence[object] = ()) -> Iterator[JobRow]:
+        """`clauses` is what follows `FROM jobs`."""
+        with self.guard():
+            query = f"SELECT {JOB_COLUMNS} FROM jobs {clauses}"
+            yield from map(job_row, self.sql.execute(query, parameters))
+
+    def readings(self, job_id: str) -> Iterator[ReadingRow]:
+        with self.guard():
+            query = f"SELECT {READING_COLUMNS} FROM readings WHERE job = ? ORDER BY seq"
+            yield from map(reading_row, self.sql.execute(query, (job_id,)))
+
     def find(self, text: str) -> JobRow:
         """The job with this id, or with the only id that starts so."""
         start = text.strip().lower()
-        query = f"SELECT {JOB_COLUMNS} FROM jobs WHERE job >= ?1 AND job < ?1 || 'g' LIMIT 2"
-        found = list(self.rows(query, (start,))) if start.isascii() and start else []
+        clauses = "WHERE job >= ?1 AND job < ?1 || 'g' LIMIT 2"
+        found = list(self.job_rows(clauses, (start,))) if start.isascii() and start else []
         if len(found) != 1:
             problem = "several jobs start with" if found else f"{self.path} has no job"
             raise BadInput(f"{problem} {text[:40]!r}; `torquepass jobs` lists them")
-        return job_row(found[0])
+        return found[0]
 
     def entries(self, job_id: str) -> Iterator[Entry]:
         query = "SELECT job, seq, time, kind, data, hash FROM events WHERE job = ? ORDER BY seq"
@@ -174,6 +213,14 @@ class Log:
         return self.history(job_id)[-1].job
 
 
-def _connect(path: Path, read_only: bool) -> sqlite3.Connection:
-    uri = path.resolve().as_uri() + ("?mode=ro" if read_only else "")
-    return sqlite3.connect(uri, uri=True, timeout=10, isolation_level=None, check_same_thread=False)
+def _connect(uri: str) -> sqlite3.Connection:
+    sql = sqlite3.connect(uri, uri=True, timeout=10, isolation_level=None, check_same_thread=False)
+    sql.create_function("fold", 1, fold, deterministic=True)
+    return sql
+
+
+def fold(text: object) -> str:
+    """Text without its letter case or spaces, for comparing. SQLite's own folding is ASCII only."""
+    folded = unicodedata.normalize("NFKC", printable(str(text).strip())).casefold()
+    # The Turkish i, with and without its dot, is the one letter that casefold leaves unmatched.
+    return "".join(folded.split()).replace("i\u0307", "i").replace("ı", "i").replace("×", "x")

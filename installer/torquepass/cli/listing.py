@@ -1,0 +1,168 @@
+"""`jobs` and `export`, and the options that choose which jobs."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date
+from pathlib import Path
+from typing import Any, BinaryIO, TypeVar
+
+import click
+
+from torquepass.cli.options import db_option, json_option
+from torquepass.cli.output import print_json, print_table
+from torquepass.cli.progress import progress_line
+from torquepass.errors import BadFile, BadInput
+from torquepass.files import replacing
+from torquepass.log.rows import JobRow
+from torquepass.log.store import Log
+from torquepass.records.copies import extract, refuse_own_file
+from torquepass.records.export import Line, lines, write_csv, write_jsonl
+from torquepass.records.filters import STATUSES, Filter, count_jobs, find_jobs, parse_date
+from torquepass.records.progress import Progress, quietly
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_SQLITE_HEADER = b"SQLite format 3\0"
+
+
+def _date(_: click.Context, __: click.Parameter, text: str | None) -> date | None:
+    return None if text is None else parse_date(text)
+
+
+def date_option(name: str, help: str) -> Callable[[F], F]:
+    return click.option(name, metavar="YYYY-MM-DD", callback=_date, help=help)
+
+
+training_option = click.option("--training", is_flag=True, help="Include training jobs.")
+
+
+def filter_options(command: F) -> F:
+    """Adds the arguments of `Filter` to a command."""
+    for option in (
+        training_option,
+        click.option("--attention", is_flag=True, help="Only what awaits a supervisor."),
+        click.option("--status", default="", metavar="STATUS", help=f"{', '.join(STATUSES)}."),
+        date_option("--until", "Started on this day (UTC) or earlier."),
+        date_option("--since", "Started on this day (UTC) or later."),
+        click.option("--wrench", default="", help="Part of a wrench's serial number."),
+        click.option("--technician", default="", help="Part of a technician's name."),
+        click.option("--device", default="", help="Part of a designation."),
+        click.option("--asset", default="", help="Part of an asset's tag."),
+        click.option("--job", metavar="JOB", help="A job's id, or the start of it."),
+    ):
+        command = option(command)
+    return command
+
+
+@click.command()
+@filter_options
+@json_option
+@db_option
+def jobs(as_json: bool, db: Path, job: str | None, **chosen: Any) -> None:
+    """List jobs, newest first."""
+    with Log(db, read_only=True) if db.exists() else Log.empty() as log:
+        found = list(find_jobs(log, Filter(job=job or "", **chosen)))
+    if as_json:
+        print_json([_as_json(row) for row in found])
+    elif found:
+        header = ("Job", "Started (UTC)", "Asset", "Device", "Technician", "Status", "Sign-off")
+        print_table(header, map(_as_cells, found))
+    else:
+        click.echo(f"No job in {click.format_filename(db)} matches.")
+
+
+def _as_json(row: JobRow) -> dict[str, object]:
+    names = "job designation asset technician status training work started signoff"
+    return {name: getattr(row, name) for name in names.split()}
+
+
+def _as_cells(row: JobRow) -> tuple[str, ...]:
+    return (
+        row.short_id,
+        row.started[:16].replace("T", " "),
+        row.asset,
+        f"{row.designation} (removal)" if row.work == "removal" else row.designation,
+        row.technician,
+        row.status,
+        "training" if row.training else row.signoff,
+    )
+
+
+@click.command()
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["csv", "xlsx", "jsonl", "log"]),
+    required=True,
+    help="log is a small log that `merge` takes.",
+)
+@click.option(
+    "-o", "--output", type=click.Path(dir_okay=False, path_type=Path), help="Default: print it."
+)
+@filter_options
+@db_option
+def export(form: str, output: Path | None, db: Path, job: str | None, **chosen: Any) -> None:
+    """Write out the readings of the chosen jobs, or the jobs themselves."""
+    if output is None and form in {"xlsx", "log"}:
+        raise BadInput(f"--format {form} needs a file; add -o FILE")
+    with Log(db, read_only=True) as log, log.snapshot(), progress_line() as progress:
+        named = "" if job is None else _named_job(log, job, chosen["training"])
+        filter = Filter(job=named, **chosen)
+        if output is None:
+            # On one terminal, the progress line would be drawn in among the readings.
+            found = _counted(log, filter, quietly if sys.stdout.isatty() else progress)
+            _write_text(form, lines(log, found), sys.stdout.buffer, mark=False)
+            return
+        _refuse_logs(log, output)
+        found = _counted(log, filter, progress)
+        if form == "log":
+            extract(log, found, output)
+        else:
+            _write_file(form, lines(log, found), output)
+
+
+def _named_job(log: Log, text: str, training: bool) -> str:
+    row = log.find(text)
+    if row.training and not training:
+        raise BadInput(f"job {row.short_id} is a training job; add --training to export it")
+    return row.job
+
+
+def _refuse_logs(log: Log, output: Path) -> None:
+    refuse_own_file(log, output)
+    if not output.exists():
+        return
+    if not output.is_file():
+        raise BadFile(output, None, "is not a plain file; name one, or leave out -o")
+    with output.open("rb") as file:
+        if file.read(len(_SQLITE_HEADER)) == _SQLITE_HEADER:
+            raise BadFile(output, None, "is a database, and would be lost; name a new file")
+
+
+def _counted(log: Log, filter: Filter, progress: Progress) -> Iterator[JobRow]:
+    total = count_jobs(log, filter)
+
+    def jobs() -> Iterator[JobRow]:
+        for done, row in enumerate(find_jobs(log, filter), 1):
+            yield row
+            progress("Exporting", done, total)
+
+    return jobs()
+
+
+def _write_file(form: str, lines: Iterable[Line], output: Path) -> None:
+    with replacing(output) as draft, draft.open("wb") as file:
+        if form == "xlsx":
+            from torquepass.records.workbook import write_xlsx
+
+            write_xlsx(lines, file)
+        else:
+            _write_text(form, lines, file, mark=True)
+
+
+def _write_text(form: str, lines: Iterable[Line], file: BinaryIO, *, mark: bool) -> None:
+    if form == "csv":
+        write_csv(lines, file, mark=mark)
+    else:
+        write_jsonl(lines, file)
+    file.flush()

@@ -1,0 +1,1 @@
+"""What a supervisor does with stored jobs: find, export, verify, merge, recall and sum up."""

@@ -1,0 +1,60 @@
+"""New log files made from an open one: all of it, or some of its jobs."""
+
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from torquepass.errors import BadFile
+from torquepass.files import replacing
+from torquepass.log.rows import JobRow
+from torquepass.log.schema import TABLES
+from torquepass.log.store import Log
+
+
+def refuse_own_file(log: Log, target: Path) -> None:
+    """Writing over the log, or over what SQLite keeps beside it, would destroy it."""
+    real = log.path.resolve()
+    for ending in ("", "-wal", "-shm", "-journal"):
+        own = real.with_name(real.name + ending)
+        if target.resolve() == own or (target.exists() and own.exists() and own.samefile(target)):
+            raise BadFile(target, None, "is the log itself; name another file")
+
+
+def back_up(log: Log, target: Path) -> None:
+    """The log as it is at one moment. Jobs go on writing meanwhile."""
+    refuse_own_file(log, target)
+    if target.exists():
+        raise BadFile(target, None, "exists already; name a new file")
+    with _new_file(log, target) as copy:
+        log.sql.backup(copy)
+
+
+def extract(log: Log, jobs: Iterable[JobRow], target: Path) -> None:
+    """Rows are copied as they are, so `verify` finds in the copy what it would in the log."""
+    with _new_file(log, target) as copy:
+        with Log.empty() as empty:
+            empty.sql.backup(copy)
+        copy.execute("BEGIN")
+        for job in jobs:
+            for table in TABLES:
+                if rows := list(log.rows(f"SELECT * FROM {table} WHERE job = ?", (job.job,))):
+                    places = ", ".join("?" * len(rows[0]))
+                    copy.executemany(f"INSERT INTO {table} VALUES ({places})", rows)
+        copy.execute("COMMIT")
+
+
+@contextmanager
+def _new_file(log: Log, target: Path) -> Iterator[sqlite3.Connection]:
+    with replacing(target) as draft:
+        draft.write_bytes(b"")
+        try:
+            with closing(sqlite3.connect(draft, isolation_level=None)) as copy:
+                yield copy
+                # Out of WAL mode it is one file, which opens from a read-only disk too.
+                copy.execute("PRAGMA journal_mode = DELETE")
+        except sqlite3.Error as error:
+            problem = (
+                f"cannot be made from {log.path} ({error}); check the disk, and verify the log"
+            )
+            raise BadFile(target, None, problem) from error

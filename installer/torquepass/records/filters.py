@@ -1,0 +1,119 @@
+"""Which jobs to list, and the list itself, newest first."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+
+from torquepass.errors import BadInput
+from torquepass.log.rows import JobRow
+from torquepass.log.store import Log, fold
+from torquepass.machine.state import Status
+
+SIGNOFFS = ("unsigned", "approved", "rejected")
+STATUSES = (*(status.value for status in Status), *SIGNOFFS)
+
+_ATTENTION = """signoff = 'unsigned' AND (
+    status != 'open' OR over_torques OR rehits OR deviations OR typed OR site_supplied
+    OR doubtful_wrench OR missed
+)"""
+
+# Hops along the index from one wrench to the next, where DISTINCT would visit every reading.
+WRENCHES = """
+    WITH RECURSIVE known (name) AS (
+        SELECT min(wrench) FROM readings
+        UNION ALL
+        SELECT (SELECT min(wrench) FROM readings WHERE wrench > name) FROM known
+        WHERE name IS NOT NULL
+    )
+    SELECT name FROM known"""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Filter:
+    """A job must meet every field that is set.
+
+    `job` is the start of an id. The other texts match any part of a name, whatever its letter case
+    and spacing. Dates are days in UTC, as the log's times are.
+    """
+
+    job: str = ""
+    asset: str = ""
+    device: str = ""
+    technician: str = ""
+    wrench: str = ""
+    since: date | None = None
+    """Started on this day or later."""
+    until: date | None = None
+    """Started on this day or earlier."""
+    status: str = ""
+    """One of `STATUSES`."""
+    attention: bool = False
+    """Not signed, and either ended or with something that a supervisor should see."""
+    training: bool = False
+    """Include training jobs beside the real ones."""
+
+
+def parse_date(text: str) -> date:
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", text.strip()):
+        with suppress(ValueError):
+            return date.fromisoformat(text.strip())
+    raise BadInput(f"{text[:40]!r} is not a date; write year-month-day, such as 2026-03-31")
+
+
+def find_jobs(
+    log: Log, filter: Filter, *, after: JobRow | None = None, limit: int | None = None
+) -> Iterator[JobRow]:
+    """`after` is the last row of the page before."""
+    conditions = list(_conditions(filter))
+    if after:
+        conditions.append(("(started, job) < (?, ?)", after.started, after.job))
+    return log.job_rows(
+        f"WHERE {_joined(conditions)} ORDER BY started DESC, job DESC LIMIT ?",
+        [*_values(conditions), -1 if limit is None else limit],
+    )
+
+
+def count_jobs(log: Log, filter: Filter) -> int:
+    conditions = list(_conditions(filter))
+    query = f"SELECT count(*) FROM jobs WHERE {_joined(conditions)}"
+    [(count,)] = log.rows(query, _values(conditions))
+    return int(count)
+
+
+def _conditions(filter: Filter) -> Iterator[tuple[str, ...]]:
+    """Each is a piece of SQL, followed by the values of its placeholders."""
+    if not filter.training:
+        yield ("NOT training",)
+    if filter.attention:
+        yield (_ATTENTION,)
+    if status := fold(filter.status):
+        if status not in STATUSES:
+            raise BadInput(f"{filter.status[:40]!r} is no status; use {', '.join(STATUSES)}")
+        yield ("signoff = ?" if status in SIGNOFFS else "status = ?"), status
+    if start := fold(filter.job):
+        yield "job >= ? AND job < ? || 'g'", start, start
+    if filter.since:
+        yield "started >= ?", filter.since.isoformat()
+    if filter.until:
+        yield "started < ?", f"{filter.until.isoformat()}T24"
+    for column, text in (
+        ("asset", filter.asset),
+        ("designation", filter.device),
+        ("technician", filter.technician),
+    ):
+        if part := fold(text):
+            yield f"instr(fold({column}), ?)", part
+    if part := fold(filter.wrench):
+        # The plus keeps SQLite on the job's own readings, and off the wrench's whole life.
+        used = f"+wrench IN ({WRENCHES} WHERE instr(fold(name), ?))"
+        yield f"EXISTS (SELECT 1 FROM readings WHERE readings.job = jobs.job AND {used})", part
+
+
+def _joined(conditions: list[tuple[str, ...]]) -> str:
+    return " AND ".join(condition[0] for condition in conditions) or "1"
+
+
+def _values(conditions: list[tuple[str, ...]]) -> list[str]:
+    return [value for condition in conditions for value in condition[1:]]
