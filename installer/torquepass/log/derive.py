@@ -18,6 +18,7 @@ from torquepass.machine.events import (
     Hold,
     Pulled,
     ResultsMissed,
+    Signed,
     Started,
     Verdict,
     Withdrawn,
@@ -107,6 +108,8 @@ def _extend(job: Job, entry: Entry, event: Event) -> Change:
         _tally(job.row, event, before),
         updated=entry.time,
         status=state.status,
+        # A signature vouches only for what came before it, so any later event undoes it.
+        signoff=event.decision if isinstance(event, Signed) else "unsigned",
         events=entry.seq,
         last_hash=entry.hash,
     )

@@ -41,6 +41,7 @@ class Hold(StrEnum):
 
 
 Source = Literal["measured", "typed", "confirmed", "simulated"]
+Decision = Literal["approved", "rejected"]
 
 
 class Wrench(Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -179,6 +180,18 @@ class Corrected(_Event, frozen=True, kw_only=True, tag="correction"):
     reason: str
 
 
+class Signed(_Event, frozen=True, kw_only=True, tag="signoff"):
+    """A supervisor's decision on every event before this one. docs/signatures.md has the recipe."""
+
+    decision: Decision
+    comment: str
+    supervisor: str
+    public_key: str
+    accepted: tuple[int, ...] = ()
+    """The deviations accepted, numbered from 1 in the order that they were recorded."""
+    signature: str
+
+
 Event = (
     Started
     | WrenchChosen
@@ -192,4 +205,5 @@ Event = (
     | LinkChanged
     | ResultsMissed
     | Corrected
+    | Signed
 )

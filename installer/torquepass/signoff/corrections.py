@@ -1,0 +1,37 @@
+"""Puts a job's details right by a further event."""
+
+from pathlib import Path
+
+from torquepass.errors import BadInput
+from torquepass.log.derive import Change
+from torquepass.machine.events import Corrected
+from torquepass.signoff.amend import amend
+from torquepass.text import COMMENT_LIMIT, field
+
+
+def correct_job(
+    log_path: Path, job: str, *, asset: str | None, technician: str | None, by: str, reason: str
+) -> str:
+    """None leaves a detail as it is. Returns what to tell the user."""
+    by = field("the name of who corrects it", by)
+    reason = field("the reason", reason, COMMENT_LIMIT)
+    wanted = []
+    if asset is not None:
+        value = field("the asset", asset)
+        wanted.append(Corrected(field="asset", value=value, by=by, reason=reason))
+    if technician is not None:
+        value = field("the technician", technician)
+        wanted.append(Corrected(field="technician", value=value, by=by, reason=reason))
+
+    def corrections(history: list[Change], now: str) -> list[Corrected]:
+        row = history[-1].job.row
+        changed = [event for event in wanted if event.value != getattr(row, event.field)]
+        if not changed:
+            raise BadInput("that changes nothing; give another asset or technician")
+        return changed
+
+    before, after = amend(log_path, job, corrections)
+    told = f"Job {after.short_id} now has asset {after.asset} and technician {after.technician}."
+    if before.signoff != "unsigned":
+        told += f" It was {before.signoff}, and is unsigned again: it needs a new signature."
+    return told

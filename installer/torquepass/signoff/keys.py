@@ -1,0 +1,122 @@
+"""Supervisors' private keys, each sealed under a passphrase.
+
+PKCS #8, as `cryptography` writes it, stretches a passphrase only 2,048 times, which a stolen
+laptop would not survive. So the key is sealed with AES-GCM under a key that scrypt derives.
+"""
+
+import hashlib
+import os
+import unicodedata
+from pathlib import Path
+from typing import Annotated, Literal
+
+from cryptography.exceptions import InvalidTag
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+from cryptography.hazmat.primitives.ciphers.aead import AESGCM
+from cryptography.hazmat.primitives.kdf.scrypt import Scrypt
+from filelock import FileLock
+from msgspec import Meta, json
+
+from torquepass import paths
+from torquepass.errors import BadFile, BadInput
+from torquepass.files import read_json, replacing
+from torquepass.signoff.trust import Signer, person, trust
+from torquepass.text import field
+
+SHORTEST_PASSPHRASE = 8
+SCRYPT_LOG_N = 17
+
+
+class Key(Signer, frozen=True, kw_only=True):
+    kdf: Literal["scrypt"]
+    log_n: Annotated[int, Meta(ge=1, le=20)]
+    salt: bytes
+    nonce: Annotated[bytes, Meta(min_length=12, max_length=12)]
+    sealed: bytes
+
+    def unlock(self, passphrase: str) -> Ed25519PrivateKey:
+        cipher = _cipher(passphrase, self.salt, self.log_n)
+        try:
+            seed = cipher.decrypt(self.nonce, self.sealed, _label(self.name, self.public_key))
+        except InvalidTag as error:
+            raise BadInput(
+                f"that is not the passphrase of {self.name}'s key; nothing was signed, so try again"
+            ) from error
+        return Ed25519PrivateKey.from_private_bytes(seed)
+
+
+def own_keys() -> list[Key]:
+    keys = (read_json(path, Key) for path in _folder().glob("*.json"))
+    return sorted(keys, key=lambda key: person(key.name))
+
+
+def find_key(name: str) -> Key:
+    path = _path(field("the supervisor's name", name))
+    if not path.exists():
+        raise BadInput(f"{name} has no key on this machine; make one with `torquepass key new`")
+    return read_json(path, Key)
+
+
+def unused_name(name: str) -> str:
+    """`name` as a new key would carry it."""
+    name = field("the supervisor's name", name)
+    if _path(name).exists():
+        raise BadInput(
+            f"{name} has a key already; if its passphrase is lost, move {_path(name)} away first"
+        )
+    return name
+
+
+def new_key(name: str, passphrase: str, repeated: str) -> Key:
+    """The machine that makes a key trusts it."""
+    name = unused_name(name)
+    if len(passphrase) < SHORTEST_PASSPHRASE:
+        raise BadInput(f"the passphrase is too short; use {SHORTEST_PASSPHRASE} characters or more")
+    if passphrase != repeated:
+        raise BadInput("the two passphrases differ; type them again")
+    key = _seal(name, Ed25519PrivateKey.generate(), passphrase)
+    try:
+        _folder().mkdir(parents=True, exist_ok=True)
+        with FileLock(_folder() / ".lock"), replacing(_path(name)) as draft:
+            unused_name(name)
+            draft.touch(mode=0o600)
+            draft.write_bytes(json.format(json.encode(key)) + b"\n")
+            # Before the key lands, so that a failure never leaves one that is not trusted.
+            trust(key)
+    except OSError as error:
+        raise BadFile(_folder(), None, f"cannot be written ({error.strerror})") from error
+    return key
+
+
+def _seal(name: str, private: Ed25519PrivateKey, passphrase: str) -> Key:
+    public_key = private.public_key().public_bytes_raw().hex()
+    salt, nonce = os.urandom(16), os.urandom(12)
+    cipher = _cipher(passphrase, salt, SCRYPT_LOG_N)
+    return Key(
+        name=name,
+        public_key=public_key,
+        kdf="scrypt",
+        log_n=SCRYPT_LOG_N,
+        salt=salt,
+        nonce=nonce,
+        sealed=cipher.encrypt(nonce, private.private_bytes_raw(), _label(name, public_key)),
+    )
+
+
+def _cipher(passphrase: str, salt: bytes, log_n: int) -> AESGCM:
+    # Keyboards differ in whether an accent is a character of its own.
+    secret = unicodedata.normalize("NFC", passphrase).encode(errors="backslashreplace")
+    return AESGCM(Scrypt(salt=salt, length=32, n=2**log_n, r=8, p=1).derive(secret))
+
+
+def _label(name: str, public_key: str) -> bytes:
+    """Sealed in with the key, so that a key whose file was given another name does not open."""
+    return f"{name}\n{public_key}".encode()
+
+
+def _folder() -> Path:
+    return paths.home() / "keys"
+
+
+def _path(name: str) -> Path:
+    return _folder() / f"{hashlib.sha256(person(name).encode()).hexdigest()[:16]}.json"

@@ -1,0 +1,89 @@
+"""Checks the signatures in a job."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+
+import msgspec
+from msgspec import Struct
+
+from torquepass.log.chain import Entry
+from torquepass.log.derive import Change
+from torquepass.log.rows import JobRow
+from torquepass.log.store import Log
+from torquepass.machine.events import Signed
+from torquepass.signoff.trust import Signer, is_trusted
+
+
+class Signature(Struct, frozen=True, kw_only=True):
+    seq: int
+    time: str
+    signed: Signed
+    signed_hash: str
+    signer: Signer
+    valid: bool
+    """The key that it names made it, over exactly this job and decision."""
+    trusted: bool
+    """It is valid, and this machine trusts that key for that name."""
+
+    @property
+    def standing(self) -> str:
+        """The decision, never without what casts doubt on it."""
+        if not self.valid:
+            return "invalid signature"
+        return self.signed.decision if self.trusted else f"{self.signed.decision}, untrusted"
+
+
+def message(job_id: str, last_hash: str, time: str, signed: Signed) -> bytes:
+    """What is signed. Released signatures depend on every byte of it."""
+    accepted = ",".join(map(str, signed.accepted))
+    lines = (job_id, last_hash, time, signed.decision, signed.supervisor, accepted, signed.comment)
+    return "\n".join(("torquepass sign-off 1", *lines)).encode()
+
+
+def signatures(history: Iterable[Change]) -> list[Signature]:
+    """Every signature in one job's history, including those that a later event undid."""
+    found, last_hash = [], ""
+    for change in history:
+        if isinstance(change.event, Signed):
+            found.append(_check(change.entry, change.event, last_hash))
+        last_hash = change.entry.hash
+    return found
+
+
+def standing(log: Log, row: JobRow) -> str:
+    """A job's sign-off in words for a list, which cannot afford to replay every job."""
+    if row.signoff == "unsigned":
+        return row.signoff
+    query = (
+        "SELECT job, seq, time, kind, data, hash FROM events "
+        "WHERE job = ?1 AND seq IN (?2 - 1, ?2) ORDER BY seq"
+    )
+    entries = [Entry._make(cells) for cells in log.rows(query, (row.job, row.events))]
+    with suppress(msgspec.DecodeError):
+        if len(entries) == 2 and isinstance(event := entries[1].event(), Signed):
+            return _check(entries[1], event, entries[0].hash).standing
+    return "invalid signature"
+
+
+def _check(entry: Entry, signed: Signed, last_hash: str) -> Signature:
+    # Imported here, so that a log with no signatures never waits for it.
+    from cryptography.exceptions import InvalidSignature
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+
+    try:
+        Ed25519PublicKey.from_public_bytes(bytes.fromhex(signed.public_key)).verify(
+            bytes.fromhex(signed.signature), message(entry.job, last_hash, entry.time, signed)
+        )
+        valid = True
+    except (InvalidSignature, ValueError):
+        valid = False
+    signer = Signer(name=signed.supervisor, public_key=signed.public_key)
+    return Signature(
+        seq=entry.seq,
+        time=entry.time,
+        signed=signed,
+        signed_hash=last_hash,
+        signer=signer,
+        valid=valid,
+        trusted=valid and is_trusted(signer),
+    )
