@@ -12,6 +12,8 @@ from torquepass.text import printable
 
 # A command is the attribute of its own name in its module.
 COMMANDS = {
+    "demo": "screens",
+    "review": "screens",
     "devices": "devices",
     "show": "devices",
     "plan": "planning",
@@ -23,6 +25,11 @@ COMMANDS = {
     "key": "keys",
     "jobs": "listing",
     "export": "listing",
+    "verify": "logs",
+    "merge": "logs",
+    "backup": "logs",
+    "recall": "quality",
+    "stats": "quality",
     "select": "select",
 }
 

@@ -4,6 +4,7 @@ import sqlite3
 import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Self
 
@@ -30,7 +31,9 @@ _INSERT_READING = (
     f"INSERT INTO readings VALUES ({', '.join('?' * len(ReadingRow.__struct_fields__))})"
 )
 _PUT_JOB = f"INSERT OR REPLACE INTO jobs VALUES ({', '.join('?' * len(JobRow.__struct_fields__))})"
-_TOUCH_JOB = "UPDATE jobs SET updated = ?, events = ?, last_hash = ? WHERE job = ?"
+_TOUCH_JOB = (
+    "UPDATE jobs SET updated = ?, events = ?, last_hash = ? WHERE job = ? AND last_hash = ?"
+)
 _RECREDIT = "UPDATE readings SET credited = ? WHERE job = ? AND seq = ?"
 
 _WAYS_OUT = {
@@ -54,19 +57,28 @@ class Log:
         with self.guard():
             if create:
                 path.parent.mkdir(parents=True, exist_ok=True)
-            self.sql = _connect(path.resolve().as_uri() + ("?mode=ro" if read_only else ""))
+            real = path.resolve()
+            # The last connection to close folds the -wal file into the log and removes it, unless
+            # it is `ro`. So `ro` spares a file that has one, and litters beside one that has none.
+            if Path(f"{real}-wal").exists():
+                self._open(f"{real.as_uri()}?mode=ro", create, read_only=True)
+                if read_only:
+                    return
+                self.close()
             try:
-                self._prepare(create, read_only)
-            except BaseException:
-                self.sql.close()
-                raise
+                self._open(real.as_uri(), create, read_only)
+            except sqlite3.OperationalError as error:
+                if not (read_only and _code(error) in {"SQLITE_READONLY", "SQLITE_CANTOPEN"}):
+                    raise
+                # A write-protected disk has no room for the file that WAL's readers share.
+                self._open(f"{real.as_uri()}?immutable=1", create, read_only)
 
     @classmethod
     def empty(cls) -> Self:
-        """A log with no jobs and no file."""
+        """A log with no jobs, in a temporary file that ends with the process however that ends."""
         log = cls.__new__(cls)
-        log.path, log.sql = Path(), _connect("file::memory:")
-        log._prepare(create=True, read_only=False)
+        log.path = Path("in the temporary folder")
+        log._open("", create=True, read_only=False)
         return log
 
     def __enter__(self) -> Self:
@@ -78,6 +90,17 @@ class Log:
     def close(self) -> None:
         self.sql.close()
 
+    def _open(self, uri: str, create: bool, read_only: bool) -> None:
+        self.sql = sqlite3.connect(
+            uri, uri=True, timeout=10, isolation_level=None, check_same_thread=False
+        )
+        try:
+            self.sql.create_function("fold", 1, fold, deterministic=True)
+            self._prepare(create, read_only)
+        except BaseException:
+            self.sql.close()
+            raise
+
     def _prepare(self, create: bool, read_only: bool) -> None:
         application, version, tables = self.sql.execute(
             "SELECT *, (SELECT count(*) FROM sqlite_master) "
@@ -88,6 +111,7 @@ class Log:
         if version > VERSION:
             raise BadFile(self.path, None, "was written by a newer torquepass; upgrade to open it")
         if read_only:
+            self.sql.execute("PRAGMA query_only = ON")
             return
         self.sql.execute("PRAGMA synchronous = FULL")
         # Two programs can meet on a new file. One of them sets the mode, and it stays set.
@@ -110,12 +134,14 @@ class Log:
             raise StorageFault(f"the log {self.path} cannot be made: {error.strerror}") from error
 
     def _explain(self, error: Exception) -> BadInput:
-        code = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
+        code = _code(error)
         if code in _WAYS_OUT:
             return StorageFault(f"the log {self.path} {_WAYS_OUT[code]}")
         if code == "SQLITE_NOTADB":
             return BadFile(self.path, None, "is not a torquepass log; name another file")
-        return BadFile(self.path, None, f"is damaged ({error}); restore it from a backup")
+        return BadFile(
+            self.path, None, f"is damaged ({str(error)[:120]}); restore it from a backup"
+        )
 
     @contextmanager
     def writing(self) -> Iterator[None]:
@@ -152,12 +178,14 @@ class Log:
     def commit(self, change: Change, before: JobRow | None = None) -> None:
         """Stores one event durably. `before` is the job's row as it is stored now."""
         with self.writing():
-            self.put(change)
             row = change.job.row
+            if before:
+                touch = row.updated, row.events, row.last_hash, row.job, before.last_hash
+                if not self.sql.execute(_TOUCH_JOB, touch).rowcount:
+                    raise BadInput(f"job {row.short_id} was changed meanwhile; open it again")
+            self.put(change)
             # Most events change no indexed column, and rewriting the indexes would double the cost.
-            if before and astuple(before)[3:-2] == astuple(row)[3:-2]:
-                self.sql.execute(_TOUCH_JOB, (row.updated, row.events, row.last_hash, row.job))
-            else:
+            if not before or astuple(before)[3:-2] != astuple(row)[3:-2]:
                 self.put_job(row)
 
     def put(self, change: Change) -> None:
@@ -204,21 +232,22 @@ class Log:
 
     def history(self, job_id: str) -> list[Change]:
         """A job replayed from its events, with the chain checked."""
+        # Counted first, as the job may be growing. Adding to a cut chain would hide the cut.
+        [(counted,)] = self.rows("SELECT total(events) FROM jobs WHERE job = ?", (job_id,))
         changes = list(replay(self.entries(job_id)))
-        if not changes:
-            raise BrokenHistory(job_id, 1, "is missing")
+        if len(changes) < max(counted, 1):
+            raise BrokenHistory(job_id, len(changes) + 1, "is missing")
         return changes
 
     def job(self, job_id: str) -> Job:
         return self.history(job_id)[-1].job
 
 
-def _connect(uri: str) -> sqlite3.Connection:
-    sql = sqlite3.connect(uri, uri=True, timeout=10, isolation_level=None, check_same_thread=False)
-    sql.create_function("fold", 1, fold, deterministic=True)
-    return sql
+def _code(error: Exception) -> str:
+    return "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
 
 
+@lru_cache(maxsize=4096)
 def fold(text: object) -> str:
     """Text without its letter case or spaces, for comparing. SQLite's own folding is ASCII only."""
     folded = unicodedata.normalize("NFKC", printable(str(text).strip())).casefold()

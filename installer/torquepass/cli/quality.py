@@ -1,0 +1,116 @@
+"""`recall` and `stats`."""
+
+from dataclasses import asdict
+from datetime import date
+from itertools import groupby
+from pathlib import Path
+from typing import get_args
+
+import click
+
+from torquepass.cli.listing import date_option, training_option
+from torquepass.cli.options import db_option, json_option
+from torquepass.cli.output import print_json, print_table
+from torquepass.log.store import Log, fold
+from torquepass.records.recall import Touched, known_wrenches, recall_wrench
+from torquepass.records.stats import CPK_SAMPLE, By, Stats, final_pass_stats
+from torquepass.text import field, printable
+
+_WRENCHES_NAMED = 20
+
+
+@click.command()
+@click.argument("serial")
+@date_option("--since", "Only pulls on this day (UTC) or later.")
+@training_option
+@json_option
+@db_option
+def recall(serial: str, since: date | None, training: bool, as_json: bool, db: Path) -> None:
+    """List every asset and screw that a wrench has touched."""
+    serial = field("the serial number", serial)
+    with Log(db, read_only=True) as log:
+        found = recall_wrench(log, serial, since, training=training)
+        known = known_wrenches(log)
+    if not found and fold(serial) not in map(fold, known):
+        # A mistyped serial number must not pass for a wrench that touched nothing.
+        names = ", ".join(known[:_WRENCHES_NAMED]) + (" ..." if known[_WRENCHES_NAMED:] else "")
+        click.echo(
+            printable(f"The log has no wrench {serial}. It has {names or 'none'}."), err=True
+        )
+    if as_json:
+        print_json([_touched_json(touched) for touched in found])
+    elif found:
+        header = ("Asset", "Device", "Work", "Job", "Last pull (UTC)", "Screws")
+        print_table(header, map(_touched_cells, found))
+    else:
+        click.echo(f"No job has a pull by {serial}{f' since {since}' if since else ''}.")
+
+
+def _touched_json(touched: Touched) -> dict[str, object]:
+    names = ("job", "asset", "designation", "work", "technician", "training")
+    return {name: getattr(touched.job, name) for name in names} | {
+        "first": touched.first,
+        "last": touched.last,
+        "screws": [{"name": name, "numbers": numbers} for name, numbers in touched.screws],
+    }
+
+
+def _touched_cells(touched: Touched) -> tuple[str, ...]:
+    job = touched.job
+    groups = (f"{name.replace('_', ' ')} {_runs(numbers)}" for name, numbers in touched.screws)
+    return (
+        job.asset,
+        job.designation,
+        f"{job.work} (training)" if job.training else job.work,
+        job.short_id,
+        touched.last[:16].replace("T", " "),
+        "; ".join(groups) or "unknown: stray pulls only",
+    )
+
+
+def _runs(numbers: tuple[int, ...]) -> str:
+    """`1-4, 7`."""
+    runs = (
+        [number for _, number in run]
+        for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
+    )
+    return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
+
+
+@click.command()
+@click.option("--by", type=click.Choice(get_args(By)), default="wrench", show_default=True)
+@training_option
+@json_option
+@db_option
+def stats(by: By, training: bool, as_json: bool, db: Path) -> None:
+    """Show how well the final passes hit their targets."""
+    with Log(db, read_only=True) as log:
+        rows = final_pass_stats(log, by, training=training)
+    if as_json:
+        print_json([{name: _tidy(value) for name, value in asdict(row).items()} for row in rows])
+    elif rows:
+        header = (by.title(), "Screws", "First time", "n", "Mean", "SD", "Cpk", "Not measured")
+        print_table(header, map(_stats_cells, rows))
+        click.echo(f"\nMean and SD are shares of the target. Cpk needs n of {CPK_SAMPLE} or more.")
+    else:
+        click.echo("No job has reached its final pass.")
+
+
+def _tidy(value: object) -> object:
+    return round(value, 3) if isinstance(value, float) else value
+
+
+def _stats_cells(row: Stats) -> tuple[object, ...]:
+    def shown(value: float | None, form: str) -> str:
+        return "-" if value is None else form.format(value)
+
+    return (
+        f"{row.name} (training)" if row.training else row.name,
+        row.screws,
+        shown(row.first_time_right_percent, "{:.1f} %"),
+        row.n,
+        shown(row.mean_percent, "{:.1f} %"),
+        shown(row.sd_percent, "{:.2f} %"),
+        shown(row.cpk, "{:.2f}"),
+        row.not_measured,
+    )
