@@ -22,6 +22,7 @@ COMMANDS = {
     "approve": "signing",
     "reject": "signing",
     "correct": "signing",
+    "report": "reporting",
     "key": "keys",
     "jobs": "listing",
     "export": "listing",

@@ -8,15 +8,14 @@ import threading
 import time
 
 from torquepass.cli.output import print_json
-from torquepass.cli.wrench_options import WrenchFlags
 from torquepass.errors import BadInput
 from torquepass.machine.answers import Abort, Answer, Back, Deviate, No, Value, Yes
 from torquepass.machine.events import LinkChanged, NoiseHeard, Pulled, ResultsMissed, WrenchChosen
 from torquepass.machine.prompts import Prompt
-from torquepass.machine.state import Status
 from torquepass.runner import News, Runner, View
 from torquepass.runner.view import LiveTorque, Stalled
 from torquepass.text import printable
+from torquepass.wrenches.flags import WrenchFlags
 from torquepass_drivers import LinkState, Notice
 
 _LINK_WAIT_S = 1.0
@@ -33,8 +32,8 @@ class Headless:
         self._prompting = False
         self._prompt: Prompt | None = None
 
-    def run(self, runner: Runner) -> int:
-        """Returns the exit status."""
+    def run(self, runner: Runner) -> None:
+        """Until the job or the input ends."""
         # A script pulls as soon as it is prompted, and the link may still be shaking hands.
         deadline = time.monotonic() + _LINK_WAIT_S
         while (link := runner.view().link) and not link.up and time.monotonic() < deadline:
@@ -50,8 +49,6 @@ class Headless:
                 break
             if line.strip():
                 self._obey(runner, line.strip())
-        status = runner.view().job.state.status
-        return 0 if status in {Status.COMPLETED, Status.COMPLETED_WITH_DEVIATIONS} else 1
 
     def hear(self, view: View, news: News | None) -> None:
         try:

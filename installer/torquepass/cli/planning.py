@@ -12,11 +12,11 @@ from torquepass.catalog import Catalog, load_catalog
 from torquepass.cli.options import json_option
 from torquepass.cli.output import print_json
 from torquepass.errors import BadInput
-from torquepass.plan.build import Request, build_plan, questions
+from torquepass.plan.build import Request, build_plan, parse_duty, questions
 from torquepass.plan.model import Measure, Plan, PullStep, ScrewStep, Step, Work
 from torquepass.plan.saved import save_figures, saved_figures
 from torquepass.settings import load_settings
-from torquepass.units import Dimension, format_quantity, parse_quantity
+from torquepass.units import Dimension, format_quantity
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -56,9 +56,7 @@ class PlanFlags:
                 raise BadInput(f"--set {setting} has no value; write --set NAME=VALUE")
             if answers.setdefault(name.casefold(), value) != value:
                 raise BadInput(f"--set {name} is given twice; keep one")
-        duty_nm = None if self.duty is None else parse_quantity(self.duty, Dimension.TORQUE)
-        if duty_nm is not None and duty_nm <= 0:
-            raise BadInput("--duty is a torque above zero")
+        duty_nm = None if self.duty is None else parse_duty(self.duty)
         device = catalog.find(" ".join(self.device))
         work: Work = "removal" if self.removal else "install"
         return Request(device, work, answers, load_settings().tolerances, duty_nm)

@@ -1,19 +1,25 @@
 """`run` and `resume`."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
-from torquepass.catalog import load_catalog
+from torquepass.catalog import Catalog, load_catalog
 from torquepass.cli.headless import Headless
 from torquepass.cli.options import db_option
 from torquepass.cli.planning import PlanFlags, plan_options
-from torquepass.cli.screens import need_terminal, resume_on_screen, run_on_screen
-from torquepass.cli.wrench_options import WrenchFlags, wrench_options
+from torquepass.cli.screens import need_terminal, show_screen
+from torquepass.cli.wrench_options import wrench_options
 from torquepass.machine.events import Started
+from torquepass.machine.state import Status
+from torquepass.plan.model import Plan
+from torquepass.plan.questions import MissingAnswers
 from torquepass.runner import Runner
 from torquepass.text import field
+from torquepass.wrenches.flags import WrenchFlags
 
 _json_option = click.option(
     "--json", "as_json", is_flag=True, help="No screen: print JSON lines and read answers."
@@ -32,14 +38,17 @@ def run(asset: str, technician: str, as_json: bool, db: Path, **flags: Any) -> i
     setup = WrenchFlags.take(flags).setup(scripted=as_json)
     asset, technician = field("--asset", asset), field("--technician", technician)
     catalog, wanted = load_catalog(), PlanFlags(**flags)
-    if not as_json:
-        request = wanted.request(catalog)
-        need_terminal("add --json")
-        return run_on_screen(db, catalog, request, asset, technician, setup, save=wanted.save)
-    face = Headless()
-    started = Started(plan=wanted.plan(catalog), asset=asset, technician=technician)
-    with Runner.start(db, started, setup, face.hear) as runner:
-        return face.run(runner)
+    try:
+        plan: Plan | None = wanted.plan(catalog)
+    except MissingAnswers as missing:
+        if as_json:
+            raise
+        need_terminal(str(missing))
+        plan = _ask_on_screen(db, catalog, wanted)
+    if plan is None:
+        return 1
+    started = Started(plan=plan, asset=asset, technician=technician)
+    return _work(db, partial(Runner.start, db, started, setup), as_json)
 
 
 @click.command()
@@ -50,9 +59,32 @@ def run(asset: str, technician: str, as_json: bool, db: Path, **flags: Any) -> i
 def resume(job: str, as_json: bool, db: Path, **flags: Any) -> int:
     """Go on with an open job, at the screw where it stopped."""
     setup = WrenchFlags.take(flags).setup(scripted=as_json)
-    if not as_json:
+    return _work(db, partial(Runner.resume, db, job, setup), as_json)
+
+
+def _ask_on_screen(db: Path, catalog: Catalog, wanted: PlanFlags) -> Plan | None:
+    from torquepass.tui.flow import FlowScreen
+    from torquepass.tui.questions import ask_for_plan
+
+    flow = partial(ask_for_plan, catalog=catalog, request=wanted.request(catalog))
+    plan: Plan | None = show_screen(db, lambda: FlowScreen(flow))
+    return plan
+
+
+def _work(db: Path, begin: Callable[..., Runner], as_json: bool) -> int:
+    """Returns the exit status."""
+    if as_json:
+        face = Headless()
+        with begin(face.hear) as runner:
+            face.run(runner)
+    else:
         need_terminal("add --json")
-        return resume_on_screen(db, job, setup)
-    face = Headless()
-    with Runner.resume(db, job, setup, face.hear) as runner:
-        return face.run(runner)
+        from torquepass.tui.job.screen import JobScreen
+
+        with begin() as runner:
+            show_screen(db, lambda: JobScreen(runner))
+    row = runner.view().job.row
+    if not as_json:
+        way_on = f"; go on with `torquepass resume {row.short_id}`" * (row.status is Status.OPEN)
+        click.echo(f"Job {row.short_id} is {row.status.replace('_', ' ')}{way_on}.")
+    return int(row.status in {Status.OPEN, Status.ABORTED})

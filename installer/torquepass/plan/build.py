@@ -23,6 +23,7 @@ from torquepass.plan.scope import Scope
 from torquepass.plan.screws import GroupFigures
 from torquepass.settings import Tolerances
 from torquepass.text import printable
+from torquepass.units import Dimension, parse_quantity
 
 NESTING_LIMIT = 4
 
@@ -40,6 +41,13 @@ class Request:
 
 def build_plan(catalog: Catalog, request: Request) -> Plan:
     return _Walk(catalog, request).plan()
+
+
+def parse_duty(text: str) -> float:
+    duty_nm = parse_quantity(text, Dimension.TORQUE)
+    if duty_nm <= 0:
+        raise BadInput("the duty is a torque above zero")
+    return duty_nm
 
 
 def questions(catalog: Catalog, request: Request) -> list[Question]:
@@ -129,7 +137,7 @@ class _Walk:
         designation, groups = self._request.device.designation, list(self._screws.values())
         if not groups:
             return Confirm(text=f"Is the part in hand {designation}?", advice=_WRONG_PART)
-        sizes = "; ".join(f"{group.label} {group.size}" for group in groups)
+        sizes = "; ".join(f"{group.size} ({group.label})" for group in groups)
         if len(groups) == 1:
             text = f"Count the screws and check their size: {groups[0].size}. Mark one"
         else:

@@ -35,6 +35,10 @@ class Unanswered(Exception):
     """This part of the plan waits for an answer."""
 
 
+class MissingAnswers(BadInput):
+    pass
+
+
 class BadAnswer(BadInput):
     def __init__(self, question: Question, problem: str) -> None:
         super().__init__(f"{question.name}: {problem}")
@@ -82,7 +86,7 @@ class Interview:
         """A plan may go ahead only if every question is answered and every answer was wanted."""
         if self.missing:
             needs = "; ".join(f"{q.flag} ({q.ask})" for q in self.missing.values())
-            raise BadInput(f"{designation} needs {needs}")
+            raise MissingAnswers(f"{designation} needs {needs}")
         if spare := sorted(self._answers.keys() - self._used - {REFERENCE}):
             takes = f"it takes {', '.join(self.asked)}" if self.asked else "it takes none"
             raise BadInput(

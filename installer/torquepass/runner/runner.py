@@ -65,6 +65,10 @@ _BACKLOG = 1000
 _NOISE_BYTES = 256
 
 
+def _unheard(view: View, news: News | None) -> None:
+    """The listener until a face calls `listen`."""
+
+
 class Runner:
     def __init__(self, journal: Journal, setup: Setup, held: ExitStack, listener: Listener) -> None:
         """Use `start` or `resume`."""
@@ -85,7 +89,9 @@ class Runner:
         journal.log.wait_at_most(_RETRY_S)
 
     @classmethod
-    def start(cls, log_path: Path, started: Started, setup: Setup, listener: Listener) -> Self:
+    def start(
+        cls, log_path: Path, started: Started, setup: Setup, listener: Listener = _unheard
+    ) -> Self:
         """No job is stored unless the wrench's port opens."""
         with ExitStack() as held:
             log = held.enter_context(Log(log_path, create=True))
@@ -104,7 +110,7 @@ class Runner:
         return runner
 
     @classmethod
-    def resume(cls, log_path: Path, job: str, setup: Setup, listener: Listener) -> Self:
+    def resume(cls, log_path: Path, job: str, setup: Setup, listener: Listener = _unheard) -> Self:
         with ExitStack() as held:
             log = held.enter_context(Log(log_path))
             job_id = log.find(job).job

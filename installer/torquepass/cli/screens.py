@@ -1,0 +1,64 @@
+"""The commands that open the TUI. Textual is imported only once one of them runs."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from torquepass.cli.options import db_option
+from torquepass.errors import BadInput
+
+
+def need_terminal(way_out: str) -> None:
+    if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
+        raise BadInput(f"this opens a screen, and there is no terminal; {way_out}")
+
+
+def show_screen(db: Path, first_screen: Callable[[], Any]) -> Any:
+    """Runs the app on one screen, and returns that screen's result."""
+    from torquepass.tui.app import TorquepassApp
+
+    app = TorquepassApp(db, first_screen)
+    result = app.run()
+    if app.return_code:
+        sys.exit(app.return_code)
+    if isinstance(result, BadInput):
+        raise result
+    return result
+
+
+def home(db: Path) -> None:
+    need_terminal("see `torquepass --help` for commands that need none")
+    from torquepass.tui.home import HomeScreen
+
+    show_screen(db, HomeScreen)
+
+
+@click.command()
+@db_option
+def demo(db: Path) -> None:
+    """Try a job on the simulated wrench. Space pulls it."""
+    need_terminal("use `run --json` with `wrench simulate`")
+    from torquepass.catalog import load_catalog
+    from torquepass.tui.job.demo import DemoScreen
+
+    catalog = load_catalog()
+    runner, wrench = DemoScreen.prepare(db, catalog)
+    with runner:
+        show_screen(db, lambda: DemoScreen(runner, wrench))
+
+
+@click.command()
+@db_option
+def review(db: Path) -> None:
+    """Look over, sign and print jobs."""
+    from torquepass.log.store import Log
+
+    if db.exists():
+        Log(db, read_only=True).close()
+    need_terminal("use `jobs`, `approve` and `report`")
+    from torquepass.tui.review import ReviewScreen
+
+    show_screen(db, lambda: ReviewScreen(db))

@@ -1,0 +1,144 @@
+"""Modal dialogs. Each returns a typed answer, or None when it is left with Escape."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, TypeVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, VerticalScroll
+from textual.content import Content
+from textual.screen import ModalScreen
+from textual.widgets import Input, Label, OptionList, Static
+
+from torquepass.errors import BadInput
+from torquepass.text import printable
+
+T = TypeVar("T")
+
+
+class Dialog(ModalScreen[T | None]):
+    DEFAULT_CSS = """
+    Dialog { align: center middle; }
+    Dialog > VerticalScroll {
+        width: 76; max-width: 100%; height: auto; max-height: 100%;
+        padding: 0 1; border: round $accent; background: $surface;
+        border-title-style: bold; border-subtitle-color: $text;
+    }
+    Dialog .text { margin-bottom: 1; }
+    Dialog .error { color: $text-error; text-style: bold; }
+    Dialog Horizontal { height: 1; }
+    Dialog Horizontal Label { width: 20; }
+    Dialog Horizontal Input { width: 1fr; background: $panel; }
+    Dialog OptionList { height: auto; max-height: 14; }
+    """
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "leave", "Back")]
+
+    def frame(self, title: str, keys: str, *, focusable: bool = False) -> VerticalScroll:
+        frame = VerticalScroll(can_focus=focusable)
+        frame.border_title = Content(printable(title))
+        frame.border_subtitle = keys
+        return frame
+
+    def action_leave(self) -> None:
+        self.dismiss(None)
+
+
+class MessageDialog(Dialog[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter,question_mark", "leave", "Close")]
+
+    def __init__(self, title: str, text: str) -> None:
+        super().__init__()
+        self._title, self._text = title, text
+
+    def compose(self) -> ComposeResult:
+        with self.frame(self._title, "Enter: close", focusable=True):
+            yield Static("\n".join(map(printable, self._text.split("\n"))), markup=False)
+
+
+class ChoiceDialog(Dialog[T]):
+    def __init__(
+        self, title: str, text: str, choices: Sequence[tuple[str, T]], selected: int | None = 0
+    ) -> None:
+        """With `selected` None, Enter does nothing until a choice has been moved to."""
+        super().__init__()
+        self._title, self._text, self._choices, self._selected = title, text, choices, selected
+
+    def compose(self) -> ComposeResult:
+        with self.frame(self._title, "↑↓ Enter: choose · Esc: back"):
+            if self._text:
+                yield Static(printable(self._text), markup=False, classes="text")
+            labels = (Content(printable(label)) for label, _ in self._choices)
+            yield OptionList(*labels, compact=True)
+
+    def on_mount(self) -> None:
+        self.query_one(OptionList).highlighted = self._selected
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        event.stop()
+        self.dismiss(self._choices[event.option_index][1])
+
+
+@dataclass(frozen=True, slots=True)
+class Field:
+    name: str
+    label: str
+    value: str = ""
+    hint: str = ""
+    required: bool = True
+    password: bool = False
+
+
+class FormDialog(Dialog[T]):
+    """`submit` gets the fields' text by name. If it raises `BadInput`, the form stays as typed."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("down", "app.focus_next", show=False),
+        Binding("up", "app.focus_previous", show=False),
+    ]
+
+    def __init__(
+        self,
+        title: str,
+        text: str,
+        fields: Sequence[Field],
+        submit: Callable[[Mapping[str, str]], T],
+    ) -> None:
+        super().__init__()
+        self._title, self._text, self._fields, self._submit = title, text, fields, submit
+
+    def compose(self) -> ComposeResult:
+        with self.frame(self._title, "↑↓: move · Enter: go on · Esc: back"):
+            if self._text:
+                yield Static(printable(self._text), markup=False, classes="text")
+            for field in self._fields:
+                with Horizontal():
+                    yield Label(field.label, markup=False)
+                    yield Input(
+                        field.value,
+                        placeholder=field.hint,
+                        password=field.password,
+                        compact=True,
+                        id=field.name,
+                    )
+            yield Static(markup=False, classes="error")
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        event.stop()
+        inputs = list(zip(self._fields, self.query(Input), strict=True))
+        here = next(n for n, (_, box) in enumerate(inputs) if box is event.input)
+        # Every required field is passed on the way, so that a prefilled one is seen.
+        following = [box for field, box in inputs[here + 1 :] if field.required]
+        empty = [box for field, box in inputs if field.required and not box.value.strip()]
+        if following or empty:
+            (following or empty)[0].focus()
+            return
+        try:
+            self.dismiss(self._submit({field.name: box.value for field, box in inputs}))
+        except BadInput as error:
+            self.query_one(".error", Static).update(sentence(error))
+
+
+def sentence(error: BadInput) -> str:
+    text = printable(str(error))
+    return text[:1].upper() + text[1:] + ("" if text.endswith((".", "?")) else ".")

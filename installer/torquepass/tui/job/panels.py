@@ -1,0 +1,57 @@
+"""The job screen's text widgets."""
+
+from textual.content import Content
+from textual.widgets import Input, Static
+
+from torquepass.machine.prompts import Prompt
+from torquepass.runner import View
+from torquepass.tui.job import wording
+
+
+class Line(Static):
+    """Plain text that costs nothing while it stays the same."""
+
+    _text: str | Content | None = None
+
+    def __init__(self, *, id: str, fixed: bool = False) -> None:
+        """A line that is not `fixed` grows with its text, and is hidden while it has none."""
+        super().__init__(markup=False, id=id)
+        self._fixed = fixed
+
+    def say(self, text: str | Content) -> None:
+        if text != self._text:
+            self._text = text
+            self.update(text, layout=not self._fixed)
+            self.display = self._fixed or bool(text)
+
+
+class ValueInput(Input):
+    """A value starts with a digit, so until one is typed the letters stay the screen's keys."""
+
+    def check_consume_key(self, key: str, character: str | None) -> bool:
+        if character is None or not character.isprintable():
+            return False
+        return bool(self.value) or character.isdigit() or character in "+-.,"
+
+
+def card(view: View, imperial: bool, note: str) -> Content:
+    """A step that is not about one screw, a hold, or the job's end."""
+    asked, row = view.prompt, view.job.row
+    if asked is None:
+        parts = [
+            (wording.ENDINGS[row.status], "bold"),
+            (f"It is stored as job {row.short_id}.", ""),
+        ]
+    else:
+        parts = [
+            (asked.text, "bold"),
+            (wording.limits(asked, imperial), "bold"),
+            (warning_line(asked), "bold $text-warning"),
+            (asked.advice, "bold $text-error" if asked.kind == "measure" else "bold"),
+        ]
+    parts += [(wording.keys(asked), "$text-accent"), (note, "")]
+    return Content("\n\n").join(Content.styled(text, style) for text, style in parts if text)
+
+
+def warning_line(asked: Prompt) -> str:
+    return asked.warning and f"! {asked.warning}"

@@ -1,0 +1,126 @@
+"""The target and the last reading in large digits, over a gauge with the window."""
+
+import math
+from dataclasses import dataclass
+
+from torquepass.machine.events import Pulled, Verdict
+from torquepass.machine.prompts import Prompt
+from torquepass.numerals import format_number
+from torquepass.tui.canvas import (
+    ALARM,
+    BOLD,
+    CAUTION,
+    FAINT,
+    FOCUS,
+    GOOD,
+    PLAIN,
+    REVERSE,
+    Canvas,
+    Drawing,
+    large,
+)
+from torquepass.tui.job.wording import VERDICTS
+from torquepass.units import Dimension, display_unit, from_metric
+
+_STYLES = {Verdict.OK: GOOD, Verdict.TURNED: CAUTION, Verdict.LOW: CAUTION}
+_LIT = {style: style + REVERSE for style in (GOOD, CAUTION, ALARM, FOCUS)}
+_FULL_SCALE = 1.25
+
+
+@dataclass(frozen=True, slots=True)
+class Shown:
+    prompt: Prompt
+    last: Pulled | None
+    live_nm: float | None
+    imperial: bool
+
+
+class Readout(Drawing):
+    _shown: Shown | None = None
+
+    def show(self, shown: Shown) -> None:
+        self._shown = shown
+        self.redraw()
+
+    def draw(self, canvas: Canvas) -> None:
+        if (shown := self._shown) is None:
+            return
+        asked, unit = shown.prompt, display_unit(Dimension.TORQUE, shown.imperial)
+        spare = max(canvas.height - 6, 2)
+        digits = min(spare // 2, 10)
+        gap = min((spare - 2 * digits + 2) // 2, 1)
+        if asked.target_nm is None or asked.min_nm is None or asked.max_nm is None:
+            canvas.put(0, 1, f"LOOSEN screw {asked.screw}", BOLD)
+            canvas.put(0, 3, "Pull it anticlockwise,")
+            canvas.put(0, 4, "or back it off and press Enter.")
+        else:
+            target = _figure(from_metric(asked.target_nm, unit))
+            low, high = (from_metric(limit, unit) for limit in (asked.min_nm, asked.max_nm))
+            canvas.put(0, 0, f"TARGET {target} {unit}", BOLD)
+            # Rounded inwards, so that every torque between the shown limits passes.
+            window = f"{_rounded(low, up=True)} to {_rounded(high, up=False)}"
+            canvas.put(canvas.width - len(window) - 1, 0, window)
+            canvas.put_rows(0, 1, large(target, canvas.width, digits), BOLD)
+            self._gauge(canvas, shown, 2 * (digits + 1 + gap))
+        self._reading(canvas, shown, digits + 1 + gap, digits)
+
+    def _reading(self, canvas: Canvas, shown: Shown, y: int, digits: int) -> None:
+        unit, last = display_unit(Dimension.TORQUE, shown.imperial), shown.last
+        if shown.live_nm is not None:
+            torque_nm, word, style = shown.live_nm, "PULLING", FOCUS
+        elif last:
+            torque_nm, word = last.pull.torque_nm, VERDICTS[last.verdict]
+            style = _STYLES.get(last.verdict, ALARM)
+        else:
+            canvas.put(0, y, "LAST: none yet", FAINT)
+            return
+        # A reading just outside the window must not be rounded to look as if it were inside.
+        value = from_metric(torque_nm, unit)
+        outside = shown.live_nm is None and last and last.verdict in {Verdict.LOW, Verdict.HIGH}
+        figure = _rounded(value, up=style is ALARM) if outside else _figure(value)
+        label = f"{'LAST' if shown.live_nm is None else 'NOW'} {figure} {unit} "
+        canvas.put(0, y, label, BOLD)
+        canvas.put(len(label), y, f" {word} ", _LIT[style])
+        canvas.put_rows(0, y + 1, large(figure, canvas.width, digits), style)
+
+    def _gauge(self, canvas: Canvas, shown: Shown, y: int) -> None:
+        asked, last, width = shown.prompt, shown.last, canvas.width - 1
+        assert asked.min_nm is not None
+        assert asked.max_nm is not None
+        per_nm = (width - 1) / (asked.max_nm * _FULL_SCALE)
+        low, high = round(asked.min_nm * per_nm), round(asked.max_nm * per_nm)
+        canvas.put(0, y, "─" * width, FAINT)
+        canvas.put(low, y, "[" + "═" * (high - low - 1) + "]", GOOD)
+        canvas.put(0, y + 1, "░" * width, FAINT)
+        torque_nm, style = shown.live_nm, FOCUS
+        if torque_nm is None and last and last.step == asked.step:
+            torque_nm, style = last.pull.torque_nm, _STYLES.get(last.verdict, ALARM)
+        if torque_nm is not None:
+            canvas.put(0, y + 1, "█" * min(round(torque_nm * per_nm) + 1, width), style)
+        if last and shown.live_nm is None:
+            canvas.put(0, y + 2, _detail(last), PLAIN)
+
+
+def _detail(last: Pulled) -> str:
+    pull = last.pull
+    parts = [] if last.screw is None else [f"screw {last.screw}"]
+    if pull.angle_deg:
+        parts.append(f"turned {format_number(pull.angle_deg, 1)}°")
+    if pull.source != "measured":
+        parts.append(pull.source if pull.source == "simulated" else "not measured")
+    return ", ".join(parts)
+
+
+def _places(value: float) -> int:
+    return 2 if value < 10 else 1 if value < 1000 else 0
+
+
+def _figure(value: float) -> str:
+    scale = 10 ** _places(value)
+    return format_number(math.floor(value * scale + 0.5) / scale, _places(value))
+
+
+def _rounded(value: float, *, up: bool) -> str:
+    scale = 10 ** _places(value)
+    steps = round(value * scale, 6)
+    return format_number((math.ceil(steps) if up else math.floor(steps)) / scale, _places(value))
