@@ -1,0 +1,10 @@
+"""Tables in CSV and xlsx files, as spreadsheets really save them.
+
+Whatever the file marks is followed. What could mean two things is refused, with the option
+that settles it.
+"""
+
+from torquepass.sheets.row import Notation, Row
+from torquepass.sheets.table import Columns, Hints, Table, read_table
+
+__all__ = ["Columns", "Hints", "Notation", "Row", "Table", "read_table"]

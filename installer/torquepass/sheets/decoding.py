@@ -1,0 +1,58 @@
+"""The text of a file whose encoding may not be marked."""
+
+import codecs
+import re
+from pathlib import Path
+
+from torquepass.errors import BadFile, BadInput
+
+# UTF-32's little-endian mark starts with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_EXAMPLES = "cp1252 (Western), cp1250 (Central European), cp1251 (Cyrillic), cp850, gbk or cp932"
+
+# What other code pages, and UTF-8, look like when they are read as Windows-1252.
+_NOT_WESTERN = re.compile(
+    r"[^\x00-\x7fÀ-ÏÑ-ÜßÞà-ïñ-üœŒ\xa0·°º×µ±²³¼½¾§€£®©™–—‘’“”„«»…•´]"
+    r"|Þ|[À-ÖØ-öø-ÿ]{3}|[ÂÃ][\xa0-¿]|â€|[^\W\d][²³£“”„•][^\W\d]"
+)
+
+
+def decode(path: Path, content: bytes, encoding: str | None) -> tuple[str, str]:
+    """The text, and a remark for the user if its code page had to be assumed."""
+    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    if known := marked or encoding or _unmarked_utf_16(content):
+        try:
+            return content.decode(known).removeprefix("\ufeff"), ""
+        except LookupError as error:
+            raise BadInput(f"there is no encoding {known[:40]!r}; try {_EXAMPLES}") from error
+        except UnicodeError as error:
+            raise BadFile(path, None, f"is not {known} text; save it as CSV UTF-8") from error
+    try:
+        return content.decode("utf-8"), ""
+    except UnicodeDecodeError as error:
+        text = content.decode("cp1252", "replace")
+        if _NOT_WESTERN.search(text):
+            raise BadFile(
+                path,
+                len(content[: error.start + 1].splitlines()),
+                "is not UTF-8, and does not name its code page; save it as xlsx or CSV UTF-8, "
+                f"or give --encoding, such as {_EXAMPLES}",
+            ) from error
+    words = dict.fromkeys(word[:30] for word in re.split(r'[\s,;"]', text) if not word.isascii())
+    sample = ", ".join(list(words)[:5])
+    return text, f"Read as Windows-1252 ({sample}). If that is misspelled, give --encoding."
+
+
+def _unmarked_utf_16(content: bytes) -> str | None:
+    """Column names are ASCII, so every other byte of them is zero."""
+    start = content[:200]
+    for name, half in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if half.count(0) > len(start) / 4:
+            return name
+    return None

@@ -1,0 +1,38 @@
+"""Text with separators, split into cells."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import count
+
+from torquepass.sheets.grid import Grid, Line
+
+_SEPARATORS = ",;\t|"
+_DECLARED = re.compile(r'"?sep=([^\n"])"?[,;\t ]*\n', re.IGNORECASE)
+
+
+def text_grids(text: str) -> list[Grid]:
+    """A grid for each separator that the file may use. The header shows which is right."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    separators = _SEPARATORS
+    # Excel hides this line, so it takes no row number.
+    if declared := _DECLARED.match(text):
+        separators, text = declared[1], text[declared.end() :]
+    return [Grid(_lines(text, separator), separator=separator) for separator in separators]
+
+
+def _lines(text: str, separator: str) -> Iterator[Line]:
+    # Only a strict reader notices a quote that swallows rows, and it allows no padding.
+    text = re.sub(rf'" +(?={re.escape(separator)}|\n|\Z)', '"', text)
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    for number in count(1):
+        try:
+            cells = next(reader)
+        except StopIteration:
+            return
+        except csv.Error:
+            yield Line(number, (), 'has a quotation mark (") that is not closed; mend or remove it')
+        else:
+            if any(cells):
+                yield Line(number, cells)

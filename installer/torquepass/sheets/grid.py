@@ -1,0 +1,32 @@
+"""Cells as a file holds them, before anything is known about their meaning."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+
+@dataclass(frozen=True, slots=True)
+class Unusable:
+    """A cell with no value to read. That matters only if its column is asked for."""
+
+    reason: str
+
+
+Cell = str | float | date | Unusable
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    number: int
+    """As a spreadsheet shows it in the margin."""
+    cells: Sequence[Cell]
+    fault: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Grid:
+    """One sheet of a workbook, or one way to split a text file."""
+
+    lines: Iterator[Line]
+    sheet: str = ""
+    separator: str = ""

@@ -1,0 +1,185 @@
+"""One row of a table, or one filled-in form, read as text, numbers, quantities and dates."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal
+
+from torquepass import text as texts
+from torquepass.errors import BadInput
+from torquepass.numerals import format_number, parse_number, plain_characters
+from torquepass.sheets.dates import DateOrder, parse_date
+from torquepass.sheets.grid import Cell, Unusable
+from torquepass.units import Dimension, parse_unit, to_metric
+
+DecimalMark = Literal["point", "comma"]
+
+_INVISIBLE = re.compile("[\x00\u200b\ufeff]")
+_KEPT_AS_TEXT = re.compile(r'="(.*)"')
+_ERROR = re.compile(r"#(N/A|NV|[A-Z/]+0?[!?]|#+)")
+_EXPONENT = re.compile(r"[-+]?\d+([.,]\d+)?[eE][-+]?\d{1,3}")
+_ROUNDED_CODE = re.compile(r"\d([.,]\d+)?E\+\d\d")
+_TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+_AMOUNT = re.compile(r"([-+]?[\d .,'/^-]*\d\.?(?:[eE][-+]?\d+)?)\s*(.*)")
+_LARGEST = 1e12
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Notation:
+    """How a file writes numbers and dates, as far as that is known."""
+
+    decimal: DecimalMark | None = None
+    dates: DateOrder | None = None
+    point_may_group: bool = False
+    """`1.250` could be a thousand and more."""
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """Every error names its column."""
+
+    cells: Mapping[str, Cell]
+    number: int = 0
+    notation: Notation | None = None
+    """None for what a person has just typed."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """The unit that a column's heading gives, by column."""
+
+    def filled(self, column: str) -> bool:
+        return self._cell(column) != ""
+
+    def text(self, column: str, limit: int = texts.NAME_LIMIT) -> str:
+        """Empty for an empty cell."""
+        with self.blaming(column):
+            text = _as_text(self._value(column))
+            return text and texts.field("it", text, limit)
+
+    def name(self, column: str) -> str:
+        """Text that identifies something: never empty, and not garbled by the spreadsheet."""
+        text = self.text(column)
+        with self.blaming(column):
+            value = self._required(column)
+            if isinstance(value, date) or _ROUNDED_CODE.fullmatch(text):
+                raise garbled(text, "a date" if isinstance(value, date) else "a rounded number")
+        return text
+
+    def is_number(self, column: str) -> bool:
+        cell = self._cell(column)
+        return isinstance(cell, float) or bool(re.fullmatch(r"-?\d+([.,]\d+)?", str(cell)))
+
+    def amount(self, column: str) -> float:
+        with self.blaming(column):
+            number, unit = self._number_and_unit(column)
+            if unit:
+                raise BadInput(f"{self.text(column)!r} is not a plain number; leave out {unit!r}")
+            return number
+
+    def whole(self, column: str, least: int, most: int) -> int:
+        number = self.amount(column)
+        if not (number.is_integer() and least <= number <= most):
+            raise BadInput(f"{column}: {number:.15g} is not a whole number from {least} to {most}")
+        return int(number)
+
+    def quantity(self, column: str, dimension: Dimension, unit_column: str = "") -> float:
+        """In the metric unit. Cell, heading or `unit_column` gives the unit; none may disagree."""
+        beside = self.text(unit_column)
+        with self.blaming(column):
+            number, own = self._number_and_unit(column)
+            spelled = filter(None, (own, self.units.get(column), beside))
+            units = sorted({parse_unit(text, dimension) for text in spelled})
+            if not units:
+                example = f"{format_number(number, 9)} {dimension}"
+                where = f"fill in the column {unit_column}, or " * bool(unit_column)
+                where = where if self.notation else ""
+                raise BadInput(f"has no unit; {where}write it like {example}")
+            if len(units) > 1:
+                raise BadInput(f"is given in both {' and '.join(units)}; keep the right unit")
+            return to_metric(number, units[0])
+
+    def day(self, column: str) -> date:
+        with self.blaming(column):
+            value = self._required(column)
+            if self.notation is None:
+                return parse_date(_as_text(value), None, "type one of those")
+            if re.fullmatch(r"\d{5}(\.\d+)?", _as_text(value)):
+                # Workbooks count days from 1900 or from 1904.
+                raise BadInput(f"{_as_text(value)} is a count of days; format the column as dates")
+            way_out = "give --dates dmy or --dates mdy"
+            return parse_date(_as_text(value), self.notation.dates, way_out)
+
+    @contextmanager
+    def blaming(self, column: str) -> Iterator[None]:
+        try:
+            yield
+        except BadInput as error:
+            raise BadInput(f"{column}: {error}") from error
+
+    def _cell(self, column: str) -> Cell:
+        return tidy(self.cells.get(column, ""))
+
+    def _value(self, column: str) -> str | float | date:
+        cell = self._cell(column)
+        if isinstance(cell, Unusable):
+            raise BadInput(f"is {cell.reason}")
+        if isinstance(cell, str) and _ERROR.fullmatch(cell):
+            raise BadInput(f"is the spreadsheet error {cell}; type the value")
+        return cell
+
+    def _required(self, column: str) -> str | float | date:
+        if not self.filled(column):
+            raise BadInput("is empty; fill it in")
+        return self._value(column)
+
+    def _number_and_unit(self, column: str) -> tuple[float, str]:
+        value, unit = self._required(column), ""
+        if isinstance(value, date):
+            raise garbled(str(value), "a date")
+        if isinstance(value, str):
+            found = _AMOUNT.fullmatch(plain_characters(value)[: texts.NAME_LIMIT])
+            if found is None:
+                raise BadInput(f"{value[:40]!r} is not a number; write it like 12.5")
+            value, unit = self._number(found[1]), found[2]
+        if not abs(value) < _LARGEST:
+            raise BadInput(f"{value:g} is too large; check the figure")
+        return value, unit
+
+    def _number(self, text: str) -> float:
+        if _EXPONENT.fullmatch(text):
+            return float(text.replace(",", "."))
+        if self.notation and (two_ways := _TWO_WAYS.fullmatch(text)):
+            mark = two_ways[1]
+            grouped, decimal = text.replace(mark, ""), text.replace(mark, ".")
+            if self.notation.decimal:
+                is_decimal = (mark == ",") == (self.notation.decimal == "comma")
+                return float(decimal if is_decimal else grouped)
+            if mark == "," or self.notation.point_may_group:
+                raise BadInput(
+                    f"{text} could mean {grouped} or {float(decimal):g}; "
+                    "name the file's decimal mark with --decimal point or --decimal comma"
+                )
+        return parse_number(text)
+
+
+def tidy(cell: Cell) -> Cell:
+    """Text on one line, without padding or what cannot be seen."""
+    if not isinstance(cell, str):
+        return cell
+    text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", cell)).split())
+    return kept[1] if (kept := _KEPT_AS_TEXT.fullmatch(text)) else text
+
+
+def garbled(text: str, into: str) -> BadInput:
+    return BadInput(
+        f"the spreadsheet has turned it into {into} ({text}); "
+        "format the column as text and type it again"
+    )
+
+
+def _as_text(value: str | float | date) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    # A spreadsheet keeps 15 digits, so a longer serial number has lost its end.
+    return f"{value:.15G}"
