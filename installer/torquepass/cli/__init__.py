@@ -31,6 +31,8 @@ COMMANDS = {
     "backup": "logs",
     "recall": "quality",
     "stats": "quality",
+    "wrench": "wrench",
+    "catalog": "catalog",
     "select": "select",
 }
 

@@ -1,5 +1,7 @@
 """The wrench register, a JSON file in the home folder."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 
@@ -8,6 +10,7 @@ from msgspec import Struct
 from torquepass import paths
 from torquepass.errors import BadFile, BadInput
 from torquepass.files import read_json, write_json
+from torquepass.lock import locked
 from torquepass.log.store import Log
 from torquepass.machine.judge import same_serial
 from torquepass_drivers import Connection, TorqueUnit
@@ -28,6 +31,8 @@ class RegisteredWrench(Struct, frozen=True, kw_only=True):
     framing: str | None = None
     usb_serial: str | None = None
     certificate: str
+    earlier_certificates: tuple[str, ...] = ()
+    """Kept so that an old list cannot pass for a recalibration."""
     due: date
     pull_limit: int = ISO_6789_PULLS
     pulls: int = 0
@@ -81,6 +86,24 @@ def read_register() -> list[RegisteredWrench]:
 
 def write_register(wrenches: list[RegisteredWrench]) -> None:
     write_json(_path(), _Register(_FORMAT, wrenches))
+
+
+@contextmanager
+def changing_register() -> Iterator[list[RegisteredWrench]]:
+    """The register, to change in place. It is written back only if the block succeeds."""
+    with locked(_path()):
+        before = read_register()
+        wrenches = list(before)
+        yield wrenches
+        if wrenches != before:
+            write_register(wrenches)
+
+
+def remove_wrench(serial: str) -> RegisteredWrench:
+    with changing_register() as wrenches:
+        wrench = find_wrench(serial)
+        wrenches.remove(wrench)
+    return wrench
 
 
 def find_wrench(serial: str) -> RegisteredWrench:

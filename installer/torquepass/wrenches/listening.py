@@ -1,0 +1,64 @@
+"""Listens to a wrench outside any job, to prove a connection or find its fault."""
+
+from collections.abc import Callable
+
+from torquepass.errors import BadInput
+from torquepass.text import printable, wire_text
+from torquepass.units import Dimension, format_quantity, to_metric
+from torquepass.wrenches.setup import Setup
+from torquepass_drivers import Gap, Link, LinkError, LinkState, Message, Noise, Notice, Reading
+
+_NOISE_SHOWN = 256
+
+
+def open_link(setup: Setup, hear: Callable[[Message], None]) -> Link:
+    """`hear` is called on the link's thread until the caller closes the link."""
+    if setup.connection is None:
+        raise BadInput("a manual wrench sends nothing; choose one that has a port")
+
+    def handle(message: Message) -> bool:
+        hear(message)
+        # Nothing is stored, so a controller must not be told that its result is safe with us.
+        return False
+
+    link = Link(setup.connection, handle, opener=setup.opener)
+    try:
+        link.start()
+    except LinkError as error:
+        raise BadInput(str(error)) from error
+    return link
+
+
+def describe(message: Message, factor: float = 1.0) -> str:
+    """One line for people, or nothing. `factor` is that of an adapter or multiplier."""
+    match message:
+        case Reading():
+            text = f"Reading: {_reading(message, factor)}"
+        case Noise():
+            text = f"Noise ({message.reason}): {wire_text(message.raw[:_NOISE_SHOWN])}"
+        case LinkState():
+            text = f"Link {'up' if message.up else 'down'}. {message.detail}"
+        case Gap():
+            text = f"Missed results {message.first} to {message.last}."
+        case Notice() if message.text:
+            text = f"Notice: {message.text}"
+        case _:
+            text = ""
+    return printable(text.strip())
+
+
+def _reading(reading: Reading, factor: float) -> str:
+    torque_nm = to_metric(reading.torque, reading.unit)
+    parts = [f"{reading.torque:g} {reading.unit}"]
+    if reading.unit.value != Dimension.TORQUE.value:
+        parts[0] += f" ({format_quantity(torque_nm, Dimension.TORQUE)})"
+    if factor != 1:
+        parts.append(f"{format_quantity(torque_nm * factor, Dimension.TORQUE)} at the screw")
+    if reading.angle_deg is not None:
+        parts.append(f"{reading.angle_deg:g}°")
+    parts.append("clockwise" if reading.clockwise else "anticlockwise")
+    if reading.tool_serial:
+        parts.append(f"tool {reading.tool_serial}")
+    if reading.simulated:
+        parts.append("simulated")
+    return ", ".join(parts)
