@@ -1,0 +1,1 @@
+"""The PDF certificate. Only this package imports reportlab."""

@@ -1,0 +1,61 @@
+"""Keys, decisions, and jobs with something to review."""
+
+from msgspec.structs import replace
+
+from support.jobs import WRENCH, Play, plan_for
+from torquepass.log.store import Log
+from torquepass.machine.answers import Back, Deviate, Value, Yes
+from torquepass.report.record import read_record
+from torquepass.signoff import keys
+from torquepass.signoff.decisions import Ruling, sign
+
+PASSPHRASE = "slow brown hub"
+SUPERVISOR = "Supervisor A"
+AWKWARD = "[/] [M8] <b>&amp; \"Τεχνικός\" 'Механик' é"
+
+
+def make_key(name=SUPERVISOR):
+    """A real key, but cheap to unlock."""
+    cost, keys.SCRYPT_LOG_N = keys.SCRYPT_LOG_N, 4
+    try:
+        return keys.new_key(name, PASSPHRASE, PASSPHRASE)
+    finally:
+        keys.SCRYPT_LOG_N = cost
+
+
+def record_of(db, job):
+    with Log(db, read_only=True) as log:
+        return read_record(log, job)
+
+
+def decide(db, job, key, decision="approved", comment="Seen", accepted=()):
+    ruling = Ruling(decision=decision, key=key, comment=comment, accepted=frozenset(accepted))
+    return sign(db, record_of(db, job).row, ruling, PASSPHRASE)
+
+
+def clean_job(catalog, **details):
+    return Play(plan_for(catalog), **details).until()
+
+
+def troubled_job(catalog, reason="Sleeve on order", **details):
+    """Two deviations, an over-torque on screw 1, a re-hit on 8, a `back` on 5, and two laps."""
+    overdue = replace(WRENCH, due="2020-01-01", overdue="it was due on 2020-01-01")
+    play = Play(plan_for(catalog), wrench=overdue, **details).until("measure")
+    play.answer(Value("99.5 mm"))
+    play.answer(Deviate(reason, "Engineer A"))
+    play.until("hold").answer(Deviate("No other wrench on site", "Engineer A"))
+    play.pull(90, 50)
+    play.answer(Yes())
+    play.pull(30, 20)
+    play.pull(63, 20)
+    play.pull(62, 1)
+    play.answer(Yes())
+    play.pull(70, 40)
+    play.answer(Back())
+    play.until("check").pull(angle_deg=12)
+    return play.until()
+
+
+def tamper(db, query, *parameters):
+    with Log(db) as log, log.writing():
+        assert log.sql.execute(query, parameters).rowcount
