@@ -19,6 +19,7 @@ from torquepass.records.copies import extract, refuse_own_file
 from torquepass.records.export import Line, lines, write_csv, write_jsonl
 from torquepass.records.filters import STATUSES, Filter, count_jobs, find_jobs, parse_date
 from torquepass.records.progress import Progress, quietly
+from torquepass.signoff.signatures import standing
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -62,13 +63,13 @@ def jobs(as_json: bool, db: Path, job: str | None, **chosen: Any) -> None:
     """List jobs, newest first."""
     with Log(db, read_only=True) if db.exists() else Log.empty() as log:
         found = list(find_jobs(log, Filter(job=job or "", **chosen)))
-    if as_json:
-        print_json([_as_json(row) for row in found])
-    elif found:
-        header = ("Job", "Started (UTC)", "Asset", "Device", "Technician", "Status", "Sign-off")
-        print_table(header, map(_as_cells, found))
-    else:
-        click.echo(f"No job in {click.format_filename(db)} matches.")
+        if as_json:
+            print_json([_as_json(row) for row in found])
+        elif found:
+            header = ("Job", "Started (UTC)", "Asset", "Device", "Technician", "Status", "Sign-off")
+            print_table(header, (_as_cells(log, row) for row in found))
+        else:
+            click.echo(f"No job in {click.format_filename(db)} matches.")
 
 
 def _as_json(row: JobRow) -> dict[str, object]:
@@ -76,7 +77,7 @@ def _as_json(row: JobRow) -> dict[str, object]:
     return {name: getattr(row, name) for name in names.split()}
 
 
-def _as_cells(row: JobRow) -> tuple[str, ...]:
+def _as_cells(log: Log, row: JobRow) -> tuple[str, ...]:
     return (
         row.short_id,
         row.started[:16].replace("T", " "),
@@ -84,7 +85,7 @@ def _as_cells(row: JobRow) -> tuple[str, ...]:
         f"{row.designation} (removal)" if row.work == "removal" else row.designation,
         row.technician,
         row.status,
-        "training" if row.training else row.signoff,
+        "training" if row.training else standing(log, row),
     )
 
 

@@ -1,0 +1,128 @@
+import csv
+import io
+import json
+import os
+import subprocess
+
+import openpyxl
+import pytest
+from msgspec.structs import replace
+
+from support.cli import COMMAND, refusal, torquepass
+from support.jobs import Play
+from support.logs import contents, sql
+from torquepass.log.store import Log
+from torquepass.machine.events import Pull
+from torquepass.machine.judge import judge
+from torquepass.records.export import COLUMNS, lines
+from torquepass.records.workbook import write_xlsx
+
+MISREAD = ["=1+1", "007", "+A1", "-2", "@SUM(1)", "1E5", "3/4", "MAR1", "TRUE", "'quoted"]
+PLAIN = ['a,"b"', "Οδός", "http://example.invalid", "<r>&</r>", "{=1}", "100 x 145"]
+
+
+def one_pull(plan, asset="CV-12", **started):
+    play = Play(plan, asset, **started).until("tighten")
+    play.pull()
+    return play
+
+
+def read_jsonl(path):
+    return [json.loads(line) for line in path.read_text(encoding="utf-8").splitlines()]
+
+
+def read_csv(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def read_xlsx(path):
+    header, *rows = openpyxl.load_workbook(path, data_only=True).active.values
+    return [dict(zip(header, row, strict=True)) for row in rows]
+
+
+@pytest.mark.parametrize(
+    ("form", "read"), [("jsonl", read_jsonl), ("csv", read_csv), ("xlsx", read_xlsx)]
+)
+def test_every_format_says_how_a_value_was_got(db, plan, tmp_path, form, read):
+    play = Play(replace(plan, site_device=True)).until("tighten")
+    pull = Pull(
+        torque_nm=62.5, wrench_nm=12.5, value=12.5, unit="N·m", source="typed", wrench="W", raw="x"
+    )
+    play.add(judge(play.state, pull))
+    play.save(db)
+    torquepass("export", "--format", form, "-o", tmp_path / "out.xlsx")
+    [line] = read(tmp_path / "out.xlsx")
+    promised = "job asset designation technician step lap screw angle_deg verdict wrench time raw"
+    assert set(promised.split()) < set(line)
+    names = "torque_nm", "wrench_nm", "source", "site_supplied", "training"
+    assert [str(line[name]).lower() for name in names] == ["62.5", "12.5", "typed", "true", "false"]
+
+
+def test_text_stays_text_in_a_spreadsheet(db, plan, tmp_path):
+    for asset in MISREAD + PLAIN:
+        one_pull(plan, asset).save(db)
+    torquepass("export", "--format", "xlsx", "-o", tmp_path / "a.xlsx")
+    torquepass("export", "--format", "csv", "-o", tmp_path / "a.csv")
+    assert {line["asset"] for line in read_xlsx(tmp_path / "a.xlsx")} == {*MISREAD, *PLAIN}
+    guarded = {f"'{asset}" for asset in MISREAD}
+    assert {line["asset"] for line in read_csv(tmp_path / "a.csv")} == {*guarded, *PLAIN}
+
+
+def test_a_full_sheet_goes_on_in_another(db, plan):
+    play = Play(plan).until().save(db)
+    file = io.BytesIO()
+    with Log(db) as log:
+        write_xlsx(lines(log, [play.job.row]), file, sheet_rows=21)
+    sheets = [list(sheet.values) for sheet in openpyxl.load_workbook(file)]
+    assert [(rows[0], len(rows)) for rows in sheets] == [(COLUMNS, 21), (COLUMNS, 21), (COLUMNS, 3)]
+    seqs = [row[COLUMNS.index("seq")] for rows in sheets for row in rows[1:]]
+    assert seqs == [change.entry.seq for change in play.changes if change.reading]
+
+
+def test_a_training_job_is_exported_only_when_asked_for(db, plan):
+    real, training = one_pull(plan).save(db), one_pull(plan, training=True).save(db)
+
+    def exported(*flags):
+        printed = torquepass("export", "--format", "csv", *flags).stdout
+        return [line["job"] for line in csv.DictReader(io.StringIO(printed))]
+
+    assert exported() == [real.id]
+    assert "add --training" in refusal("export", "--format", "csv", "--job", training.id[:8])
+    assert exported("--job", training.id[:8], "--training") == [training.id]
+    assert "has no job" in refusal("export", "--format", "csv", "--job", "")
+
+
+def test_no_log_is_written_over(db, plan, tmp_path):
+    one_pull(plan).save(db)
+    one_pull(plan).save(tmp_path / "other.db")
+    before = contents(db)
+    assert "the log itself" in refusal("export", "--format", "csv", "-o", db)
+    assert "the log itself" in refusal("export", "--format", "log", "-o", f"{db}-wal")
+    assert "would be lost" in refusal("export", "--format", "log", "-o", tmp_path / "other.db")
+    assert contents(db) == before
+
+
+@pytest.mark.parametrize("form", ["csv", "xlsx"])
+def test_a_failure_half_way_leaves_the_old_file(db, plan, tmp_path, form):
+    Play(plan).until().save(db)
+    sql(db, "UPDATE readings SET torque_nm = x'00' WHERE seq = 30")
+    output = tmp_path / "out" / "readings"
+    output.parent.mkdir()
+    output.write_bytes(b"yesterday's")
+    assert "is damaged" in refusal("export", "--format", form, "-o", output)
+    assert [path.read_bytes() for path in output.parent.iterdir()] == [b"yesterday's"]
+
+
+@pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pty")
+@pytest.mark.parametrize("command", ["verify", "merge", "export"])
+def test_progress_is_shown_only_on_a_terminal(db, plan, tmp_path, command):
+    one_pull(plan).save(db)
+    flags = {"merge": [db, "--db", tmp_path / "all.db"], "export": ["--format", "csv"]}
+    arguments = [command, *map(str, flags.get(command, []))]
+    assert torquepass(*arguments).stderr == ""
+    screen, terminal = os.openpty()
+    with os.fdopen(screen, "rb", buffering=0) as shown, os.fdopen(terminal, "wb") as stderr:
+        subprocess.run([*COMMAND, *arguments], stdout=subprocess.PIPE, stderr=stderr, check=True)
+        os.set_blocking(screen, False)
+        assert b"100 %" in shown.read(4096)
