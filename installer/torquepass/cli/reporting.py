@@ -5,7 +5,6 @@ from pathlib import Path
 import click
 
 from torquepass.cli.options import db_option
-from torquepass.log.store import Log
 from torquepass.settings import load_settings
 from torquepass.text import printable
 
@@ -19,10 +18,7 @@ def report(job: str, output: Path, db: Path) -> None:
     # Imported here, as `torquepass --help` loads every command.
     from torquepass.report.flags import stamps
     from torquepass.report.pdf.certificate import write_certificate
-    from torquepass.report.record import read_record
 
-    with Log(db, read_only=True) as log:
-        record = read_record(log, job)
-    write_certificate(record, output, db, load_settings().units == "imperial")
+    record = write_certificate(db, job, output, load_settings().units == "imperial")
     marked = f", marked {', '.join(stamps(record))}" if stamps(record) else ""
     click.echo(printable(f"Wrote {output}{marked}."))

@@ -30,7 +30,7 @@ def job_facts(record: Record) -> Facts:
         ("Work", f"{WORK_WORDS[row.work].capitalize()}, {STATUS_WORDS[row.status]}"),
         ("Technician", row.technician),
         ("Time", f"{minute(worked[0])} to {minute(worked[-1])} UTC"),
-        ("To note", ", ".join(flags(row)) or "nothing"),
+        ("To note", ", ".join(flags(row)) or "no deviations, over-torques or re-hits"),
     ]
 
 
@@ -68,14 +68,12 @@ def signature_facts(record: Record) -> Facts:
     signature = record.signature
     facts = [("Decision", "unsigned")]
     if signature:
-        signed = signature.signed
+        signed, signed_at = signature.signed, minute(signature.time)
         trust = "trusted" if signature.trusted else "NOT TRUSTED"
         facts = [
-            ("Decision", signature.standing),
-            ("Supervisor", f"{signed.supervisor}, {minute(signature.time)} UTC"),
+            ("Decision", f"{signature.standing}: {signed.supervisor}, {signed_at} UTC"),
             ("Comment", signed.comment),
             ("Key", f"{signature.signer.fingerprint}, {trust} on this machine"),
-            ("Public key", signed.public_key),
             ("Signed hash", signature.signed_hash),
             ("Signature", signed.signature),
         ]

@@ -11,7 +11,7 @@ from torquepass.report.figures import torque_figure
 from torquepass.report.record import Record
 
 MARKS = {
-    "H": "over-torqued",
+    "H": "an earlier pull was too high",
     "R": "re-hit",
     "B": "a reading was withdrawn",
     "+": "turned in a check lap",
@@ -78,10 +78,10 @@ def grids(record: Record) -> list[Grid]:
     return [Grid(group=group, laps=tuple(by_group[group.name])) for group in groups]
 
 
-def legend(shown: Iterable[Grid]) -> list[str]:
-    """The marks that these grids use."""
-    used = {m for grid in shown for lap in grid.laps for cell in lap.cells for m in cell.marks}
-    return [f"{mark} {meaning}" for mark, meaning in MARKS.items() if mark in used]
+def legend(grid: Grid) -> list[str]:
+    """The marks that this grid uses."""
+    used = {mark for lap in grid.laps for cell in lap.cells for mark in cell.marks}
+    return [f"{mark}: {meaning}." for mark, meaning in MARKS.items() if mark in used]
 
 
 def lap_name(plan: Plan, index: int, lap: int) -> str:

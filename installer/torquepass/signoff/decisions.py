@@ -41,16 +41,20 @@ def check_approvable(row: JobRow) -> None:
         raise BadInput(f"{job} was aborted; it can only be rejected")
 
 
+def check_approver(history: Sequence[Change], name: str) -> None:
+    """A correction of the technician's name does not make a job somebody else's."""
+    if person(name) in map(person, {change.job.row.technician for change in history}):
+        job = history[-1].job.row.short_id
+        raise BadInput(f"job {job} is {name}'s own work; ask another supervisor")
+
+
 def check_ruling(history: Sequence[Change], ruling: Ruling) -> None:
     row = history[-1].job.row
     _comment(ruling)
     if ruling.decision == "rejected":
         return
     check_approvable(row)
-    if person(ruling.key.name) in map(person, {change.job.row.technician for change in history}):
-        raise BadInput(
-            f"job {row.short_id} is {ruling.key.name}'s own work; ask another supervisor"
-        )
+    check_approver(history, ruling.key.name)
     numbered = dict(enumerate(deviations(history), 1))
     if unknown := ruling.accepted - numbered.keys():
         raise BadInput(f"job {row.short_id} has no deviation {min(unknown)}; leave it out")

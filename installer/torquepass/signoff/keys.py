@@ -4,7 +4,6 @@ PKCS #8, as `cryptography` writes it, stretches a passphrase only 2,048 times, w
 laptop would not survive. So the key is sealed with AES-GCM under a key that scrypt derives.
 """
 
-import hashlib
 import os
 import unicodedata
 from pathlib import Path
@@ -51,18 +50,18 @@ def own_keys() -> list[Key]:
 
 
 def find_key(name: str) -> Key:
-    path = _path(field("the supervisor's name", name))
-    if not path.exists():
+    name = field("the supervisor's name", name)
+    if (key := _key_of(name)) is None:
         raise BadInput(f"{name} has no key on this machine; make one with `torquepass key new`")
-    return read_json(path, Key)
+    return key
 
 
 def unused_name(name: str) -> str:
     """`name` as a new key would carry it."""
     name = field("the supervisor's name", name)
-    if _path(name).exists():
+    if key := _key_of(name):
         raise BadInput(
-            f"{name} has a key already; if its passphrase is lost, move {_path(name)} away first"
+            f"{key.name} has a key already; if its passphrase is lost, move {_path(key)} away first"
         )
     return name
 
@@ -77,7 +76,7 @@ def new_key(name: str, passphrase: str, repeated: str) -> Key:
     key = _seal(name, Ed25519PrivateKey.generate(), passphrase)
     try:
         _folder().mkdir(parents=True, exist_ok=True)
-        with FileLock(_folder() / ".lock"), replacing(_path(name)) as draft:
+        with FileLock(_folder() / ".lock"), replacing(_path(key)) as draft:
             unused_name(name)
             draft.touch(mode=0o600)
             draft.write_bytes(json.format(json.encode(key)) + b"\n")
@@ -86,6 +85,10 @@ def new_key(name: str, passphrase: str, repeated: str) -> Key:
     except OSError as error:
         raise BadFile(_folder(), None, f"cannot be written ({error.strerror})") from error
     return key
+
+
+def _key_of(name: str) -> Key | None:
+    return next((key for key in own_keys() if person(key.name) == person(name)), None)
 
 
 def _seal(name: str, private: Ed25519PrivateKey, passphrase: str) -> Key:
@@ -118,5 +121,5 @@ def _folder() -> Path:
     return paths.home() / "keys"
 
 
-def _path(name: str) -> Path:
-    return _folder() / f"{hashlib.sha256(person(name).encode()).hexdigest()[:16]}.json"
+def _path(key: Key) -> Path:
+    return _folder() / f"{key.fingerprint}.json"

@@ -1,7 +1,8 @@
 """Checks the signatures in a job."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import cache
 
 import msgspec
 from msgspec import Struct
@@ -63,6 +64,24 @@ def standing(log: Log, row: JobRow) -> str:
         if len(entries) == 2 and isinstance(event := entries[1].event(), Signed):
             return _check(entries[1], event, entries[0].hash).standing
     return "invalid signature"
+
+
+def untrusted_jobs(log: Log) -> Iterator[str]:
+    """The real jobs that stand signed by a key that this machine does not trust for that name."""
+    query = (
+        "SELECT jobs.job, data FROM jobs "
+        "CROSS JOIN events ON events.job = jobs.job AND seq = jobs.events "
+        "WHERE signoff IN ('approved', 'rejected') AND NOT training"
+    )
+    trusted = cache(is_trusted)
+    for job_id, data in log.rows(query):
+        try:
+            signed = msgspec.json.decode(data, type=Signed)
+        except msgspec.DecodeError:
+            yield job_id
+        else:
+            if not trusted(Signer(name=signed.supervisor, public_key=signed.public_key)):
+                yield job_id
 
 
 def _check(entry: Entry, signed: Signed, last_hash: str) -> Signature:

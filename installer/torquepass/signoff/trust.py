@@ -11,6 +11,7 @@ from msgspec import Meta, Struct
 from torquepass import paths
 from torquepass.errors import BadFile, BadInput
 from torquepass.files import read_json, read_text, write_json
+from torquepass.log.store import fold
 from torquepass.text import field
 
 
@@ -27,8 +28,7 @@ class Signer(Struct, frozen=True, kw_only=True):
 
 def person(name: str) -> str:
     """The same for every way of casing and spacing a name."""
-    folded = unicodedata.normalize("NFKC", name).casefold()
-    return "".join(c for c in folded if not c.isspace() and unicodedata.category(c) != "Cf")
+    return "".join(c for c in fold(name) if unicodedata.category(c) != "Cf")
 
 
 def trusted_signers() -> list[Signer]:

@@ -19,6 +19,8 @@ from reportlab.platypus import (
 
 from torquepass.errors import BadFile
 from torquepass.files import replacing
+from torquepass.log.store import Log
+from torquepass.records.copies import refuse_own_file
 from torquepass.report import facts
 from torquepass.report.figures import minute, torque_unit
 from torquepass.report.flags import stamps
@@ -27,7 +29,7 @@ from torquepass.report.pdf import lettering as style
 from torquepass.report.pdf.lettering import paragraph
 from torquepass.report.pdf.page import MARGIN, PAGE_HEIGHT, WIDTH, draw_footer, draw_stamps
 from torquepass.report.pdf.screws import CIRCLE_KEY, bolt_circle, reading_tables
-from torquepass.report.record import Record
+from torquepass.report.record import Record, read_record
 from torquepass.report.steps import outcomes
 from torquepass.report.timeline import timeline
 from torquepass.signoff.decisions import describe, deviations
@@ -44,21 +46,23 @@ _SCOPE = (
 _LABEL_WIDTH = 64
 
 
-def write_certificate(record: Record, output: Path, log_path: Path, imperial: bool) -> None:
+def write_certificate(log_path: Path, job: str, output: Path, imperial: bool) -> Record:
+    """Returns the record as it was printed."""
+    with Log(log_path, read_only=True) as log:
+        refuse_own_file(log, output)
+        record = read_record(log, job)
     if record.broken:
         raise record.broken
-    _check_output(output, log_path)
+    _refuse_other_files(output)
     # The first run counts the pages for the footer.
     _, pages = _typeset(record, imperial, pages=0)
     content, _ = _typeset(record, imperial, pages)
     with replacing(output) as draft:
         draft.write_bytes(content)
+    return record
 
 
-def _check_output(output: Path, log_path: Path) -> None:
-    log = log_path.resolve()
-    if output.resolve() in {log.with_name(log.name + end) for end in ("", "-wal", "-shm")}:
-        raise BadFile(output, None, "is the log; name another file")
+def _refuse_other_files(output: Path) -> None:
     try:
         if output.is_file():
             with output.open("rb") as file:
@@ -133,8 +137,8 @@ def _steps(record: Record, imperial: bool) -> Table:
 
 def _group(grid: Grid, imperial: bool, explain: bool) -> Iterator[Flowable]:
     circle = bolt_circle(grid)
-    notes = [f"Each cell is the credited torque in {torque_unit(imperial)}, over any angle."]
-    notes += [CIRCLE_KEY] * explain + legend([grid])
+    cells = f"Cells give the credited torque in {torque_unit(imperial)}, and any angle beneath."
+    notes = [*[CIRCLE_KEY] * explain, cells, "  ".join(legend(grid))]
     words = [paragraph(facts.describe_group(grid.group), style.HEADING)]
     words += [paragraph(note, style.SMALL) for note in notes]
     head = Table([[circle, words]], colWidths=[circle.width + 12, WIDTH - circle.width - 12])
@@ -159,8 +163,9 @@ def _deviations(record: Record) -> Iterator[Flowable]:
         ]
         for number, deviation in enumerate(deviations(record.history), 1)
     ]
-    yield from _heading("Deviations")
-    yield _table(rows, [18, WIDTH - 168, 150]) if rows else paragraph("None.")
+    if rows:
+        yield from _heading("Deviations")
+        yield _table(rows, [18, WIDTH - 168, 150])
 
 
 def _heading(text: str) -> Iterator[Flowable]:
@@ -177,7 +182,7 @@ def _facts(pairs: facts.Facts, strong: int = 0) -> Table:
 
 
 def _table(rows: Sequence[list[Any]], widths: Sequence[float]) -> Table:
-    # A row breaks only if it fits on no page, as a very long comment might not.
+    # A very long comment can outgrow a page, so a row may break, but never into slivers.
     table = Table(rows, colWidths=widths, splitInRow=60, spaceBefore=3, spaceAfter=4)
     table.setStyle(
         [
