@@ -33,6 +33,12 @@ def cut_short(path, play):
     return "is damaged"
 
 
+def garbled_schema(path, play):
+    play.save(path)
+    path.write_bytes(path.read_bytes().replace(b"CREATE TABLE jobs", b"CREATE TA\xffLE jobs"))
+    return "is damaged"
+
+
 def newer(path, play):
     play.save(path)
     sql(path, "PRAGMA user_version = 99")
@@ -54,7 +60,9 @@ def files_in(folder):
     return {path: path.read_bytes() for path in folder.iterdir() if not path.name.endswith("-shm")}
 
 
-@pytest.mark.parametrize("make", [text_file, other_database, cut_short, newer, newer_after_a_crash])
+@pytest.mark.parametrize(
+    "make", [text_file, other_database, cut_short, garbled_schema, newer, newer_after_a_crash]
+)
 @pytest.mark.parametrize("mode", [{}, {"create": True}, {"read_only": True}])
 def test_a_bad_file_is_named_and_left_untouched(db, play, make, mode):
     problem = make(db, play)
@@ -86,6 +94,19 @@ def test_every_command_refuses_a_bad_file(db, play, make, command):
     assert str(db) in line
     assert problem in line
     assert files_in(db.parent) == before
+
+
+@pytest.mark.parametrize("command", ["backup", "export --format log -o"])
+def test_a_full_disk_leaves_no_part_of_a_copy(db, play, command):
+    resource = pytest.importorskip("resource")
+    play.save(db)
+    copy = db.with_name("copy.db")
+    limit = (40_000, 40_000)
+    line = refusal(
+        *command.split(), copy, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, limit)
+    )
+    assert "disk" in line
+    assert list(db.parent.iterdir()) == [db]
 
 
 def test_a_reader_cannot_write(db, play):

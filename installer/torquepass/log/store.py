@@ -36,6 +36,8 @@ _TOUCH_JOB = (
 )
 _RECREDIT = "UPDATE readings SET credited = ? WHERE job = ? AND seq = ?"
 
+# When SQLite's message quotes damaged bytes, Python fails to decode the message itself.
+_FAILURES = (sqlite3.Error, UnicodeDecodeError, ValidationError)
 _WAYS_OUT = {
     "SQLITE_BUSY": "is locked by another program; wait for it, or close it",
     "SQLITE_LOCKED": "is locked by another program; wait for it, or close it",
@@ -126,7 +128,7 @@ class Log:
         """Turns the failures of SQLite and the disk into errors that name the way out."""
         try:
             yield
-        except (sqlite3.Error, ValidationError) as error:
+        except _FAILURES as error:
             raise self._explain(error) from error
         except OSError as error:
             if error.filename is None or not self.path.is_relative_to(error.filename):
@@ -158,7 +160,7 @@ class Log:
             finally:
                 if self.sql.in_transaction:
                     self.sql.execute("ROLLBACK")
-        except sqlite3.Error as error:
+        except _FAILURES as error:
             raise self._explain(error) from error
 
     @contextmanager
@@ -203,7 +205,8 @@ class Log:
     def rows(self, query: str, parameters: Sequence[object] = ()) -> Iterator[Any]:
         """The rows of a query, streamed."""
         with self.guard():
-            yield from self.sql.execute(query, parameters)
+            # Not from the cursor itself, which would be closed late, when the log may be gone.
+            yield from iter(self.sql.execute(query, parameters).fetchone, None)
 
     def job_rows(self, clauses: str, parameters: Sequence[object] = ()) -> Iterator[JobRow]:
         """`clauses` is what follows `FROM jobs`."""

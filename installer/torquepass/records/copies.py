@@ -50,6 +50,8 @@ def _new_file(log: Log, target: Path) -> Iterator[sqlite3.Connection]:
         draft.write_bytes(b"")
         try:
             with closing(sqlite3.connect(draft, isolation_level=None)) as copy:
+                # A draft that fails is thrown away, and would leave its journal behind.
+                copy.execute("PRAGMA journal_mode = OFF")
                 yield copy
                 # Out of WAL mode it is one file, which opens from a read-only disk too.
                 copy.execute("PRAGMA journal_mode = DELETE")
