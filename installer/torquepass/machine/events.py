@@ -192,6 +192,17 @@ class Signed(_Event, frozen=True, kw_only=True, tag="signoff"):
     signature: str
 
 
+class Debriefed(_Event, frozen=True, kw_only=True, tag="debrief"):
+    """How a trainee did. It follows the end of a training job."""
+
+    drill: str
+    exam: bool
+    seed: int
+    score: int
+    mistakes: dict[str, int]
+    """How often each was made. Plain names, so that one from a later release still decodes."""
+
+
 Event = (
     Started
     | WrenchChosen
@@ -206,4 +217,5 @@ Event = (
     | ResultsMissed
     | Corrected
     | Signed
+    | Debriefed
 )

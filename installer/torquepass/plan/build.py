@@ -240,6 +240,7 @@ class _Walk:
         else:
             inner = Scope(scope.figures, scope.groups)
             inner.waiting |= scope.waiting
+        inner.figures["included"] = Figure(1)
         for given, amount in entry.given.items():
             origin = scope.figures.get(str(amount))
             inner.figures[given] = origin or Figure(scope.value(amount))
@@ -256,7 +257,8 @@ class _Walk:
     ) -> Step:
         if isinstance(entry, file.ConfirmEntry):
             branch = entry.branch and place.prefix + entry.branch
-            return Confirm(**wording, advice=scope.fill(entry.advice), branch=branch)
+            advice = scope.fill(entry.advice)
+            return Confirm(**wording, advice=advice, branch=branch, lubricant=entry.lubricant)
         if isinstance(entry, file.MeasureEntry):
             least, most = scope.limit(entry.min), scope.limit(entry.max)
             if entry.budget:

@@ -14,6 +14,7 @@ from torquepass.settings import Tolerances
 from torquepass.units import Dimension
 
 Work = Literal["install", "removal"]
+Lubricant = Literal["dry", "oil", "mos2"]
 
 
 class Screws(Struct, frozen=True, kw_only=True):
@@ -52,6 +53,8 @@ class _Step(Struct, frozen=True, kw_only=True, tag_field="kind"):
 class Confirm(_Step, frozen=True, kw_only=True, tag="confirm"):
     advice: str = ""
     branch: str = ""
+    lubricant: Lubricant | None = None
+    """What this step puts on the group that is tightened next."""
 
 
 class Measure(_Step, frozen=True, kw_only=True, tag="measure"):

@@ -12,7 +12,7 @@ from msgspec import Meta, Struct
 from torquepass import paths
 from torquepass.errors import BadFile, BadInput
 from torquepass.files import read_toml, toml_line
-from torquepass.plan.model import Work
+from torquepass.plan.model import Lubricant, Work
 from torquepass.plan.orders import Pattern
 from torquepass.units import Dimension
 
@@ -79,6 +79,7 @@ class Instruction(_Entry, frozen=True, kw_only=True):
 class ConfirmEntry(Instruction, frozen=True, kw_only=True, tag="confirm"):
     advice: Text | None = None
     branch: str = ""
+    lubricant: Lubricant | None = None
 
 
 class MeasureEntry(Instruction, frozen=True, kw_only=True, tag="measure"):

@@ -32,6 +32,8 @@ class Mark(Enum):
     LIGHT = ("▒", CAUTION)
     NEARLY = ("▓", CAUTION)
     TIGHT = ("█", GOOD)
+    OVER = ("▲", ALARM)
+    WRENCH = ("◆", CAUTION + REVERSE)
 
     def __init__(self, symbol: str, style: Style) -> None:
         self.symbol, self.style = symbol, style

@@ -16,7 +16,7 @@ class Line(Static):
     def __init__(self, *, id: str, fixed: bool = False) -> None:
         """A line that is not `fixed` grows with its text, and is hidden while it has none."""
         super().__init__(markup=False, id=id)
-        self._fixed = fixed
+        self._fixed = self.display = fixed
 
     def say(self, text: str | Content) -> None:
         if text != self._text:

@@ -33,6 +33,8 @@ class Shown:
     last: Pulled | None
     live_nm: float | None
     imperial: bool
+    live_unit: str = ""
+    """Labels the live figure, where it is a wrench's own display that is shown."""
 
 
 class Readout(Drawing):
@@ -46,11 +48,11 @@ class Readout(Drawing):
         if (shown := self._shown) is None:
             return
         asked, unit = shown.prompt, display_unit(Dimension.TORQUE, shown.imperial)
-        spare = max(canvas.height - 6, 2)
-        digits = min(spare // 2, 10)
-        gap = min((spare - 2 * digits + 2) // 2, 1)
+        # Two labels and the gauge take four rows; what is left goes to the digits, then to gaps.
+        digits = next((rows for rows in (10, 8, 5, 3) if canvas.height >= 2 * rows + 4), 1)
+        gap = int(canvas.height >= 2 * digits + 6)
         if asked.target_nm is None or asked.min_nm is None or asked.max_nm is None:
-            canvas.put(0, 1, f"LOOSEN screw {asked.screw}", BOLD)
+            canvas.put(0, 1, f"LOOSEN screw {asked.screw or '?'}", BOLD)
             canvas.put(0, 3, "Pull it anticlockwise,")
             canvas.put(0, 4, "or back it off and press Enter.")
         else:
@@ -78,7 +80,7 @@ class Readout(Drawing):
         value = from_metric(torque_nm, unit)
         outside = shown.live_nm is None and last and last.verdict in {Verdict.LOW, Verdict.HIGH}
         figure = _rounded(value, up=style is ALARM) if outside else _figure(value)
-        label = f"{'LAST' if shown.live_nm is None else 'NOW'} {figure} {unit} "
+        label = f"{'LAST' if shown.live_nm is None else 'NOW'} {figure} {shown.live_unit or unit} "
         canvas.put(0, y, label, BOLD)
         canvas.put(len(label), y, f" {word} ", _LIT[style])
         canvas.put_rows(0, y + 1, large(figure, canvas.width, digits), style)

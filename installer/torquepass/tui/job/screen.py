@@ -153,7 +153,7 @@ Esc          leave; the job stays open
             self.set_timer(later * _BELL_GAP_S, self.app.bell)
 
     def draw(self) -> None:
-        view, lines, imperial = self.view, self._lines, app_of(self).imperial
+        view, lines, imperial = self.view_on_show(), self._lines, app_of(self).imperial
         asked, row, state = view.prompt, view.job.row, view.job.state
         on_screw = asked if asked and asked.kind in _ON_A_SCREW else None
         lines["title"].say(f"{row.designation} · {row.work} · {row.asset}")
@@ -165,7 +165,7 @@ Esc          leave; the job stays open
         lines["warning"].say(warning_line(on_screw) if on_screw else "")
         self._readout.display, self._frame.display = bool(on_screw), not on_screw
         if on_screw:
-            self._readout.show(Shown(on_screw, view.last, self._live_nm, imperial))
+            self._readout.show(self.figures(on_screw, view.last))
         else:
             lines["card"].say(card(view, imperial, self._note))
             self._frame.border_title = Content(asked.kind.upper() if asked else "DONE")
@@ -173,6 +173,12 @@ Esc          leave; the job stays open
             self._frame.set_classes("completed" if completed else asked.kind if asked else "hold")
         self._draw_circle()
         self._draw_value(asked)
+
+    def view_on_show(self) -> View:
+        return self.view
+
+    def figures(self, asked: Prompt, last: Pulled | None) -> Shown:
+        return Shown(asked, last, self._live_nm, app_of(self).imperial)
 
     def _draw_circle(self) -> None:
         state = self.view.job.state
