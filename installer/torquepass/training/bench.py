@@ -1,0 +1,194 @@
+"""The trainee's hands on the joint. Pure: the job's state goes in, and strokes come out.
+
+The bench knows what the step machine cannot: which screw the wrench is really on, and whether
+what the trainee confirms was really done.
+"""
+
+from dataclasses import dataclass, replace
+
+from torquepass.machine.answers import Refused
+from torquepass.machine.events import Hold, Verdict
+from torquepass.machine.state import State
+from torquepass.plan.model import Confirm, Loosen, Lubricant, Plan, PullStep, ScrewStep, Tighten
+from torquepass.training.drills import Drill
+from torquepass.training.joint import COCKED, Ring, left_after_easing, rings_of
+from torquepass.training.mistakes import Mistake
+from torquepass.training.rise import risen_nm
+from torquepass.units import from_metric, to_metric
+from torquepass_drivers import TorqueUnit
+
+_OTHER_UNIT = {TorqueUnit.NM: TorqueUnit.LBF_FT, TorqueUnit.LBF_FT: TorqueUnit.NM}
+_STRONGEST_PULL = 1.15
+"""Times the torque that ruins the screw."""
+_BACKED_OFF_TO = 0.8
+
+
+@dataclass(frozen=True, slots=True)
+class Stroke:
+    """What the wrench has to report."""
+
+    torque: float
+    unit: TorqueUnit
+    angle_deg: float
+    clockwise: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class _Pull:
+    step: PullStep
+    misreading: float
+    """The true torque over what the wrench's number seems to say."""
+    seeming_nm: float = 0.0
+
+    @property
+    def torque_nm(self) -> float:
+        return self.seeming_nm * self.misreading
+
+
+class Bench:
+    def __init__(self, drill: Drill, plan: Plan, seed: int, unit: TorqueUnit) -> None:
+        """`unit` is the one that targets are shown in."""
+        self.drill, self.plan, self.seed = drill, plan, seed
+        self.rings = rings_of(plan, seed)
+        self.unit = _OTHER_UNIT[unit] if drill.wrong_unit else unit
+        self.plugged_in = True
+        self.mistakes: list[tuple[Mistake, int | None]] = []
+        self._places = dict.fromkeys(self.rings, 1)
+        self._typed = 0
+        self._pull: _Pull | None = None
+        self._pulls = 0
+        self._too_tight: int | None = None
+
+    @property
+    def seeming_nm(self) -> float | None:
+        """In mid-pull: the wrench's number, taken to be in the target's unit."""
+        return self._pull.seeming_nm if self._pull else None
+
+    def screw(self, state: State) -> int | None:
+        """The screw that the wrench is on, during a step that is about screws."""
+        return self._places[state.step.screws] if isinstance(state.step, ScrewStep) else None
+
+    def sight(self, state: State) -> str:
+        """What someone at the joint would see, and the job screen cannot know."""
+        if self._jammed(state) and self.drill.jam:
+            return self.drill.jam.sight
+        cocked = any(ring.tilt >= COCKED for ring in self.rings.values())
+        return "The ring sits cocked." if cocked else ""
+
+    def lubricant_due(self, state: State) -> Lubricant | None:
+        step = state.step
+        return step.lubricant if isinstance(step, Confirm) and not state.hold else None
+
+    def move(self, state: State, screws: int = 0, turns: float = 0) -> None:
+        """Clockwise, by a number of screws or a part of the circle."""
+        step, ring, screw = self._at_rest(state)
+        self._places[step.screws] = (screw - 1 + screws + int(turns * ring.count)) % ring.count + 1
+
+    def type_digit(self, state: State, digit: int) -> None:
+        """A digit joins the one before it for as long as the two name a screw."""
+        joined = self._typed * 10 + digit
+        step, ring, _ = self._at_rest(state)
+        number = joined if joined <= ring.count else digit
+        if not 1 <= number <= ring.count:
+            raise Refused(f"the screws are numbered 1 to {ring.count}")
+        self._places[step.screws] = self._typed = number
+
+    def switch_unit(self) -> None:
+        self.need_free_hands()
+        self.unit = _OTHER_UNIT[self.unit]
+
+    def start(self, state: State, unit: TorqueUnit) -> None:
+        """`unit` is the one that the target is shown in."""
+        step, _, _ = self._at_rest(state)
+        if state.hold:
+            raise Refused("the job is held: deal with that first")
+        if not isinstance(step, PullStep) or state.screw is None:
+            raise Refused("nothing is to be tightened now")
+        self._pull = _Pull(step, to_metric(1, self.unit) / to_metric(1, unit))
+
+    def tick(self) -> bool:
+        """False once the arm can give no more, and the pull must stop."""
+        assert self._pull is not None
+        pull = replace(self._pull, seeming_nm=risen_nm(self._pull.seeming_nm, self._pull.step))
+        self._pull = pull
+        return pull.torque_nm < _STRONGEST_PULL * pull.step.replace_above_nm
+
+    def stop(self, state: State) -> Stroke | None:
+        """None if the pull had not begun to load the screw."""
+        pull, self._pull = self._pull, None
+        if pull is None or not pull.torque_nm:
+            return None
+        step, ring, screw = self._at_rest(state)
+        angle_deg = ring.tighten(screw, pull.torque_nm / (self._full_nm(step) or 1))
+        self._note(Mistake.WRONG_SCREW, screw, screw != state.screw)
+        self._note(Mistake.WRONG_UNIT, screw, pull.misreading != 1)
+        self._note(Mistake.NO_LINK, screw, not self.plugged_in)
+        self._pulls += 1
+        if self._pulls == self.drill.unplug_after:
+            self.plugged_in = False
+        return Stroke(from_metric(pull.torque_nm, self.unit), self.unit, angle_deg)
+
+    def judged(self, state: State, verdict: Verdict) -> None:
+        """The last stroke got this verdict, and left the job in this state."""
+        screw = self.screw(state)
+        self._note(Mistake.LOW, screw, verdict is Verdict.LOW)
+        if verdict is Verdict.HIGH:
+            self._note(Mistake.YIELDED if state.hold is Hold.REPLACE else Mistake.HIGH, screw)
+            self._too_tight = screw
+
+    def back_off(self, state: State) -> Stroke | None:
+        """None where a plain spanner does it: to redo a screw, or when its M_A is unknown."""
+        step, ring, screw = self._at_rest(state)
+        held, full_nm = ring.held(screw), self._full_nm(step)
+        if isinstance(step, PullStep):
+            ring.ease(screw, _BACKED_OFF_TO * min(held, step.target_nm / (full_nm or 1)))
+            self._too_tight = None if screw == self._too_tight else self._too_tight
+            return None
+        if state.hold:
+            raise Refused("the job is held: deal with that first")
+        angle_deg = ring.ease(screw, held * left_after_easing(self.plan, state.position.step))
+        self._note(Mistake.WRONG_SCREW, screw, screw != state.screw)
+        if full_nm is None:
+            return None
+        # Even a slack screw drags a little, and a wrench reports no zero.
+        torque = from_metric(max(held, 0.05) * full_nm, self.unit)
+        return Stroke(torque, self.unit, angle_deg, clockwise=False)
+
+    def confirmed(self, state: State, used: Lubricant | None = None) -> None:
+        """The trainee said yes in this state, having put on `used` if a lubricant was due."""
+        step = state.step
+        if state.hold is Hold.REPLACE and isinstance(step, ScrewStep) and self._too_tight:
+            self.rings[step.screws].ease(self._too_tight, 0)
+        elif state.hold is Hold.HIGH:
+            self._note(Mistake.NOT_BACKED_OFF, self._too_tight, self._too_tight is not None)
+        elif isinstance(step, Loosen) and not state.hold:
+            self._note(Mistake.NOT_BACKED_OFF, state.screw)
+        elif used and (right := self.lubricant_due(state)):
+            later = self.plan.steps[state.position.step :]
+            if following := next((s for s in later if isinstance(s, Tighten)), None):
+                self.rings[following.screws].lubricate(used, right)
+            self._note(Mistake.WRONG_LUBRICANT, None, used != right)
+        self._note(Mistake.FORCED_JAM, None, self._jammed(state))
+
+    def need_free_hands(self) -> None:
+        if self._pull:
+            raise Refused("stop the pull first")
+
+    def _at_rest(self, state: State) -> tuple[ScrewStep, Ring, int]:
+        self.need_free_hands()
+        self._typed = 0
+        step = state.step
+        if not isinstance(step, ScrewStep):
+            raise Refused("this step does not need the wrench")
+        return step, self.rings[step.screws], self._places[step.screws]
+
+    def _jammed(self, state: State) -> bool:
+        step, jam = state.step, self.drill.jam
+        return bool(jam and isinstance(step, Confirm) and step.branch == jam.branch)
+
+    def _full_nm(self, step: ScrewStep) -> float | None:
+        return self.plan.group(step.screws).torque_nm
+
+    def _note(self, mistake: Mistake, screw: int | None, made: bool = True) -> None:
+        if made:
+            self.mistakes.append((mistake, screw))

@@ -1,0 +1,117 @@
+"""How a drill went: the score, the mistakes, and the joint beside a correct run's."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from torquepass.machine.events import Debriefed
+from torquepass.plan.model import Check, Loosen, Plan, PullStep, Tighten
+from torquepass.training.bench import Bench
+from torquepass.training.joint import COCKED, Ring, left_after_easing, rings_of
+from torquepass.training.mistakes import Mistake
+
+
+class Shade(Enum):
+    SLACK = "slack"
+    LIGHT = "light"
+    NEARLY = "nearly"
+    TIGHT = "right"
+    OVER = "too tight"
+
+
+# `TIGHT` spans what correct work leaves: the whole window, with friction scatter and relaxation.
+_UP_TO = {Shade.SLACK: 0.35, Shade.LIGHT: 0.65, Shade.NEARLY: 0.85, Shade.TIGHT: 1.17}
+
+
+def shade(preload: float) -> Shade:
+    return next((level for level, limit in _UP_TO.items() if preload < limit), Shade.OVER)
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    mistake: Mistake
+    times: int
+    screws: tuple[int, ...]
+
+    @property
+    def points(self) -> int:
+        return self.mistake.points(self.times)
+
+
+@dataclass(frozen=True, slots=True)
+class Group:
+    """One screw group as it was left. Preloads start at screw 1."""
+
+    label: str
+    slit: bool
+    preloads: tuple[float, ...]
+    correct_preloads: tuple[float, ...]
+    carries: float | None
+    """As a share of what a correct run carries. None where that leaves it slack."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Debrief:
+    drill: str
+    title: str
+    exam: bool
+    seed: int
+    findings: tuple[Finding, ...]
+    groups: tuple[Group, ...]
+
+    @property
+    def score(self) -> int:
+        return max(0, 100 - sum(finding.points for finding in self.findings))
+
+    def event(self) -> Debriefed:
+        mistakes = {finding.mistake.key: finding.times for finding in self.findings}
+        return Debriefed(
+            drill=self.drill, exam=self.exam, seed=self.seed, score=self.score, mistakes=mistakes
+        )
+
+
+def debrief(bench: Bench, *, exam: bool, finished: bool) -> Debrief:
+    made = list(bench.mistakes)
+    made += [(Mistake.COCKED, None) for ring in bench.rings.values() if ring.tilt >= COCKED]
+    made += [] if finished else [(Mistake.UNFINISHED, None)]
+    findings = []
+    for mistake in Mistake:
+        if screws := [screw for which, screw in made if which is mistake]:
+            findings.append(Finding(mistake, len(screws), tuple(sorted({*filter(None, screws)}))))
+    correct = correct_run(bench.plan, bench.seed)
+    groups = (
+        Group(
+            label=bench.plan.group(name).label,
+            slit=ring.slit,
+            preloads=ring.preloads(),
+            correct_preloads=correct[name].preloads(),
+            carries=ring.grip() / correct[name].grip() if correct[name].grip() else None,
+        )
+        for name, ring in bench.rings.items()
+    )
+    return Debrief(
+        drill=bench.drill.name,
+        title=bench.drill.title,
+        exam=exam,
+        seed=bench.seed,
+        findings=tuple(findings),
+        groups=tuple(groups),
+    )
+
+
+def correct_run(plan: Plan, seed: int) -> dict[str, Ring]:
+    """The same joint, with every pull made in order and stopped at its target."""
+    rings = rings_of(plan, seed)
+    for index, step in enumerate(plan.steps):
+        if step.after_no:
+            continue
+        if isinstance(step, Loosen):
+            ring, left = rings[step.screws], left_after_easing(plan, index)
+            for screw in step.order:
+                ring.ease(screw, ring.held(screw) * left)
+        elif isinstance(step, PullStep):
+            ring, share = rings[step.screws], step.share if isinstance(step, Tighten) else 1
+            for _ in range(plan.tolerances.laps if isinstance(step, Check) else 1):
+                turns_deg = [ring.tighten(screw, share) for screw in step.order]
+                if max(turns_deg) < plan.tolerances.turn_deg:
+                    break
+    return rings
