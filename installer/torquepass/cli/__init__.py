@@ -34,6 +34,7 @@ COMMANDS = {
     "wrench": "wrench",
     "catalog": "catalog",
     "select": "select",
+    "train": "training",
 }
 
 
@@ -84,8 +85,12 @@ def main() -> None:
         _fail(f"{error.filename or 'input or output'}: {error.strerror or error}")
     except click.Abort:
         sys.exit(1)
+    except Exception as error:
+        from torquepass.crash import report
+
+        _fail(report(error), status=1)
 
 
-def _fail(problem: str) -> None:
+def _fail(problem: str, status: int = 2) -> None:
     click.echo(f"torquepass: {printable(problem)}", err=True)
-    sys.exit(2)
+    sys.exit(status)

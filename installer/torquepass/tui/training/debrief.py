@@ -1,0 +1,104 @@
+"""The score, the joint beside a correct run's, and each mistake with why it matters."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, VerticalScroll
+from textual.content import Content
+from textual.screen import Screen
+from textual.widgets import Footer, Static
+
+from torquepass.text import printable
+from torquepass.training.debrief import Debrief, Finding, Shade, shade
+from torquepass.tui.bolt_circle import BoltCircle, Mark
+
+_MARKS = {level: Mark[level.name] for level in Shade}
+_SCREWS_NAMED = 8
+
+
+class DebriefScreen(Screen[None]):
+    HELP: ClassVar[str] = """
+Both circles are shaded by the preload that each screw was left with: yours on the left, and on \
+the right the same joint with every pull made correctly. The figures come from a teaching model, \
+and are no rating of a real joint.
+
+↑ ↓          scroll the mistakes
+g            the next screw group, where there are several
+Enter        close
+"""
+    DEFAULT_CSS = """
+    DebriefScreen #heading {
+        height: 1; background: $panel; text-style: bold; text-wrap: nowrap; text-overflow: ellipsis;
+    }
+    DebriefScreen #captions { height: 1; }
+    DebriefScreen #captions Static { width: 1fr; text-align: center; text-style: bold; }
+    DebriefScreen #circles { height: 55%; }
+    DebriefScreen BoltCircle { width: 1fr; height: 100%; }
+    DebriefScreen #legend { text-align: center; background: $panel; }
+    DebriefScreen VerticalScroll { height: 1fr; padding: 0 1; }
+    """
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter,escape", "dismiss", "Close"),
+        Binding("g", "next_group", "Next group"),
+    ]
+
+    def __init__(self, debrief: Debrief) -> None:
+        super().__init__()
+        self.debrief = debrief
+        # The weakest group is the one to look at first.
+        self._groups = sorted(debrief.groups, key=lambda group: group.carries or 0)
+        self._yours, self._correct = BoltCircle(), BoltCircle()
+
+    def compose(self) -> ComposeResult:
+        debrief = self.debrief
+        mode = "exam" if debrief.exam else "guided"
+        heading = f" Score {debrief.score}/100 · {debrief.title} · {mode} · seed {debrief.seed}"
+        yield Static(printable(heading), id="heading", markup=False)
+        if self._groups:
+            with Horizontal(id="captions"):
+                yield from (Static(id="yours", markup=False), Static("A correct run"))
+            yield Horizontal(self._yours, self._correct, id="circles")
+            legend = "   ".join(f"{mark.symbol} {level.value}" for level, mark in _MARKS.items())
+            yield Static(f"Preload:  {legend}", id="legend", markup=False)
+        with VerticalScroll():
+            yield from (Static(_explained(finding)) for finding in debrief.findings)
+            if not debrief.findings:
+                yield Static("No mistakes.")
+        yield Footer(compact=True)
+
+    def on_mount(self) -> None:
+        if self._groups:
+            self._show_group()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "next_group" or len(self._groups) > 1
+
+    def action_next_group(self) -> None:
+        self._groups.append(self._groups.pop(0))
+        self._show_group()
+
+    def _show_group(self) -> None:
+        group = self._groups[0]
+        caption = f"Your {group.label}" if len(self._groups) > 1 else "Yours"
+        if group.carries is not None:
+            caption += f": would carry {100 * group.carries:.0f} %"
+        self.query_one("#yours", Static).update(printable(caption))
+        self._yours.show(len(group.preloads), _shaded(group.preloads), group.slit)
+        self._correct.show(len(group.preloads), _shaded(group.correct_preloads), group.slit)
+
+
+def _shaded(preloads: Sequence[float]) -> dict[int, Mark]:
+    return {screw: _MARKS[shade(preload)] for screw, preload in enumerate(preloads, start=1)}
+
+
+def _explained(finding: Finding) -> Content:
+    what, screws = finding.mistake.title, finding.screws
+    if finding.times > 1:
+        what += f" ×{finding.times}"
+    if 0 < len(screws) <= _SCREWS_NAMED:
+        what += f" (screw{'s' * (len(screws) > 1)} {', '.join(map(str, screws))})"
+    return Content.assemble(
+        (f"−{finding.points} {what}. ", "bold $text-warning"), finding.mistake.why
+    )

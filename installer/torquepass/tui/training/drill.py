@@ -1,0 +1,182 @@
+"""The job screen, with the keyboard as the trainee's hands."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+
+from torquepass.errors import BadInput
+from torquepass.machine.answers import Answer, Yes
+from torquepass.machine.events import Pulled
+from torquepass.machine.prompts import Prompt
+from torquepass.plan.model import Lubricant, ScrewStep
+from torquepass.runner import View
+from torquepass.text import printable
+from torquepass.training.attempt import Attempt
+from torquepass.training.exam import unnamed, without_screw
+from torquepass.training.rise import TICK_S
+from torquepass.tui.app import TorquepassApp, app_of
+from torquepass.tui.bolt_circle import Mark
+from torquepass.tui.dialogs import ChoiceDialog, sentence
+from torquepass.tui.job.panels import Line
+from torquepass.tui.job.readout import Shown
+from torquepass.tui.job.screen import JobScreen
+from torquepass.units import Dimension, display_unit
+from torquepass_drivers import TorqueUnit
+
+_LUBRICANTS: list[tuple[str, Lubricant]] = [
+    ("Nothing: leave it dry", "dry"),
+    ("Light machine oil", "oil"),
+    ("MoS2 paste (Molykote)", "mos2"),
+]
+
+
+def target_unit(app: TorquepassApp) -> TorqueUnit:
+    return TorqueUnit(display_unit(Dimension.TORQUE, app.imperial))
+
+
+class DrillScreen(JobScreen):
+    HELP: ClassVar[str] = """
+Move the wrench to a screw. Press Space to start pulling, and again to stop inside the window. \
+A low pull can be repeated; after a high one, back the screw off.
+
+◆ the wrench   ▶ next   ✓ done   ↻ turned in this lap   ✗ held
+
+← →          move the wrench by one screw
+↑ ↓          move it to the opposite screw, or a quarter turn on
+0 to 9       move it to the screw with that number
+Space        start the pull, or stop it
+a            back the screw off, anticlockwise
+w            switch the wrench's unit
+c            plug the cable back in
+Enter, n     yes or done; no
+b            take back the last screw or answer
+u            show targets in metric or imperial
+Esc or x     end the drill, and see the debrief
+"""
+    DEFAULT_CSS = """
+    DrillScreen #bench { background: $panel; text-style: bold; }
+    """
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("space", "pull", "Pull/stop", priority=True),
+        Binding("right", "move(1, 0)", "Move", key_display="←→ 1-9"),
+        Binding("left", "move(-1, 0)", show=False),
+        Binding("up", "move(0, 0.5)", show=False),
+        Binding("down", "move(0, 0.25)", show=False),
+        *(Binding(str(digit), f"digit({digit})", show=False) for digit in range(10)),
+        Binding("a", "back_off", "Back off", priority=True),
+        Binding("w", "wrench", "Unit", priority=True),
+        Binding("c", "plug_in", "Cable", priority=True),
+        Binding("b", "back", show=False, priority=True),
+        Binding("u", "units", show=False, priority=True),
+        Binding("x", "leave", show=False, priority=True),
+        Binding("escape", "leave", "End"),
+    ]
+
+    def __init__(self, attempt: Attempt) -> None:
+        super().__init__(attempt.runner)
+        self._attempt, self._bench = attempt, attempt.bench
+        self._bench_line = Line(id="bench")
+
+    def compose(self) -> ComposeResult:
+        yield from super().compose()
+        yield self._bench_line
+
+    def on_mount(self) -> None:
+        self.set_interval(TICK_S, self.tick)
+
+    def on_unmount(self) -> None:
+        """Quitting ends the drill too. Textual calls this before `JobScreen` closes the runner."""
+        self._attempt.finish()
+
+    def tick(self) -> None:
+        """The pull stands still while a dialog hides it."""
+        if self._attempt.pulling and self.app.screen is self:
+            self._attempt.tick()
+            self.draw()
+
+    def draw(self) -> None:
+        super().draw()
+        bench, state = self._bench, self.view.job.state
+        screw, sight = bench.screw(state), printable(bench.sight(state))
+        parts = (
+            screw and f"◆ Wrench on screw {screw} · set to {bench.unit}",
+            not bench.plugged_in and "CABLE OUT",
+            sight and f"You see: {sight}",
+        )
+        self._bench_line.say(" · ".join(part for part in parts if isinstance(part, str) and part))
+
+    def view_on_show(self) -> View:
+        return without_screw(self.view) if self._attempt.exam else self.view
+
+    def figures(self, asked: Prompt, last: Pulled | None) -> Shown:
+        unit = self._bench.unit if self._attempt.pulling else ""
+        return Shown(asked, last, self._bench.seeming_nm, app_of(self).imperial, unit)
+
+    def marks(self, step: ScrewStep) -> dict[int, Mark]:
+        marks = {} if self._attempt.exam else super().marks(step)
+        screw = self._bench.screw(self.view.job.state)
+        if screw and marks.get(screw) not in {Mark.NEXT, Mark.FAULT}:
+            marks[screw] = Mark.WRENCH
+        return marks
+
+    def refuse(self, reason: str) -> None:
+        due = self._attempt.state.screw
+        super().refuse(unnamed(reason, due) if due and self._attempt.exam else reason)
+
+    @contextmanager
+    def _trying(self) -> Iterator[None]:
+        """Shows a refusal, or what the action has changed."""
+        self.refuse("")
+        try:
+            yield
+        except BadInput as error:
+            self.refuse(sentence(error))
+        self.draw()
+
+    def answer(self, answer: Answer) -> bool:
+        if isinstance(answer, Yes) and self._bench.lubricant_due(self._attempt.state):
+            text = "What do you put on the screws?"
+            self.app.push_screen(
+                ChoiceDialog("The shelf", text, _LUBRICANTS, None), self._lubricate
+            )
+            return True
+        with self._trying():
+            self._attempt.answer(answer)
+            return True
+        return False
+
+    def _lubricate(self, used: Lubricant | None) -> None:
+        if used:
+            with self._trying():
+                self._attempt.answer(Yes(), used)
+
+    def action_pull(self) -> None:
+        with self._trying():
+            self._attempt.start_or_stop(target_unit(app_of(self)))
+
+    def action_move(self, screws: int, turns: float) -> None:
+        with self._trying():
+            self._bench.move(self._attempt.state, screws, turns)
+
+    def action_digit(self, digit: int) -> None:
+        with self._trying():
+            self._bench.type_digit(self._attempt.state, digit)
+
+    def action_back_off(self) -> None:
+        with self._trying():
+            self._attempt.back_off()
+
+    def action_wrench(self) -> None:
+        with self._trying():
+            self._bench.switch_unit()
+
+    def action_plug_in(self) -> None:
+        with self._trying():
+            self._attempt.plug_in()
+
+    def action_leave(self) -> None:
+        self._attempt.finish()
+        super().action_leave()

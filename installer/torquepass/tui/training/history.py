@@ -1,0 +1,59 @@
+"""The supervisor's view: each trainee, and their results."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.content import Content
+from textual.screen import Screen
+from textual.widgets import Footer, OptionList, Static
+
+from torquepass.log.store import fold
+from torquepass.text import printable
+from torquepass.training.history import HEADER, Result
+
+
+class HistoryScreen(Screen[None]):
+    HELP: ClassVar[str] = """
+Choose a trainee with ↑ ↓. Their drills are listed below, newest first, with times in UTC. Tab \
+moves to that list, to scroll it. `torquepass train --history` prints the same.
+"""
+    DEFAULT_CSS = """
+    HistoryScreen .heading { height: 1; background: $panel; text-style: bold; }
+    HistoryScreen OptionList { margin: 0 1; background: $background; }
+    HistoryScreen #trainees { height: auto; max-height: 6; }
+    HistoryScreen #results { height: 1fr; max-height: 100%; }
+    """
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", "Back")]
+
+    def __init__(self, results: Sequence[Result]) -> None:
+        """`results` are in order of trainee."""
+        super().__init__()
+        self._trainees = [list(own) for _, own in groupby(results, lambda r: fold(r.trainee))]
+        self._results = OptionList(id="results", compact=True)
+
+    def compose(self) -> ComposeResult:
+        yield Static(" Trainees" if self._trainees else " No drills yet", classes="heading")
+        if self._trainees:
+            yield OptionList(*map(_trainee_line, self._trainees), id="trainees", compact=True)
+            yield Static(Content(" ") + _row(*HEADER[1:]), classes="heading")
+            yield self._results
+        yield Footer(compact=True)
+
+    def on_option_list_option_highlighted(self, event: OptionList.OptionHighlighted) -> None:
+        if event.option_list is not self._results:
+            own = self._trainees[event.option_index]
+            self._results.set_options(_row(*result.cells()[1:]) for result in own)
+
+
+def _trainee_line(results: Sequence[Result]) -> Content:
+    exams = [result.debriefed.score for result in results if result.debriefed.exam]
+    best = f"best exam {max(exams)}" if exams else "no exam yet"
+    about = f" · {len(results)} drill{'s' * (len(results) > 1)} · {best}"
+    return Content.assemble((printable(results[0].trainee), "bold"), about)
+
+
+def _row(time: str, drill: str, mode: str, score: str, mistakes: str) -> Content:
+    return Content(printable(f"{time:<16}  {drill:<12} {mode:<6} {score:>5}  {mistakes}"))
