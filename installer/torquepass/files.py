@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import tomllib
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -48,13 +49,29 @@ def read_toml(path: Path, shape: type[T]) -> T:
         place = re.search(r" \(at line (\d+), column \d+\)", str(error))
         if place is None:
             raise BadFile(path, read_text(path).count("\n") + 1, str(error)) from error
-        raise BadFile(path, int(place[1]), str(error)[: place.start()]) from error
+        line, problem = int(place[1]), str(error)[: place.start()]
+        if pasted := re.search("[\xa0“”‘’]", read_text(path).split("\n")[line - 1]):
+            problem += f"; retype the {unicodedata.name(pasted[0]).lower()} as a plain one"
+        raise BadFile(path, line, problem) from error
     except msgspec.ValidationError as error:
         problem, _, place_text = str(error).partition(" - at `$")
         trail = re.findall(r"\w+", place_text) + re.findall(r"unknown field `(.+)`", problem)
         name = next((part for part in reversed(trail) if not part.isdigit()), None)
         problem = f"{name}: {problem}" if name and name not in problem else problem
+        if name and "Invalid" in problem and (words := _keywords(shape, name)):
+            problem += f"; use one of {', '.join(words)}"
         raise BadFile(path, toml_line(path, *trail), problem) from error
+
+
+def _keywords(shape: type, key: str) -> list[str]:
+    """The values that `key` takes anywhere in the file, which msgspec's errors leave out."""
+    schemas = msgspec.json.schema(shape).get("$defs", {})
+    words: list[str] = []
+    for schema in schemas.values():
+        own = schema.get("properties", {}).get(key, {})
+        for form in own.get("anyOf", [own.get("items", own)]):
+            words += schemas.get(form.get("$ref", "").rpartition("/")[2], form).get("enum", [])
+    return list(dict.fromkeys(words))
 
 
 def toml_line(path: Path, *trail: str | int) -> int:
