@@ -11,7 +11,7 @@ from torquepass.cli.output import print_json, print_table
 from torquepass.cli.sheet_options import sheet_options
 from torquepass.sheets import Hints, read_table
 from torquepass.site.audit import audit
-from torquepass.site.cells import COLUMNS
+from torquepass.site.cells import device_columns
 from torquepass.site.devices import add_devices
 from torquepass.site.procedures import add_procedure
 from torquepass.text import printable
@@ -37,12 +37,12 @@ def add(file: Path, replace: bool, unusual: bool, **hints: Any) -> None:
         name, action = add_procedure(file, replace=replace)
         click.echo(f"Procedure {name}: {action}.")
         return
-    table = read_table(file, COLUMNS, Hints(**hints))
+    table = read_table(file, device_columns(), Hints(**hints))
     outcomes = add_devices(table, replace=replace, unusual=unusual)
     rows = ((o.device.designation, screw_summary(o.device), o.action) for o in outcomes)
     print_table(("Designation", "Screws", "Result"), rows)
-    if table.remark:
-        click.echo(printable(table.remark))
+    for remark in table.remarks:
+        click.echo(remark)
 
 
 @catalog.command()

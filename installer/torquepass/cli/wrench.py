@@ -73,8 +73,8 @@ def import_(file: Path, replace: bool, **hints: Any) -> None:
     table = read_table(file, COLUMNS, Hints(**hints))
     for enrolment in import_wrenches(table, consent=replace):
         click.echo(enrolment)
-    if table.remark:
-        click.echo(printable(table.remark))
+    for remark in table.remarks:
+        click.echo(remark)
 
 
 @wrench.command()

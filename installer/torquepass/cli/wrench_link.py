@@ -14,12 +14,13 @@ import click
 
 from torquepass.cli.options import json_option
 from torquepass.cli.output import print_json, print_table
-from torquepass.cli.wrench_options import WrenchFlags, wrench_options
+from torquepass.cli.wrench_options import wrench_options
 from torquepass.errors import BadInput
 from torquepass.numerals import parse_number
 from torquepass.plan.passes import tidy
 from torquepass.text import printable, wire_text
 from torquepass.units import Dimension, split_quantity, to_metric
+from torquepass.wrenches.flags import WrenchFlags
 from torquepass.wrenches.listening import describe, open_link
 from torquepass.wrenches.setup import Extension, parse_wrench_unit
 from torquepass_drivers import Gap, LinkError, LinkState, Message, Noise, Notice, Reading

@@ -18,8 +18,8 @@ _EXAMPLES = "cp1252 (Western), cp1250 (Central European), cp1251 (Cyrillic), cp8
 
 # What other code pages, and UTF-8, look like when they are read as Windows-1252.
 _NOT_WESTERN = re.compile(
-    r"[^\x00-\x7fÀ-ÏÑ-ÜßÞà-ïñ-üœŒ\xa0·°º×µ±²³¼½¾§€£®©™–—‘’“”„«»…•´]"
-    r"|Þ|[À-ÖØ-öø-ÿ]{3}|[ÂÃ][\xa0-¿]|â€|[^\W\d][²³£“”„•][^\W\d]"
+    r"[^\x00-\x7fÀ-ÏÑ-Üßà-ïñ-üœŒ\xa0·°º×µ±²³¼½¾§€£®©™–—‘’“”„«»…•´]"
+    r"|[^\x00-\x7f\xa0]{3}|[ÂÃ][\xa0-¿]|â€|[^\W\d][²³£“”„•][^\W\d]"
 )
 
 

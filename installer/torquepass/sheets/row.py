@@ -78,7 +78,11 @@ class Row:
             return number
 
     def whole(self, column: str, least: int, most: int) -> int:
-        number = self.amount(column)
+        text = self.text(column)
+        # As a count, 1,200 has one meaning. 1,000 still has two.
+        written = isinstance(self._cell(column), str)
+        grouped = written and _TWO_WAYS.fullmatch(text) and not text.endswith("000")
+        number = float(re.sub("[.,]", "", text)) if grouped else self.amount(column)
         if not (number.is_integer() and least <= number <= most):
             raise BadInput(f"{column}: {number:.15g} is not a whole number from {least} to {most}")
         return int(number)
@@ -130,7 +134,9 @@ class Row:
 
     def _required(self, column: str) -> str | float | date:
         if not self.filled(column):
-            raise BadInput("is empty; fill it in")
+            raise BadInput(
+                "is empty; fill it in" + (", or delete the row" if self.notation else "")
+            )
         return self._value(column)
 
     def _number_and_unit(self, column: str) -> tuple[float, str]:

@@ -16,6 +16,7 @@ from torquepass.sheets.decoding import decode
 from torquepass.sheets.delimited import text_grids
 from torquepass.sheets.grid import Cell, Grid, Line
 from torquepass.sheets.row import DecimalMark, Notation, Row, tidy
+from torquepass.text import printable
 from torquepass.units import Dimension, parse_unit
 
 ROW_LIMIT = 10_000
@@ -48,6 +49,7 @@ class Columns:
     """Names are in lower case, with `_` for spaces and without the heading's unit."""
 
     required: tuple[str, ...]
+    optional: Callable[[str], bool]
     aliases: Mapping[str, str] = field(default_factory=dict)
 
     def heading(self, cell: Cell) -> tuple[str, str]:
@@ -64,8 +66,8 @@ class Table:
     rows: tuple[Row, ...]
     faults: Mapping[int, str]
     """The rows that could not be split into cells, and why."""
-    remark: str
-    """What had to be assumed about the file, for the user to see."""
+    remarks: tuple[str, ...]
+    """What was assumed or left out, for the user to see."""
 
     def read(self, convert: Callable[[Row], T]) -> list[T]:
         """Every row converted, or else one error that names every bad row."""
@@ -88,7 +90,9 @@ def read_table(path: Path, columns: Columns, hints: Hints) -> Table:
     grids, remark = _grids(path, hints)
     grid, header = _find_header(path, grids, columns)
     headings = [columns.heading(cell) for cell in header.cells]
-    names = [name for name, _ in headings]
+    names = [n if n in columns.required or columns.optional(n) else "" for n, _ in headings]
+    unused = [name for name, _ in headings if name and name not in names]
+    remarks = (remark, f"Columns not used: {', '.join(unused)}." if unused else "")
     if twice := next((name for name in names if name and names.count(name) > 1), None):
         raise BadFile(path, None, f"row {header.number} has two {twice} columns; keep one")
     filled = (line for line in grid.lines if line.fault or _has_content(line.cells))
@@ -109,7 +113,7 @@ def read_table(path: Path, columns: Columns, hints: Hints) -> Table:
             cells.update(zip(names, line.cells, strict=False))
             cells.pop("", None)
             rows.append(Row(cells, line.number, notation, units))
-    return Table(path, tuple(rows), faults, remark)
+    return Table(path, tuple(rows), faults, tuple(map(printable, filter(None, remarks))))
 
 
 def _grids(path: Path, hints: Hints) -> tuple[list[Grid], str]:

@@ -1,32 +1,56 @@
 """A row of the site's spreadsheet, rewritten in the catalog's own format."""
 
 import re
-from collections.abc import Mapping
+from contextlib import suppress
+from functools import cache
 
+from torquepass import paths
 from torquepass.catalog.device import SCREW_LIMIT
+from torquepass.catalog.load import read_families
 from torquepass.catalog.rows import COLUMN_UNITS
 from torquepass.catalog.threads import parse_thread
 from torquepass.errors import BadInput
+from torquepass.files import read_text
 from torquepass.numerals import format_number
-from torquepass.plan.procedure import procedure_name
+from torquepass.plan.procedure import procedure_name, procedure_paths
 from torquepass.sheets import Columns, Row
 from torquepass.sheets.dates import looks_like_date
 from torquepass.sheets.row import garbled
 from torquepass.text import COMMENT_LIMIT
 from torquepass.units import UNITS, Dimension
 
-COLUMNS = Columns(
-    ("designation", "procedure", "source"),
-    {"notes": "note", "units": "unit", "torque_unit": "unit"},
-)
-
 _SCREW_COLUMNS = ("count", "thread", "torque", "unit", "tool", "drive")
 _OTHER_COLUMNS = ("designation", "procedure", "source", "note")
+_ALIASES = {"notes": "note", "units": "unit", "torque_unit": "unit"}
+_PROSE = re.compile(r"^\s*(#|(title|source|text|warning|advice|ask|error)\s*=).*", re.MULTILINE)
 _SUFFIXES = {unit: suffix for suffix, unit in COLUMN_UNITS.items()}
 
 
-def catalog_cells(row: Row, dimensions: Mapping[str, Dimension]) -> dict[str, str]:
-    """The cells that are not empty. `dimensions` has the figures that are never plain numbers."""
+def device_columns() -> Columns:
+    """Any figure that our catalog or some procedure knows. A price or a shelf is left out."""
+    known = {*_OTHER_COLUMNS, "doubt", "excused", *_figures()}
+    for path in procedure_paths().values():
+        with suppress(BadInput):
+            text = read_text(path)
+            known.update(re.findall(r"\w+", _PROSE.sub("", text)), re.findall(r"{(\w+)}", text))
+
+    def optional(name: str) -> bool:
+        # An included procedure sees the figure disc_1_hub as hub.
+        cuts = (mark.start() for mark in re.finditer("[._]", name))
+        of_group = any({name[:cut], name[cut + 1 :]} <= known for cut in cuts)
+        return name in known or name.rpartition(".")[2] in _SCREW_COLUMNS or of_group
+
+    return Columns(("designation", "procedure", "source"), optional, _ALIASES)
+
+
+@cache
+def _figures() -> dict[str, Dimension | None]:
+    devices = read_families(paths.shipped("catalogs"))
+    return {name: f.dimension for device in devices for name, f in device.figures.items()}
+
+
+def catalog_cells(row: Row) -> dict[str, str]:
+    """The cells that are not empty."""
     cells = {"designation": row.name("designation")}
     procedure = row.name("procedure").removesuffix(".toml")
     with row.blaming("procedure"):
@@ -45,7 +69,7 @@ def catalog_cells(row: Row, dimensions: Mapping[str, Dimension]) -> dict[str, st
     cells["note"] = row.text("note", COMMENT_LIMIT)
     for column in filled:
         if column.rpartition(".")[2] not in _SCREW_COLUMNS and column not in _OTHER_COLUMNS:
-            cells |= _figure_cell(row, column, dimensions)
+            cells |= _figure_cell(row, column)
     return {column: cell for column, cell in cells.items() if cell}
 
 
@@ -78,17 +102,15 @@ def _inch_size(row: Row, column: str) -> str:
     return text
 
 
-def _figure_cell(row: Row, column: str, dimensions: Mapping[str, Dimension]) -> dict[str, str]:
+def _figure_cell(row: Row, column: str) -> dict[str, str]:
     name, unit = column.replace(".", "_"), row.units.get(column)
-    if not name.isidentifier():
-        return {}  # No procedure could name it.
-    dimension = dimensions.get(name) or (UNITS[unit].dimension if unit else None)
+    dimension = _figures().get(name) or (UNITS[unit].dimension if unit else None)
     if dimension is None:
         if row.is_number(column):
             return {name: format_number(row.amount(column), 9)}
         return {name: row.text(column, COMMENT_LIMIT)}
     value = row.quantity(column, dimension)
-    if value < 0 and name in dimensions:
+    if value < 0 and _figures().get(name):
         raise BadInput(f"{column}: {row.text(column)} is below zero; check the figure")
     suffix = f"_{_SUFFIXES[dimension]}" if dimension in _SUFFIXES else ""
     return {name + suffix: format_number(value, 9)}

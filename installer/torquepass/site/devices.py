@@ -53,18 +53,12 @@ class _Intake:
         self._ours = _by_identity(read_families(paths.shipped("catalogs")))
         self._known = self._ours | _by_identity(read_site(path.parent))
         self._catalog = Catalog(self._known)
-        self._dimensions = {
-            name: figure.dimension
-            for device in self._ours.values()
-            for name, figure in device.figures.items()
-            if figure.dimension
-        }
         self._rows_seen: dict[str, int] = {}
         rows = read_rows(path) if path.exists() else ()
         self.stored = {identity(cells["designation"]): cells for _, cells in rows}
 
     def take(self, row: Row) -> Outcome:
-        cells = catalog_cells(row, self._dimensions)
+        cells = catalog_cells(row)
         key = self._key(cells["designation"], row.number)
         doubts = _doubts(self._device(cells))
         if doubts and "plausible" not in cells.get("excused", ""):

@@ -27,6 +27,7 @@ _ALIASES = {
 }
 COLUMNS = Columns(
     ("serial", "model", "min", "max", "protocol", "certificate", "due"),
+    lambda name: name in {"unit", "port", "wrench_unit", "baud", "framing", "pulls", "pull_limit"},
     {alias: column for column, aliases in _ALIASES.items() for alias in aliases.split()},
 )
 
