@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from support.drivers import PtyCable
 from torquepass.catalog import load_catalog
 
 settings.register_profile(
@@ -11,6 +12,10 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--kills", type=int, default=12, help="moments at which to send SIGKILL")
 
 
 @pytest.fixture(autouse=True)
@@ -35,3 +40,11 @@ def catalog(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("TORQUEPASS_HOME", str(tmp_path_factory.mktemp("empty")))
         return load_catalog()
+
+
+@pytest.fixture
+def cable(tmp_path):
+    """The tool's end of a pty."""
+    cable = PtyCable(tmp_path)
+    yield cable
+    cable.cut()

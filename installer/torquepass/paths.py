@@ -1,11 +1,13 @@
 """Where the shipped data, the site's own files and the log are kept."""
 
 import os
+from functools import cache
 from pathlib import Path
 
 import platformdirs
 
 
+@cache
 def shipped(folder: str) -> Path:
     """`catalogs` or `procedures`: inside the wheel, or else at the top of the checkout."""
     package = Path(__file__).resolve().parent

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 COMMAND = [sys.executable, "-m", "torquepass"]
 
@@ -17,9 +18,16 @@ def torquepass(*arguments, input="", status=0, **options):
         timeout=120,
         **options,
     )
-    assert "Traceback" not in done.stderr, done.stderr
+    assert_no_crash(done.stderr)
     assert done.returncode == status, done.stderr + done.stdout[-2000:]
     return done
+
+
+def assert_no_crash(stderr):
+    assert "Traceback" not in stderr, stderr
+    assert "internal error" not in stderr, Path(stderr.split(" with ")[-1].strip()).read_text(
+        "utf-8"
+    )
 
 
 def printed_json(*arguments):

@@ -5,7 +5,7 @@ import time
 
 from torquepass.tui.app import TorquepassApp
 
-PATIENCE_S = 30
+PATIENCE_S = 20
 
 
 def drive(log_path, first_screen, script, size=(80, 24)):

@@ -22,10 +22,8 @@ def show_screen(db: Path, first_screen: Callable[[], Any]) -> Any:
 
     app = TorquepassApp(db, first_screen)
     result = app.run()
-    if app.return_code:
-        sys.exit(app.return_code)
-    if isinstance(result, BadInput):
-        raise result
+    if app.failure:
+        raise app.failure
     return result
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -172,6 +173,12 @@ def procedure_name(text: str) -> str:
 
 
 def load_procedure(name: str) -> Procedure:
-    path = procedure_paths()[procedure_name(name)]
+    known = procedure_paths()
+    path = known.get(name) or known[procedure_name(name)]
     site = path.parent != paths.shipped("procedures")
-    return Procedure(path, site, read_toml(path, ProcedureFile))
+    return Procedure(path, True, read_toml(path, ProcedureFile)) if site else _shipped(path)
+
+
+@cache
+def _shipped(path: Path) -> Procedure:
+    return Procedure(path, False, read_toml(path, ProcedureFile))

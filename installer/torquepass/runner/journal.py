@@ -9,6 +9,8 @@ from torquepass.log.derive import Change, extend
 from torquepass.log.store import Log
 from torquepass.machine.events import Event, LinkChanged, NoiseHeard, Pulled
 
+_LOCK_WAIT_S = 0.5
+
 CHATTER_LIMIT = 200
 """Noise and link events that one job stores, of each kind."""
 
@@ -25,6 +27,7 @@ class Journal:
         self._unstored: Change | None = None
         self._result_ids: set[str] = set()
         self._counts: Counter[type[Event]] = Counter()
+        log.wait_at_most(_LOCK_WAIT_S)
         for change in history:
             self._remember(change.event)
 
@@ -45,7 +48,10 @@ class Journal:
                 self.log.commit(change, self.job.row)
         except BadInput as error:
             self.fault = str(error)
+            self.log.wait_at_most(0)  # A retry must not keep the screen and the link waiting.
             return None
+        if self.fault:
+            self.log.wait_at_most(_LOCK_WAIT_S)
         self.job, self.fault, self._unstored = change.job, "", None
         self._remember(change.event)
         return change.event

@@ -4,6 +4,7 @@ Readings are judged and stored on the link's own thread, answers on the caller's
 puts them in order. The listener is called under that lock, only after the commit.
 """
 
+import math
 import threading
 import time
 import uuid
@@ -83,10 +84,9 @@ class Runner:
         self._link_token = object()
         self._link_state: LinkState | None = None
         self._notice = ""
-        self._last_pull_at: float | None = None
+        self._last_pull_at = -math.inf
         self._inspected_step = -1
         self._backlog: deque[Pull | Event] = deque()
-        journal.log.wait_at_most(_RETRY_S)
 
     @classmethod
     def start(
@@ -235,13 +235,15 @@ class Runner:
             link.close()
 
     def _hear(self, token: object, message: Message) -> bool:
+        # Read before the lock: a pull made during the hold may get it only after the recovery.
+        stalled = bool(self._journal.fault)
         with self._lock:
             if token is not self._link_token or self._journal.job.state.step is None:
                 return False
             match message:
                 case Reading():
                     self._recognise(message.tool_serial)
-                    return self._pulled(measured_pull(message, self._wrench))
+                    return self._pulled(measured_pull(message, self._wrench), stalled)
                 case Live():
                     torque_nm = to_metric(message.torque, message.unit) * self._wrench.factor
                     self._tell(LiveTorque(torque_nm))
@@ -275,15 +277,17 @@ class Runner:
         if always or wrench != self._wrench:
             self._record(WrenchChosen(wrench=wrench))
 
-    def _pulled(self, pull: Pull) -> bool:
-        journal, now = self._journal, time.monotonic()
-        gap_s = None if self._last_pull_at is None else now - self._last_pull_at
-        self._last_pull_at = now
+    def _pulled(self, pull: Pull, stalled: bool = False) -> bool:
+        journal, gap_s = self._journal, time.monotonic() - self._last_pull_at
         if journal.fault:
             self._keep(pull)
             return False
         repeat = journal.has_seen(pull.result_id)
-        return self._record(judge(journal.job.state, pull, repeat=repeat, gap_s=gap_s))
+        judged = judge(journal.job.state, pull, repeat=repeat, gap_s=gap_s)
+        stored = self._record(self._unasked(pull) if stalled else judged)
+        # Timed from the commit, or a slow disk would space a memory dump out like real pulls.
+        self._last_pull_at = time.monotonic()
+        return stored
 
     def _chatter(self, event: NoiseHeard | LinkChanged) -> None:
         if not self._journal.fault and (kept := self._journal.chatter(event)):

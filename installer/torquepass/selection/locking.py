@@ -48,6 +48,10 @@ def judge(device: Device, duty: Duty) -> Outcome | None:
         rating += f" × {share:g} for {fitted} = {torque_text(rated_nm)}"
     elif shafts[0] < shafts[1]:
         rating += f" on this shaft, in the range {shafts[0]:g} to {shafts[1]:g} mm"
+    shared_screws = device.number("series_2") is not None
+    answers = {"elements": str(units)} if shared_screws else {}
+    if device.number("shaft_min") and device.number("shaft_max"):
+        answers["shaft"] = f"{shaft_mm:g} mm"
     return Candidate(
         device=device,
         required_nm=needed_nm,
@@ -56,6 +60,8 @@ def judge(device: Device, duty: Duty) -> Outcome | None:
         fitted=fitted,
         units=units,
         min_hub_od_mm=min_hub_od_mm,
+        answers=answers,
+        jobs=1 if shared_screws else units,
     )
 
 

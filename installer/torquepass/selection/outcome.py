@@ -19,6 +19,8 @@ class Candidate:
     min_hub_od_mm: float | None = None
     answers: Mapping[str, str] = field(default_factory=dict)
     """`fitted`, as the options of a job."""
+    jobs: int = 1
+    """Devices in series that each have their own screws are fitted, and loaded, one by one."""
 
     @property
     def margin_percent(self) -> float:

@@ -8,6 +8,7 @@ from textual.app import App
 from textual.binding import Binding, BindingType
 from textual.dom import DOMNode
 from textual.screen import Screen
+from textual.worker import WorkerFailed
 
 from torquepass.settings import load_settings
 
@@ -30,10 +31,18 @@ class TorquepassApp(App[Any]):
         self.settings = load_settings()
         self.imperial = self.settings.units == "imperial"
         self.animation_level = "none"
+        self.failure: BaseException | None = None
         self._first_screen = first_screen
 
     def on_mount(self) -> None:
         self.push_screen(self._first_screen(), self.exit)
+
+    def _handle_exception(self, error: Exception) -> None:
+        self.failure = self.failure or (error.error if isinstance(error, WorkerFailed) else error)
+        super()._handle_exception(error)
+
+    def _print_error_renderables(self) -> None:
+        """Textual would print a traceback with every local variable; `failure` has the cause."""
 
     def action_help(self) -> None:
         from torquepass.tui.dialogs import MessageDialog

@@ -5,14 +5,13 @@ from typing import TypeVar
 
 from textual.screen import Screen
 
-from torquepass.errors import BadInput
 from torquepass.tui.app import TorquepassApp, app_of
 
 T = TypeVar("T")
 
 
-class FlowScreen(Screen[T | BadInput]):
-    """Its result is the flow's, or the error that ended it."""
+class FlowScreen(Screen[T]):
+    """Its result is the flow's."""
 
     def __init__(self, flow: Callable[[TorquepassApp], Awaitable[T]]) -> None:
         super().__init__()
@@ -22,7 +21,4 @@ class FlowScreen(Screen[T | BadInput]):
         self.run_worker(self._follow())
 
     async def _follow(self) -> None:
-        try:
-            self.dismiss(await self._flow(app_of(self)))
-        except BadInput as error:
-            self.dismiss(error)
+        self.dismiss(await self._flow(app_of(self)))

@@ -145,7 +145,7 @@ The maker's instructions for the part in hand take precedence over this program.
         from torquepass.tui.new_job import Details, job_on
         from torquepass.tui.select import SelectScreen
 
-        screen = SelectScreen(self._catalog, app_of(self).imperial)
+        screen = SelectScreen(self._catalog, imperial=app_of(self).imperial)
         if device := await self.app.push_screen_wait(screen):
             duty = f"{screen.required_nm:.1f} N·m" if screen.required_nm else ""
             details = Details(technician=self._technician, duty=duty)

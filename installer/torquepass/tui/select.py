@@ -48,6 +48,13 @@ _INVITATION = (
 class SelectScreen(Screen[Device | None]):
     """Dismisses with the chosen device, after setting `required_nm` and `answers` for its job."""
 
+    HELP: ClassVar[str] = """
+Give the shaft, and a torque or a power and speed, each with its unit; then press Enter. Give \
+both shafts for a coupling. Tab moves between the fields.
+
+Candidates are listed smallest first, with the working below. Enter on one starts a job with \
+this duty.
+"""
     AUTO_FOCUS = "#shaft"
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "leave", "Back")]
     DEFAULT_CSS = """
@@ -154,7 +161,8 @@ class SelectScreen(Screen[Device | None]):
     @on(DataTable.RowSelected)
     def _choose(self, event: DataTable.RowSelected) -> None:
         if candidate := self._candidate(event.cursor_row):
-            self.required_nm, self.answers = candidate.required_nm, candidate.answers
+            self.required_nm = candidate.required_nm / candidate.jobs
+            self.answers = candidate.answers
             self.dismiss(candidate.device)
 
     def _candidate(self, index: int) -> Candidate | None:

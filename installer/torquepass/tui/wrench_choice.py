@@ -57,11 +57,12 @@ def _form(choice: WrenchFlags) -> tuple[str, list[Field]]:
     if choice.protocol == "manual":
         return "You will confirm or type each torque; the record says so.", list(_EXTENSION)
     ports = list_ports()
-    found = "; ".join(f"{port.device} ({port.description})" for port in ports[:4])
+    found = "; ".join(f"{port.device} {port.description}".strip() for port in ports[:4])
     text = f"Ports here: {found}." if ports else "No serial port was found. Is it plugged in?"
     if choice.wrench:
         return text, [Field("port", "Port", hint="as registered", required=False), *_EXTENSION]
-    only = ports[0].device if len(ports) == 1 else ""
+    adapters = [port.device for port in ports if port.description]
+    only = adapters[0] if len(adapters) == 1 else ""
     return text, [
         Field("port", "Port", only, hint="COM3, /dev/ttyUSB0 or socket://HOST:PORT"),
         Field("wrench_unit", "Unit", hint="only if its readings carry none", required=False),

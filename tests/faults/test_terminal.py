@@ -1,0 +1,58 @@
+"""The real program on a real terminal."""
+
+from support.bench import Bench, Tool, run_flags
+from support.cli import COMMAND, printed_json
+from support.drivers import PATIENCE_S
+from support.jobs import Play, plan_for
+from support.terminal import Terminal
+
+
+def test_a_job_outlives_a_resized_and_then_a_closed_terminal(catalog, cable, db):
+    job = Play(plan_for(catalog)).until("tighten").save(db).id
+    tool = Tool(cable)
+    with Terminal([*COMMAND, "resume", job, *tool.flags]) as terminal:
+        terminal.see("TARGET 62.5")
+        for size in ((12, 3), (200, 60), (40, 12), (80, 24)):
+            terminal.resize(*size)
+            tool.pull(60, 30)
+            terminal.settle()
+        tool.pull(61, 30)
+        terminal.see("LAST 61")
+        terminal.close()
+        terminal.process.wait(PATIENCE_S)
+    with Bench("resume", job, *tool.flags) as bench:
+        assert bench.next_prompt()["screw"] == 9
+
+
+def test_run_asks_for_a_missing_figure_and_says_how_to_go_on():
+    with Terminal([*COMMAND, *run_flags("28 x 55 RfN 7012"), "--protocol", "manual"]) as terminal:
+        for question, answer in (
+            ("Number of screws", "10\r"),
+            ("The document", "Leaflet 4\r"),
+            ("Keep these figures", "\r"),
+            ("10 × M6", "\x11"),
+        ):
+            terminal.see(question)
+            terminal.settle()
+            terminal.type(answer)
+        terminal.see("torquepass resume")
+        assert terminal.process.wait(PATIENCE_S) == 1
+    assert printed_json("jobs")[0]["status"] == "open"
+
+
+def test_a_fault_of_our_own_reaches_the_user_as_one_line(home):
+    code = """
+from torquepass.cli import main
+from torquepass.tui.home import HomeScreen
+
+def fail(screen):
+    passphrase = "open" + "sesame"
+    return 1 / 0
+
+HomeScreen._list = fail
+main()
+"""
+    with Terminal([COMMAND[0], "-c", code]) as terminal:
+        terminal.see("torquepass: internal error (ZeroDivisionError)")
+        assert terminal.process.wait(PATIENCE_S) == 1
+    assert "opensesame" not in (home / "crash.txt").read_text(encoding="utf-8")

@@ -1,0 +1,45 @@
+import pytest
+
+from support.answers import answered_plan
+from support.jobs import Play
+from torquepass.machine.answers import No
+from torquepass.plan.model import Check, Confirm, Tighten
+from torquepass.plan.procedure import procedure_paths
+
+SHARDS = 4
+
+
+@pytest.mark.parametrize("shard", range(SHARDS))
+@pytest.mark.parametrize("work", ["install", "removal"])
+def test_every_devices_plan_builds_and_checks_each_group_that_it_tightens_in_stages(
+    catalog, work, shard
+):
+    for device in catalog.devices[shard::SHARDS]:
+        steps = answered_plan(catalog, device, work).steps
+        staged = {step.screws for step in steps if isinstance(step, Tighten) and step.share < 1}
+        checked = {step.screws for step in steps if isinstance(step, Check)}
+        assert staged <= checked, device.designation
+        assert not any("{" in step.text + step.warning for step in steps), device.designation
+
+
+@pytest.mark.parametrize("pick", [0, -1])
+@pytest.mark.parametrize("work", ["install", "removal"])
+def test_every_series_is_taken_to_completion(catalog, work, pick):
+    """The second round takes each option's last choice, and every branch."""
+    for device in {device.series: device for device in catalog.devices[:: pick or 1]}.values():
+        play = Play(answered_plan(catalog, device, work, pick))
+        while play.prompt:
+            step = play.state.step
+            if pick and isinstance(step, Confirm) and step.branch:
+                play.answer(No())
+            else:
+                play.step()
+        assert play.state.status == "completed", device.designation
+
+
+def test_no_procedure_is_left_unused(catalog):
+    used = {device.procedure for device in catalog.devices}
+    text = "".join(path.read_text(encoding="utf-8") for path in procedure_paths().values())
+    assert [
+        n for n in procedure_paths() if n not in used and f'procedure = "{n}"' not in text
+    ] == []
