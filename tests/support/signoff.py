@@ -33,6 +33,14 @@ def decide(db, job, key, decision="approved", comment="Seen", accepted=()):
     return sign(db, record_of(db, job).row, ruling, PASSPHRASE)
 
 
+def coupling_plan(catalog):
+    """Two groups of 6 × M8, whose figures the site supplies."""
+    figures = {f"pack_{n}.{k}": v for n in "12" for k, v in (("thread", "M8"), ("torque", "30 Nm"))}
+    return plan_for(
+        catalog, "TND HDH 118", pack="HD", spacer="100 mm", reference="Drawing 7", **figures
+    )
+
+
 def clean_job(catalog, **details):
     return Play(plan_for(catalog), **details).until()
 

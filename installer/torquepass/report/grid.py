@@ -51,6 +51,8 @@ class Lap:
     """By screw, from screw 1."""
     said_still: bool | None
     """The technician's word on whether every screw stayed still, where no angle could tell."""
+    withdrawn: bool
+    """`back` undid all of it, and the job went another way."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -63,7 +65,7 @@ class Grid:
         return any(lap.step.pattern == "slit" for lap in self.laps)
 
     def done(self, screw: int) -> bool:
-        return all(lap.cells[screw - 1].done for lap in self.laps)
+        return all(lap.cells[screw - 1].done for lap in self.laps if not lap.withdrawn)
 
     def troubled(self, screw: int) -> bool:
         return any(lap.cells[screw - 1].troubled for lap in self.laps)
@@ -110,7 +112,8 @@ def _laps(record: Record) -> Iterable[Lap]:
         if reading.screw is not None:
             pulls[reading.step - 1, reading.lap].append(reading)
     ahead = {(index, now.lap if index == now.step else 1) for index in steps_ahead(record)}
-    for key in sorted({*credits, *pulls, *ahead}):
+    standing = {*credits, *ahead}
+    for key in sorted({*standing, *pulls}):
         if isinstance(step := plan.steps[key[0]], ScrewStep):
             screws = range(1, plan.group(step.screws).count + 1)
             yield Lap(
@@ -119,6 +122,7 @@ def _laps(record: Record) -> Iterable[Lap]:
                 step=step,
                 cells=tuple(_cell(screw, pulls[key], credits[key]) for screw in screws),
                 said_still=said_still.get(key),
+                withdrawn=key not in standing,
             )
 
 

@@ -25,7 +25,7 @@ def outcomes(record: Record, imperial: bool) -> Iterator[Outcome]:
     """Leaves out the steps of a branch that was not taken."""
     done = {a.step: b for a, b in record.moves() if b.step != a.step}
     measured = {event.step: event for event in record.events(Measured)}
-    laps = [lap for grid in grids(record) for lap in grid.laps]
+    laps = [lap for grid in grids(record) for lap in grid.laps if not lap.withdrawn]
     for index in [*done, *steps_ahead(record)]:
         step, result = record.plan.steps[index], "NOT DONE"
         if isinstance(step, ScrewStep):

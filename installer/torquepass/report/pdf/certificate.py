@@ -183,13 +183,13 @@ def _facts(pairs: facts.Facts, strong: int = 0) -> Table:
 
 def _table(rows: Sequence[list[Any]], widths: Sequence[float]) -> Table:
     # A very long comment can outgrow a page, so a row may break, but never into slivers.
-    table = Table(rows, colWidths=widths, splitInRow=60, spaceBefore=3, spaceAfter=4)
+    table = Table(rows, colWidths=widths, splitInRow=60, spaceBefore=2, spaceAfter=3)
     table.setStyle(
         [
             ("VALIGN", (0, 0), (-1, -1), "TOP"),
             ("LINEABOVE", (0, 0), (-1, -1), 0.3, style.RULE),
             ("LEFTPADDING", (0, 0), (-1, -1), 0),
-            ("TOPPADDING", (0, 0), (-1, -1), 1.5),
+            ("TOPPADDING", (0, 0), (-1, -1), 1),
             ("BOTTOMPADDING", (0, 0), (-1, -1), 2),
         ]
     )

@@ -25,7 +25,7 @@ LABEL = ParagraphStyle("label", BODY, textColor=GREY)
 SMALL = ParagraphStyle("small", LABEL, fontSize=7.2, leading=9.2)
 ALARM = ParagraphStyle("alarm", STRONG, textColor=RED)
 TITLE = ParagraphStyle("title", STRONG, fontSize=19, leading=23, spaceAfter=6)
-HEADING = ParagraphStyle("heading", STRONG, fontSize=10.5, leading=13, spaceBefore=9, spaceAfter=3)
+HEADING = ParagraphStyle("heading", STRONG, fontSize=10.5, leading=13, spaceBefore=7, spaceAfter=2)
 CELL = ParagraphStyle("cell", BODY, fontSize=7.2, leading=8.4, alignment=TA_CENTER)
 CELL_NOTE = ParagraphStyle("cell note", CELL, fontSize=6, leading=7, textColor=GREY)
 

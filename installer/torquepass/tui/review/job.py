@@ -103,8 +103,9 @@ F5  read the job again
         if tab in _PAGES:
             text.update(_PAGES[tab](record, imperial))
         elif self._grids:
-            grid = self._grids[self._group % len(self._grids)]
-            text.update(printable(describe_group(grid.group)))
+            grid, count = self._grids[self._group], len(self._grids)
+            place = f"{self._group + 1} of {count} · " if count > 1 else ""
+            text.update(printable(place + describe_group(grid.group)))
             view = self.query_one(ScrewsPane) if tab == "screws" else self.query_one(ReadingPlot)
             view.show(grid, imperial)
         else:
@@ -125,8 +126,10 @@ F5  read the job again
         self.action_page(_TABS[(here + by) % len(_TABS)])
 
     def action_group(self) -> None:
-        self._group += 1
-        self.action_page("plot" if self.query_one(TabbedContent).active == "plot" else "screws")
+        tab = self.query_one(TabbedContent).active
+        if tab not in _PAGES:
+            self._group = (self._group + 1) % len(self._grids)
+        self.action_page("screws" if tab in _PAGES else tab)
 
     def action_reload(self) -> None:
         try:

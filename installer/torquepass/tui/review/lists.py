@@ -97,7 +97,7 @@ A job needs attention while it is unsigned, once it has ended or has something t
 
 Enter  open the job, to look it over, sign, correct or print it
 a      all jobs, or only those that need attention
-f      filter all jobs by asset, device, technician, wrench, date or status
+f      filter by asset, device, technician, wrench, date or status
 h      every installation and removal on this job's asset
 u      jobs with an untrusted signature, or with two histories
 t      show or hide training jobs

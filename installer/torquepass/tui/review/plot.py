@@ -44,7 +44,8 @@ class ReadingPlot(Drawing):
             return
         width = canvas.width // len(self._passes)
         for number, (name, step, readings) in enumerate(self._passes):
-            canvas.put(number * width + 1, 0, name, BOLD)
+            sources = dict.fromkeys(r.source for r in readings if r.source != "measured")
+            canvas.put(number * width + 1, 0, ", ".join([name, *sources])[: width - 1], BOLD)
             self._draw_pass(canvas, number * width + 1, width - 2, step, readings)
         key = "  ".join(f"{symbol} {word}" for symbol, word, _ in _SYMBOLS.values())
         unit = torque_unit(self._imperial)

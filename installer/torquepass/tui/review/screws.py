@@ -19,7 +19,7 @@ _CIRCLE_KEY = (
 class ScrewsPane(Vertical):
     DEFAULT_CSS = """
     ScrewsPane Horizontal { height: 1fr; }
-    ScrewsPane BoltCircle { width: 1fr; min-width: 30; height: 100%; }
+    ScrewsPane BoltCircle { width: 1fr; min-width: 30; height: 100%; max-height: 27; }
     ScrewsPane DataTable { width: auto; max-width: 62%; height: 100%; max-height: 100%; }
     ScrewsPane Static { padding: 0 1; }
     """

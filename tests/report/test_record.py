@@ -1,0 +1,84 @@
+from support.jobs import Play, plan_for
+from support.signoff import clean_job, record_of, tamper, troubled_job
+from torquepass.machine.answers import Back, No, Yes
+from torquepass.report.flags import stamps
+from torquepass.report.grid import grids
+from torquepass.report.record import Record
+from torquepass.report.steps import outcomes
+from torquepass.report.timeline import timeline
+
+
+def record(play):
+    return Record(history=tuple(play.changes))
+
+
+def results(play):
+    return {outcome.number: outcome.result for outcome in outcomes(record(play), imperial=False)}
+
+
+def test_the_grid_shows_the_credited_reading_and_marks_what_came_before(catalog):
+    [grid] = grids(record(troubled_job(catalog)))
+    assert [lap.name for lap in grid.laps] == ["Pass 1", "Pass 2", "Check 1", "Check 2"]
+    marked = {
+        (lap.name, screw): (cell.figure(imperial=False), cell.marks)
+        for lap in grid.laps
+        for screw, cell in enumerate(lap.cells, 1)
+        if cell.marks
+    }
+    assert marked == {
+        ("Pass 1", 1): ("63.0", "H"),
+        ("Pass 1", 8): ("62.0", "R"),
+        ("Pass 1", 5): ("62.5", "B"),
+        ("Check 1", 1): ("125.0", "+"),
+    }
+    assert grid.laps[3].cells[0].figure(imperial=True) == "92.2"
+
+
+def test_an_unfinished_job_claims_only_what_was_done(catalog):
+    play = Play(plan_for(catalog)).until("tighten", screw=5)
+    [grid] = grids(record(play))
+    assert [n for n, cell in enumerate(grid.laps[0].cells, 1) if cell.done] == [1, 8]
+    assert not grid.done(1)
+    assert results(play)[6] == "NOT DONE: 2 of 14 screws"
+
+
+def test_a_withdrawn_lap_does_not_turn_a_statement_into_a_measurement(catalog):
+    play = Play(plan_for(catalog)).until("check")
+    for _ in range(14):
+        play.pull()
+    play.answer(No())
+    play.pull()
+    for answer in (Back(), Back(), Yes()):
+        play.answer(answer)
+    assert results(play)[8].endswith("on the technician's word.")
+    assert grids(record(play))[0].done(2)
+    assert results(clean_job(catalog))[8].endswith("by the wrench's angle.")
+
+
+def test_a_removal_lists_only_the_branch_that_was_taken(catalog):
+    plan = plan_for(catalog, work="removal")
+    jammed = Play(plan).until("loosen").until("confirm")
+    jammed.answer(No())
+    assert list(results(Play(plan).until())) == [1, 2, 3, 4, 5, 8]
+    assert list(results(jammed.until()).items())[4:6] == [(5, "Answered no"), (6, "Confirmed")]
+
+
+def test_the_timeline_words_every_event_and_picks_out_the_unusual(catalog):
+    play = troubled_job(catalog)
+    lines = list(timeline(record(play), imperial=False))
+    assert [line.seq for line in lines] == [change.entry.seq for change in play.changes]
+    assert [line.text for line in lines if line.notable][1:] == [
+        "Pass 1, screw 1: 90 N·m, 50°: OVER-TORQUE (window 50 N·m to 75 N·m).",
+        "Pass 1, screw 1: the technician states that the screw was backed off.",
+        "Pass 1, screw 8: 62 N·m, 1°: RE-HIT.",
+        "Pass 1, screw 8: the technician states that it was the right screw, so it is credited.",
+        "Pass 1, screw 5: withdrawn, to be done again.",
+    ]
+
+
+def test_a_broken_job_is_read_up_to_the_break(catalog, db):
+    play = clean_job(catalog).save(db)
+    tamper(db, "DELETE FROM events WHERE seq = 20")
+    broken = record_of(db, play.id)
+    assert len(broken.history) == 19
+    assert stamps(broken)["BROKEN CHAIN"].startswith("Event 20 is missing")
