@@ -52,6 +52,8 @@ class Ring:
         self._in_a_circle = steps[0].pattern == "circle"
         stages = pairwise([0.0, *(step.share for step in passes)])
         self._lead = max((high - low for low, high in stages), default=1) + _SPARE_LEAD
+        # Screws that go to M_A in one pass, as set screws do, share no ring.
+        self._relaxation = {} if len(passes) == 1 else _RELAXATION
         self._friction = 1.0
         self._trail: list[int] = []
         self._low_side = 1
@@ -97,7 +99,7 @@ class Ring:
         travel = abs(math.sqrt(torque) - math.sqrt(screw.held))
         screw.held = torque
         for other, neighbour in self._screws.items():
-            neighbour.held *= 1 - rise * _RELAXATION.get(self._apart(number, other), 0)
+            neighbour.held *= 1 - rise * self._relaxation.get(self._apart(number, other), 0)
         return _TURN_DEG * travel / (screw.stiffness * screw.friction * self._friction)
 
     def _cock(self, number: int, torque: float) -> None:

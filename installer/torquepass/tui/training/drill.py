@@ -59,13 +59,15 @@ Esc or x     end the drill, and see the debrief
     DEFAULT_CSS = """
     DrillScreen #bench { background: $panel; text-style: bold; }
     """
+    # All are `priority`, since such a key overtakes an ordinary one that was pressed just before.
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("space", "pull", "Pull/stop", priority=True),
-        Binding("right", "move(1, 0)", "Move", key_display="←→ 1-9"),
-        Binding("left", "move(-1, 0)", show=False),
-        Binding("up", "move(0, 0.5)", show=False),
-        Binding("down", "move(0, 0.25)", show=False),
-        *(Binding(str(digit), f"digit({digit})", show=False) for digit in range(10)),
+        Binding("right", "move(1, 0)", "Move", key_display="←→ 1-9", priority=True),
+        Binding("left", "move(-1, 0)", show=False, priority=True),
+        Binding("up", "move(0, 0.5)", show=False, priority=True),
+        Binding("down", "move(0, 0.25)", show=False, priority=True),
+        *(Binding(str(n), f"digit({n})", show=False, priority=True) for n in range(10)),
+        Binding("enter", "enter", show=False, priority=True),
         Binding("a", "back_off", "Back off", priority=True),
         Binding("w", "wrench", "Unit", priority=True),
         Binding("c", "plug_in", "Cable", priority=True),
@@ -152,6 +154,13 @@ Esc or x     end the drill, and see the debrief
         if used:
             with self._trying():
                 self._attempt.answer(Yes(), used)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        """While a value is being typed, Enter and the arrows belong to its input line."""
+        return self.focused is None or action not in {"enter", "move"}
+
+    def action_enter(self) -> None:
+        self.action_yes()
 
     def action_pull(self) -> None:
         with self._trying():
