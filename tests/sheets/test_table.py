@@ -128,6 +128,8 @@ def test_every_bad_row_is_named_as_the_spreadsheet_numbers_it(path):
 def test_large_files_are_refused(path):
     with pytest.raises(BadInput, match="20 MB"):
         read(path, bytes(20_000_001))
+    with pytest.raises(BadInput, match="500 columns"):
+        read(path, "name,torque" + ",x" * 499)
     with pytest.raises(BadInput, match="10000 rows"):
         read(path, "name,torque\n" + "A,1 Nm\n" * 10_001)
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:

@@ -112,6 +112,11 @@ def test_a_bad_entry_is_refused(typed, cause):
     assert read_register() == []
 
 
+def test_a_new_wrench_is_told_all_that_it_lacks():
+    with pytest.raises(BadInput, match="needs --min, --max, --protocol, --certificate, --due"):
+        enrol.add_wrench(Row({"serial": "W-1", "model": "Click"}), consent=False)
+
+
 def test_a_serial_number_may_stand_in_a_list_only_once(import_list):
     with pytest.raises(BadInput, match="row 3: w-100 is also in row 2"):
         import_list(LIST.replace("007", "w-100"))

@@ -20,6 +20,7 @@ from torquepass.text import printable
 from torquepass.units import Dimension, parse_unit
 
 ROW_LIMIT = 10_000
+COLUMN_LIMIT = 500
 
 T = TypeVar("T")
 
@@ -89,7 +90,9 @@ class Table:
 def read_table(path: Path, columns: Columns, hints: Hints) -> Table:
     grids, remark = _grids(path, hints)
     grid, header = _find_header(path, grids, columns)
-    headings = [columns.heading(cell) for cell in header.cells]
+    if any(header.cells[COLUMN_LIMIT:]):
+        raise BadFile(path, None, f"has more than {COLUMN_LIMIT} columns; save the table by itself")
+    headings = [columns.heading(cell) for cell in header.cells[:COLUMN_LIMIT]]
     names = [n if n in columns.required or columns.optional(n) else "" for n, _ in headings]
     unused = [name for name, _ in headings if name and name not in names]
     remarks = (remark, f"Columns not used: {', '.join(unused)}." if unused else "")
@@ -142,7 +145,7 @@ def _find_header(path: Path, grids: list[Grid], columns: Columns) -> tuple[Grid,
     found, fewest = [], list(columns.required)
     for grid in grids:
         for line in islice(grid.lines, _LINES_ABOVE_HEADER):
-            names = {columns.heading(cell)[0] for cell in line.cells[:500]}
+            names = {columns.heading(cell)[0] for cell in line.cells[:COLUMN_LIMIT]}
             missing = [name for name in columns.required if name not in names]
             fewest = min(fewest, missing, key=len)
             if not missing:

@@ -59,6 +59,8 @@ def read_entry(
     """A column that the row does not have keeps its value from `old`; an empty one is cleared."""
     if old:
         row = Row(as_form(old) | dict(row.cells), row.number, row.notation, row.units)
+    elif missing := [f"--{column}" for column in COLUMNS.required if column not in row.cells]:
+        raise BadInput(f"a wrench that is not yet registered needs {', '.join(missing)}")
     serial, model = row.name("serial"), row.name("model")
     min_nm, max_nm = (round(row.quantity(end, Dimension.TORQUE, "unit"), 3) for end in _RANGE)
     if not 0 <= min_nm < max_nm:
