@@ -162,7 +162,7 @@ def test_approval_takes_each_deviation_and_the_right_passphrase(catalog, db):
         await press(pilot, "question_mark left_square_bracket enter", "?[")
         await enter(pilot, "a wrong guess")
         await see(pilot, "not the passphrase")
-        assert "wrong guess" not in screen_text(pilot.app)
+        assert (pilot.app.focused.password, pilot.app.focused.value) == (True, "")
         assert record_of(db, play.id).row == play.job.row
         await enter(pilot, PASSPHRASE)
         await see(pilot, "✓ APPROVED by Supervisor A")

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import cache
 
 import msgspec
 from msgspec import Struct
@@ -13,6 +12,15 @@ from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
 from torquepass.machine.events import Signed
 from torquepass.signoff.trust import Signer, is_trusted
+
+# Grouped in SQL, which lets go of the interpreter, so that a screen can draw meanwhile.
+_JOBS_BY_SIGNER = """
+    SELECT CASE WHEN json_valid(data) THEN json_extract(data, '$.supervisor') END,
+        CASE WHEN json_valid(data) THEN json_extract(data, '$.public_key') END,
+        json_group_array(jobs.job)
+    FROM jobs LEFT JOIN events ON events.job = jobs.job AND seq = jobs.events
+    WHERE signoff != 'unsigned' AND NOT training
+    GROUP BY 1, 2"""
 
 
 class Signature(Struct, frozen=True, kw_only=True):
@@ -68,20 +76,9 @@ def standing(log: Log, row: JobRow) -> str:
 
 def untrusted_jobs(log: Log) -> Iterator[str]:
     """The real jobs that stand signed by a key that this machine does not trust for that name."""
-    query = (
-        "SELECT jobs.job, data FROM jobs "
-        "CROSS JOIN events ON events.job = jobs.job AND seq = jobs.events "
-        "WHERE signoff IN ('approved', 'rejected') AND NOT training"
-    )
-    trusted = cache(is_trusted)
-    for job_id, data in log.rows(query):
-        try:
-            signed = msgspec.json.decode(data, type=Signed)
-        except msgspec.DecodeError:
-            yield job_id
-        else:
-            if not trusted(Signer(name=signed.supervisor, public_key=signed.public_key)):
-                yield job_id
+    for name, public_key, job_ids in log.rows(_JOBS_BY_SIGNER):
+        if not is_trusted(Signer(name=str(name), public_key=str(public_key))):
+            yield from msgspec.json.decode(job_ids, type=list[str])
 
 
 def _check(entry: Entry, signed: Signed, last_hash: str) -> Signature:

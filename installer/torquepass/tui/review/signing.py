@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from textual.app import App
+from textual.widgets import Input
 
 from torquepass.log.rows import JobRow
 from torquepass.machine.events import Decision
@@ -41,6 +42,8 @@ async def ask_and_sign(app: App[Any], log_path: Path, record: Record, decision: 
 
     def submit(typed: Mapping[str, str]) -> JobRow:
         ruling = Ruling(decision=decision, key=key, comment=typed["comment"], accepted=accepted)
+        # Nobody can mend a hidden text, so a second try starts afresh.
+        app.screen.query_one("#passphrase", Input).clear()
         return sign(log_path, record.row, ruling, typed["passphrase"])
 
     fields = [
