@@ -45,6 +45,7 @@ def test_backing_off_the_wrong_screw_does_not_pass_for_the_right_one(trainee):
     trainee.pull(to_nm=trainee.prompt.max_nm * 1.05)
     trainee.move_to(2)
     trainee.attempt.back_off()
+    assert "not backed off yet" in trainee.bench.sight(trainee.attempt.state)
     trainee.attempt.answer(Yes())
     assert mistakes(trainee.finish()) == {"high": 1, "not_backed_off": 1}
 

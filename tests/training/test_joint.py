@@ -140,6 +140,12 @@ def test_a_removal_starts_tight_and_ends_slack(catalog):
     assert set(correct_run(plan, 0)["screws"].preloads()) == {0}
 
 
+def test_a_correct_run_takes_the_branches_that_the_trainee_took(catalog):
+    plan = plan_for(catalog, "RL1610d25", "removal")
+    assert correct_run(plan, 0)["set_screws"].grip() > 0
+    assert correct_run(plan, 0, frozenset({"outer_ring"}))["set_screws"].grip() == 0
+
+
 @pytest.mark.parametrize("designation", ["10 RfC 4073", "500 x 605 RfN 7012"])
 def test_a_pull_is_short_but_leaves_time_to_react(catalog, designation):
     for step in plan_for(catalog, designation).steps:

@@ -99,13 +99,12 @@ class Attempt:
     def finish(self) -> Debrief:
         """Ends the job if it is open, stores the debrief and closes the runner. Safe to repeat."""
         if self._debrief is None:
-            status = self.state.status
-            finished = status not in {Status.OPEN, Status.ABORTED}
-            self._debrief = debrief(self.bench, exam=self.exam, finished=finished)
+            state = self.state
+            self._debrief = debrief(self.bench, state, exam=self.exam)
             with self.runner:
                 # A log that cannot be written must not keep the trainee from leaving.
                 with suppress(BadInput):
-                    if status is Status.OPEN:
+                    if state.status is Status.OPEN:
                         self.runner.answer(Abort("The trainee left the drill."))
                 self.runner.note(self._debrief.event())
         return self._debrief

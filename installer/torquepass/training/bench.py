@@ -58,6 +58,7 @@ class Bench:
         self._pull: _Pull | None = None
         self._pulls = 0
         self._too_tight: int | None = None
+        self._backed_off: int | None = None
 
     @property
     def seeming_nm(self) -> float | None:
@@ -72,6 +73,10 @@ class Bench:
         """What someone at the joint would see, and the job screen cannot know."""
         if self._jammed(state) and self.drill.jam:
             return self.drill.jam.sight
+        if state.hold is Hold.HIGH and self._too_tight:
+            return "The screw is not backed off yet."
+        if self._backed_off and isinstance(state.step, PullStep):
+            return f"Screw {self._backed_off} is backed off."
         cocked = any(ring.tilt >= COCKED for ring in self.rings.values())
         return "The ring sits cocked." if cocked else ""
 
@@ -124,6 +129,7 @@ class Bench:
         self._note(Mistake.WRONG_UNIT, screw, pull.misreading != 1)
         self._note(Mistake.NO_LINK, screw, not self.plugged_in)
         self._pulls += 1
+        self._backed_off = None
         if self._pulls == self.drill.unplug_after:
             self.plugged_in = False
         return Stroke(from_metric(pull.torque_nm, self.unit), self.unit, angle_deg)
@@ -143,6 +149,7 @@ class Bench:
         if isinstance(step, PullStep):
             ring.ease(screw, _BACKED_OFF_TO * min(held, step.target_nm / (full_nm or 1)))
             self._too_tight = None if screw == self._too_tight else self._too_tight
+            self._backed_off = screw
             return None
         if state.hold:
             raise Refused("the job is held: deal with that first")

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 from torquepass.machine.events import Debriefed
+from torquepass.machine.state import State, Status
 from torquepass.plan.model import Check, Loosen, Plan, PullStep, Tighten
 from torquepass.training.bench import Bench
 from torquepass.training.joint import COCKED, Ring, left_after_easing, rings_of
@@ -69,7 +70,8 @@ class Debrief:
         )
 
 
-def debrief(bench: Bench, *, exam: bool, finished: bool) -> Debrief:
+def debrief(bench: Bench, state: State, *, exam: bool) -> Debrief:
+    finished = state.status not in {Status.OPEN, Status.ABORTED}
     made = list(bench.mistakes)
     made += [(Mistake.COCKED, None) for ring in bench.rings.values() if ring.tilt >= COCKED]
     made += [] if finished else [(Mistake.UNFINISHED, None)]
@@ -77,7 +79,7 @@ def debrief(bench: Bench, *, exam: bool, finished: bool) -> Debrief:
     for mistake in Mistake:
         if screws := [screw for which, screw in made if which is mistake]:
             findings.append(Finding(mistake, len(screws), tuple(sorted({*filter(None, screws)}))))
-    correct = correct_run(bench.plan, bench.seed)
+    correct = correct_run(bench.plan, bench.seed, state.position.declined)
     groups = (
         Group(
             label=bench.plan.group(name).label,
@@ -98,11 +100,11 @@ def debrief(bench: Bench, *, exam: bool, finished: bool) -> Debrief:
     )
 
 
-def correct_run(plan: Plan, seed: int) -> dict[str, Ring]:
-    """The same joint, with every pull made in order and stopped at its target."""
+def correct_run(plan: Plan, seed: int, declined: frozenset[str] = frozenset()) -> dict[str, Ring]:
+    """The same joint down the same branches, with each pull in order and on target."""
     rings = rings_of(plan, seed)
     for index, step in enumerate(plan.steps):
-        if step.after_no:
+        if not declined.issuperset(step.after_no):
             continue
         if isinstance(step, Loosen):
             ring, left = rings[step.screws], left_after_easing(plan, index)

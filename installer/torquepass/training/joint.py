@@ -14,7 +14,7 @@ FRICTION: dict[Lubricant, float] = {"dry": 1.3, "oil": 1.0, "mos2": 0.78}
 COCKED = 1.0
 """The tilt from which a ring is called cocked."""
 
-_TURN_DEG = 64
+_TURN_DEG = 48
 _RELAXATION = {1: 0.13, 2: 0.04}
 """By distance: the share of its load that a screw loses when another gains the whole of M_A."""
 _SPARE_LEAD = 0.25

@@ -58,7 +58,7 @@ Enter        close
         yield Static(printable(heading), id="heading", markup=False)
         if self._groups:
             with Horizontal(id="captions"):
-                yield from (Static(id="yours", markup=False), Static("A correct run"))
+                yield from (Static(id="yours", markup=False), Static(id="correct"))
             yield Horizontal(self._yours, self._correct, id="circles")
             legend = "   ".join(f"{mark.symbol} {level.value}" for level, mark in _MARKS.items())
             yield Static(f"Preload:  {legend}", id="legend", markup=False)
@@ -81,10 +81,13 @@ Enter        close
 
     def _show_group(self) -> None:
         group = self._groups[0]
-        caption = f"Your {group.label}" if len(self._groups) > 1 else "Yours"
+        yours = f"Your {group.label}" if len(self._groups) > 1 else "Yours"
+        correct = "A correct run"
         if group.carries is not None:
-            caption += f": would carry {100 * group.carries:.0f} %"
-        self.query_one("#yours", Static).update(printable(caption))
+            yours += f": would carry {100 * group.carries:.0f} %"
+            correct += ": 100 %"
+        self.query_one("#yours", Static).update(printable(yours))
+        self.query_one("#correct", Static).update(correct)
         self._yours.show(len(group.preloads), _shaded(group.preloads), group.slit)
         self._correct.show(len(group.preloads), _shaded(group.correct_preloads), group.slit)
 
