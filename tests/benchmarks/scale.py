@@ -1,11 +1,5 @@
-"""How the supervisor's commands fare on a large log.
+"""How the supervisor's commands fare on a large log. It needs 4 GB in the temporary folder."""
 
-    python tests/benchmarks/scale.py [--readings N]
-
-The full size needs about 4 GB in the temporary folder.
-"""
-
-import argparse
 import os
 import random
 import statistics
@@ -14,14 +8,12 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-
 from msgspec.structs import replace
 
+from benchmarks.figure import Figure
 from support.jobs import WRENCH, Play, plan_for
 from support.screens import drive, see
 from torquepass.catalog import load_catalog
@@ -49,28 +41,6 @@ if status.exists():
     atexit.register(lambda: print(status.read_text(encoding="utf-8")))
 main()
 """
-
-
-@dataclass(frozen=True)
-class Figure:
-    name: str
-    value: float
-    unit: str
-    limit: float
-    """A multiple of `floor`, or where there is none, in `unit`."""
-    floor: float | None = None
-
-    @property
-    def holds(self) -> bool:
-        return self.value <= self.limit * (self.floor or 1)
-
-    def __str__(self) -> str:
-        against = f"at most {self.limit:g} {self.unit}"
-        if self.floor:
-            ratio = self.value / self.floor
-            against = f"{ratio:.2f} × {self.floor:.2f} {self.unit}, at most {self.limit:g} ×"
-        verdict = "ok" if self.holds else "MISSED"
-        return f"{self.name:22}{self.value:8.2f} {self.unit:3} {against:38}{verdict}"
 
 
 def figures(readings: int = 1_000_000) -> Iterator[Figure]:
@@ -155,17 +125,3 @@ def _open(log: Path) -> tuple[float, float]:
 
     start = time.perf_counter()
     return drive(log, lambda: ReviewScreen(log), script)
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--readings", type=int, default=1_000_000, help="in the largest log")
-    held = []
-    for figure in figures(parser.parse_args().readings):
-        print(figure, flush=True)
-        held.append(figure.holds)
-    return 0 if all(held) else 1
-
-
-if __name__ == "__main__":
-    sys.exit(main())

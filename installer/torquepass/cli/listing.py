@@ -19,7 +19,7 @@ from torquepass.records.copies import extract, refuse_own_file
 from torquepass.records.export import Line, lines, write_csv, write_jsonl
 from torquepass.records.filters import STATUSES, Filter, count_jobs, find_jobs, parse_date
 from torquepass.records.progress import Progress, quietly
-from torquepass.signoff.signatures import standing
+from torquepass.signoff.signatures import standing, trusted
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -64,7 +64,7 @@ def jobs(as_json: bool, db: Path, job: str | None, **chosen: Any) -> None:
     with Log(db, read_only=True) if db.exists() else Log.empty() as log:
         found = list(find_jobs(log, Filter(job=job or "", **chosen)))
         if as_json:
-            print_json([_as_json(row) for row in found])
+            print_json([_as_json(log, row) for row in found])
         elif found:
             header = ("Job", "Started (UTC)", "Asset", "Device", "Technician", "Status", "Sign-off")
             print_table(header, (_as_cells(log, row) for row in found))
@@ -72,9 +72,9 @@ def jobs(as_json: bool, db: Path, job: str | None, **chosen: Any) -> None:
             click.echo(f"No job in {click.format_filename(db)} matches.")
 
 
-def _as_json(row: JobRow) -> dict[str, object]:
+def _as_json(log: Log, row: JobRow) -> dict[str, object]:
     names = "job designation asset technician status training work started signoff"
-    return {name: getattr(row, name) for name in names.split()}
+    return {name: getattr(row, name) for name in names.split()} | {"trusted": trusted(log, row)}
 
 
 def _as_cells(log: Log, row: JobRow) -> tuple[str, ...]:

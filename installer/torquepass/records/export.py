@@ -11,6 +11,7 @@ import msgspec
 
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
+from torquepass.signoff.signatures import trusted
 from torquepass.text import printable
 
 _OF_JOB = ("job", "asset", "designation", "work", "technician")
@@ -39,7 +40,7 @@ _OF_READING = (
     "raw",
 )
 _STANDING = ("status", "signoff", "site_supplied", "training")
-COLUMNS = _OF_JOB + _OF_READING + _STANDING
+COLUMNS = (*_OF_JOB, *_OF_READING, *_STANDING, "trusted")
 
 Cell = str | float | bool | None
 Line = tuple[Cell, ...]
@@ -60,7 +61,7 @@ def lines(log: Log, jobs: Iterable[JobRow]) -> Iterator[Line]:
     """A line for each reading, with the cells of `COLUMNS`."""
     of_job, of_reading, standing = (attrgetter(*n) for n in (_OF_JOB, _OF_READING, _STANDING))
     for job in jobs:
-        before, after = of_job(job), standing(job)
+        before, after = of_job(job), (*standing(job), trusted(log, job))
         for reading in log.readings(job.job):
             yield before + of_reading(reading) + after
 

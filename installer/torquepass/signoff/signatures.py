@@ -74,6 +74,11 @@ def standing(log: Log, row: JobRow) -> str:
     return "invalid signature"
 
 
+def trusted(log: Log, row: JobRow) -> bool | None:
+    """Whether a job's sign-off is valid and by a trusted key; None if it has none."""
+    return None if row.signoff == "unsigned" else standing(log, row) == row.signoff
+
+
 def untrusted_jobs(log: Log) -> Iterator[str]:
     """The real jobs that stand signed by a key that this machine does not trust for that name."""
     for name, public_key, job_ids in log.rows(_JOBS_BY_SIGNER):

@@ -39,7 +39,8 @@ class Mark(Enum):
         self.symbol, self.style = symbol, style
 
 
-_LIT = {mark: mark.style + REVERSE for mark in Mark}
+_ORDINARY = (Mark.WAITING, Mark.DONE, Mark.TIGHT)
+_LIT = FOCUS + REVERSE
 
 
 class BoltCircle(Drawing):
@@ -69,8 +70,9 @@ class BoltCircle(Drawing):
         if chosen:
             self._point_at(chosen, ring, canvas)
         numbered = ring.has_room_for_numbers()
-        for screw in range(1, self._count + 1):
-            mark = self._marks.get(screw, Mark.WAITING)
+        marks = {n: self._marks.get(n, Mark.WAITING) for n in range(1, self._count + 1)}
+        # On a crowded ring two screws can share a cell, and the one that matters must show.
+        for screw, mark in sorted(marks.items(), key=lambda item: item[1] not in _ORDINARY):
             x, y = ring.cell(screw)
             if numbered:
                 canvas.put(x - 1, y, f"{mark.symbol}{screw}", mark.style)
@@ -82,7 +84,7 @@ class BoltCircle(Drawing):
         if chosen:
             x, y = ring.cell(chosen)
             label = f"▶{chosen}◀" if numbered else " ● "
-            canvas.put(x - 1, y, label, _LIT[Mark.NEXT])
+            canvas.put(x - 1, y, label, _LIT)
 
     def _point_at(self, screw: int, ring: "_Ring", canvas: Canvas) -> None:
         for tenth in range(10, int(ring.radius * 10), 4):
@@ -102,9 +104,9 @@ class _Ring:
 
     def cell(self, screw: float, inset: float = 0) -> tuple[int, int]:
         angle, radius = math.tau * (screw - 1) / self._count, self.radius - inset
-        return self.x + round(2 * radius * math.sin(angle)), self.y - round(
-            radius * math.cos(angle)
-        )
+        # Without the first rounding, binary dust decides a half and the ring comes out lopsided.
+        right, up = round(2 * radius * math.sin(angle), 6), round(radius * math.cos(angle), 6)
+        return self.x + round(right), self.y - round(up)
 
     def has_room_for_numbers(self) -> bool:
         """At the top of the ring, neighbours share a row and each takes four columns."""

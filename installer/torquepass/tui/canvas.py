@@ -1,5 +1,7 @@
 """A grid of characters, large digits to put on it, and a widget that shows it."""
 
+from collections.abc import Sequence
+from functools import lru_cache
 from itertools import groupby
 
 from rich.segment import Segment
@@ -35,7 +37,8 @@ _GLYPHS = {
 _HALVES = {("#", "#"): "█", ("#", "."): "▀", (".", "#"): "▄", (".", "."): " "}
 
 
-def large(text: str, width: int, height: int) -> list[str]:
+@lru_cache(maxsize=256)
+def large(text: str, width: int, height: int) -> Sequence[str]:
     """A number's rows, in the largest size that fits; the text itself if none does."""
     if not set(text) <= _GLYPHS.keys():
         return [text]
@@ -64,7 +67,7 @@ class Canvas:
             x = max(0, x)
             self.rows[y][x : x + len(text)] = [(char, style) for char in text]
 
-    def put_rows(self, x: int, y: int, rows: list[str], style: Style = PLAIN) -> None:
+    def put_rows(self, x: int, y: int, rows: Sequence[str], style: Style = PLAIN) -> None:
         for offset, row in enumerate(rows):
             self.put(x, y + offset, row, style)
 
@@ -88,6 +91,12 @@ class Drawing(Widget):
         changed = [y for y, row in enumerate(new.rows) if y >= old.height or row != old.rows[y]]
         if changed:
             self.refresh(*(Region(0, y, new.width, 1) for y in changed))
+
+    def patch(self, y: int, line: Canvas) -> None:
+        """Replaces one row until the next `redraw`."""
+        if y < self._canvas.height and line.width == self._canvas.width:
+            self._canvas.rows[y] = line.rows[0]
+            self.refresh(Region(0, y, line.width, 1))
 
     def on_resize(self) -> None:
         self.redraw()

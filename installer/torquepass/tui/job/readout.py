@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from rich.style import Style
+
 from torquepass.machine.events import Pulled, Verdict
 from torquepass.machine.prompts import Prompt
 from torquepass.numerals import format_number
@@ -44,17 +46,22 @@ class Readout(Drawing):
         self._shown = shown
         self.redraw()
 
+    def announce(self, shown: Shown) -> None:
+        """Draws the verdict's line alone, which takes a fifth of the time of the whole screen."""
+        _, section = _rows(self.size.height)
+        line = Canvas(self.size.width, 1)
+        _verdict_line(line, 0, shown)
+        self.patch(section, line)
+
     def draw(self, canvas: Canvas) -> None:
         if (shown := self._shown) is None:
             return
         asked, unit = shown.prompt, display_unit(Dimension.TORQUE, shown.imperial)
-        # Two labels and the gauge take four rows; what is left goes to the digits, then to gaps.
-        digits = next((rows for rows in (10, 8, 5, 3) if canvas.height >= 2 * rows + 4), 1)
-        gap = int(canvas.height >= 2 * digits + 6)
+        digits, section = _rows(canvas.height)
         if asked.target_nm is None or asked.min_nm is None or asked.max_nm is None:
             canvas.put(0, 1, f"LOOSEN screw {asked.screw or '?'}", BOLD)
-            canvas.put(0, 3, "Pull it anticlockwise,")
-            canvas.put(0, 4, "or back it off and press Enter.")
+            canvas.put(0, 2, "Pull it anticlockwise,")
+            canvas.put(0, 3, "or back it off and press Enter.")
         else:
             target = _figure(from_metric(asked.target_nm, unit))
             low, high = (from_metric(limit, unit) for limit in (asked.min_nm, asked.max_nm))
@@ -63,27 +70,9 @@ class Readout(Drawing):
             window = f"{_rounded(low, up=True)} to {_rounded(high, up=False)}"
             canvas.put(canvas.width - len(window) - 1, 0, window)
             canvas.put_rows(0, 1, large(target, canvas.width, digits), BOLD)
-            self._gauge(canvas, shown, 2 * (digits + 1 + gap))
-        self._reading(canvas, shown, digits + 1 + gap, digits)
-
-    def _reading(self, canvas: Canvas, shown: Shown, y: int, digits: int) -> None:
-        unit, last = display_unit(Dimension.TORQUE, shown.imperial), shown.last
-        if shown.live_nm is not None:
-            torque_nm, word, style = shown.live_nm, "PULLING", FOCUS
-        elif last:
-            torque_nm, word = last.pull.torque_nm, VERDICTS[last.verdict]
-            style = _STYLES.get(last.verdict, ALARM)
-        else:
-            canvas.put(0, y, "LAST: none yet", FAINT)
-            return
-        # A reading just outside the window must not be rounded to look as if it were inside.
-        value = from_metric(torque_nm, unit)
-        outside = shown.live_nm is None and last and last.verdict in {Verdict.LOW, Verdict.HIGH}
-        figure = _rounded(value, up=style is ALARM) if outside else _figure(value)
-        label = f"{'LAST' if shown.live_nm is None else 'NOW'} {figure} {shown.live_unit or unit} "
-        canvas.put(0, y, label, BOLD)
-        canvas.put(len(label), y, f" {word} ", _LIT[style])
-        canvas.put_rows(0, y + 1, large(figure, canvas.width, digits), style)
+            self._gauge(canvas, shown, 2 * section)
+        figure, style = _verdict_line(canvas, section, shown)
+        canvas.put_rows(0, section + 1, large(figure, canvas.width, digits), style)
 
     def _gauge(self, canvas: Canvas, shown: Shown, y: int) -> None:
         asked, last, width = shown.prompt, shown.last, canvas.width - 1
@@ -101,6 +90,33 @@ class Readout(Drawing):
             canvas.put(0, y + 1, "█" * min(round(torque_nm * per_nm) + 1, width), style)
         if last and shown.live_nm is None:
             canvas.put(0, y + 2, _detail(last), PLAIN)
+
+
+def _rows(height: int) -> tuple[int, int]:
+    """Of the digits, and of a section: its label, its digits and any gap. The gauge takes two."""
+    digits = next((rows for rows in (10, 8, 5, 3) if height >= 2 * rows + 4), 1)
+    return digits, 1 + digits + (height >= 2 * digits + 6)
+
+
+def _verdict_line(canvas: Canvas, y: int, shown: Shown) -> tuple[str, Style]:
+    """Returns the figure that it shows, and the verdict's style."""
+    unit, last = display_unit(Dimension.TORQUE, shown.imperial), shown.last
+    if shown.live_nm is not None:
+        lead, word, style = "NOW", "PULLING", FOCUS
+        figure = _figure(from_metric(shown.live_nm, unit))
+    elif last:
+        lead, word, style = "LAST", VERDICTS[last.verdict], _STYLES.get(last.verdict, ALARM)
+        value = from_metric(last.pull.torque_nm, unit)
+        # A reading just outside the window must not be rounded to look as if it were inside.
+        outside = last.verdict in {Verdict.LOW, Verdict.HIGH}
+        figure = _rounded(value, up=last.verdict is Verdict.HIGH) if outside else _figure(value)
+    else:
+        canvas.put(0, y, "LAST: none yet", FAINT)
+        return "", FAINT
+    label = f"{lead} {figure} {shown.live_unit or unit} "
+    canvas.put(0, y, label, BOLD)
+    canvas.put(len(label), y, f" {word} ", _LIT[style])
+    return figure, style
 
 
 def _detail(last: Pulled) -> str:

@@ -136,7 +136,13 @@ Esc          leave; the job stays open
             self._lines["refusal"].say("")
             last = news if isinstance(news, Pulled) else None
             self._note = wording.last_line(last, app_of(self).imperial) if last else ""
-        self.draw()
+        view = self.view_on_show()
+        on_screw = view.prompt if view.prompt and view.prompt.kind in _ON_A_SCREW else None
+        if isinstance(news, Pulled) and on_screw and self._readout.display:
+            self._readout.announce(self.figures(on_screw, view.last))
+            self._readout.call_after_refresh(self.draw)
+        else:
+            self.draw()
         self._ring(news)
 
     def _ring(self, news: News | None) -> None:
