@@ -8,6 +8,7 @@ import struct
 import subprocess
 import termios
 import time
+from contextlib import suppress
 
 from support.drivers import PATIENCE_S
 
@@ -56,8 +57,9 @@ class Terminal:
         return os.read(self._ours, 1 << 16) if ready else b""
 
     def settle(self, quiet_s=0.1):
-        while self.read(quiet_s):
-            pass
+        with suppress(OSError):  # The program has ended.
+            while self.read(quiet_s):
+                pass
 
     def see(self, text):
         """Waits until `text` is drawn, from now on."""

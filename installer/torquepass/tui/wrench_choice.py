@@ -33,7 +33,12 @@ async def choose_wrench(app: App[Any], use: Callable[[Setup], T]) -> T | None:
         return None
     while choice := await app.push_screen_wait(ChoiceDialog("Which wrench?", "", choices)):
         text, fields = _form(choice)
-        form = FormDialog("Wrench", text, fields, partial(_submit, choice, use))
+        form = FormDialog(
+            f"Wrench: {choice.wrench or choice.protocol}",
+            text,
+            fields,
+            partial(_submit, choice, use),
+        )
         if result := await app.push_screen_wait(form):
             return result[0]
     return None

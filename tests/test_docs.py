@@ -1,0 +1,67 @@
+import re
+from pathlib import Path
+
+import click
+import pytest
+
+from torquepass.catalog.device import SCREW_LIMIT
+from torquepass.cli import torquepass
+from torquepass.files import SIZE_LIMIT
+from torquepass.plan.build import NESTING_LIMIT
+from torquepass.plan.procedure import STEP_LIMIT
+from torquepass.runner.journal import CHATTER_LIMIT
+from torquepass.text import COMMENT_LIMIT, NAME_LIMIT
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+
+
+def text_of(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def commands(group):
+    context = click.Context(group)
+    for name in group.list_commands(context):
+        command = group.get_command(context, name)
+        if isinstance(command, click.Group):
+            yield from (f"{name} {inner}" for inner in commands(command))
+        else:
+            yield name
+
+
+def test_every_command_is_in_the_reference():
+    reference = text_of("command-line.md")
+    assert [name for name in commands(torquepass) if f"`{name}" not in reference] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    links = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
+    for name, anchor in links:
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_limits_page_states_the_limits_in_force():
+    rows = dict(re.findall(r"^\| (.+?) \| ([\d,]+)", text_of("limits.md"), re.MULTILINE))
+    in_force = {
+        "Screws in a group": SCREW_LIMIT,
+        "A name, tag or serial number": NAME_LIMIT,
+        "A reason, comment or reference": COMMENT_LIMIT,
+        "A catalog, procedure, settings or import file": SIZE_LIMIT // 1_000_000,
+        "Steps in a plan": STEP_LIMIT,
+        "Procedures within procedures": NESTING_LIMIT,
+        "Noise stored for one job": CHATTER_LIMIT,
+    }
+    assert {name: int(rows[name].replace(",", "")) for name in in_force} == in_force
+
+
+def test_the_table_of_families_counts_every_device(catalog):
+    sizes = re.findall(r"^\| [^|]+ \| (\d+) \|", text_of("devices.md"), re.MULTILINE)
+    assert sum(map(int, sizes)) == len(catalog.devices)
+    for page in (text_of("devices.md"), text_of("../README.md")):
+        assert f"{len(catalog.devices):,}" in page

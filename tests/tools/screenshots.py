@@ -1,0 +1,76 @@
+"""Makes the manual's screenshots from the real app: python tests/tools/screenshots.py"""
+
+import os
+import re
+import sys
+import tempfile
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from support.jobs import SHRINK_DISC, Play, plan_for
+from support.screens import drive, see, until
+from support.signoff import troubled_job
+from support.trainee import Trainee, attempt_at
+from torquepass.catalog import load_catalog
+from torquepass.tui.job.demo import DemoScreen
+from torquepass.tui.review import ReviewScreen
+from torquepass.tui.training.debrief import DebriefScreen
+
+IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
+
+
+async def save(pilot, name):
+    await pilot.pause(0.2)
+    svg = pilot.app.export_screenshot(simplify=True)
+    # The manual is read offline, so it fetches no font.
+    svg = re.sub(r"\s*@font-face \{.*?\}", "", svg, flags=re.DOTALL)
+    svg = svg.replace("Fira Code, monospace", "DejaVu Sans Mono, Consolas, monospace")
+    (IMAGES / f"{name}.svg").write_text(svg, encoding="utf-8")
+
+
+def job(catalog, log):
+    runner, wrench = DemoScreen.prepare(log, catalog)
+
+    async def script(pilot):
+        await see(pilot, "● linked")
+        screen = pilot.app.screen
+        while (asked := screen.view.prompt).screw != 3 or asked.target_nm < 100:
+            await pilot.press("space" if asked.screw else "enter")
+            await until(pilot, lambda asked=asked: screen.view.prompt != asked)
+        await save(pilot, "job")
+
+    with runner:
+        drive(log, lambda: DemoScreen(runner, wrench), script)
+
+
+def review(catalog, log):
+    Play(
+        plan_for(catalog, SHRINK_DISC), asset="CV-7", time="2026-03-02T08:00:00.000Z"
+    ).until().save(log)
+    troubled_job(catalog, time="2026-03-03T08:00:00.000Z").save(log)
+
+    async def script(pilot):
+        await see(pilot, "CV-12")
+        await pilot.press("enter", "2")
+        await see(pilot, "Check")
+        await save(pilot, "review")
+
+    drive(log, lambda: ReviewScreen(log), script)
+
+
+def debrief(catalog, log):
+    attempt = attempt_at(log, catalog, "clean")
+    with attempt.runner:
+        trainee = Trainee(attempt, lubricant="mos2").until("tighten")
+        trainee.pull(to_nm=90)
+        result = trainee.finish()
+    drive(log, lambda: DebriefScreen(result), lambda pilot: save(pilot, "debrief"))
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["TORQUEPASS_HOME"] = folder
+        os.environ.pop("NO_COLOR", None)
+        for shot in (job, review, debrief):
+            shot(load_catalog(), Path(folder) / f"{shot.__name__}.db")
