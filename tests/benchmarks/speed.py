@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from statistics import median
@@ -130,6 +131,8 @@ def long_job(rig):
 
 
 def on_screen(rig):
+    whole_ms = defaultdict(list)
+
     def puller(terminal, tool):
         def pull(torque_nm):
             result = tool.result(torque_nm, 30)
@@ -138,7 +141,10 @@ def on_screen(rig):
             tool.cable.send(result)
             terminal.see(f"LAST {torque_nm} ")
             taken_ms = (time.perf_counter() - start) * 1000
-            terminal.settle(0.03)
+            last_drawn = time.perf_counter()
+            while terminal.read(0.06):
+                last_drawn = time.perf_counter()
+            whole_ms[terminal].append((last_drawn - start) * 1000)
             return taken_ms
 
         return pull
@@ -150,8 +156,9 @@ def on_screen(rig):
         for terminal in terminals:
             terminal.see("none yet")
         pulls = list(map(puller, terminals, tools))
-        ours_ms, floor_ms = in_turns(rig, pulls, 0.03)
-        yield Figure(f"last byte to screen, {SCREWS} screws", ours_ms, "ms", 1.5, floor_ms)
+        ours_ms, floor_ms = in_turns(rig, pulls, 0.01)
+        yield Figure("last byte to verdict on screen", ours_ms, "ms", 1.5, floor_ms)
+        yield Figure("last byte to whole screen", median(whole_ms[ours]), "ms", 100)
         yield Figure("memory during a job", _memory_mb(ours), "MB", 2.5, _memory_mb(floor))
         ours.settle(3)
         before_s = _cpu_s(ours)

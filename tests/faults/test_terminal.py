@@ -40,6 +40,17 @@ def test_run_asks_for_a_missing_figure_and_says_how_to_go_on():
     assert printed_json("jobs")[0]["status"] == "open"
 
 
+def test_letters_typed_in_a_burst_belong_to_the_value_and_otherwise_to_the_screen(catalog, db):
+    job = Play(plan_for(catalog)).until("measure").save(db).id
+    with Terminal([*COMMAND, "resume", job, "--protocol", "manual"]) as terminal:
+        terminal.see("Measure the shaft")
+        terminal.settle()
+        terminal.type("3.936 in\r")
+        terminal.see("Measure the hub bore")
+        terminal.type("b")
+        terminal.see("Measure the shaft")
+
+
 def test_a_fault_of_our_own_reaches_the_user_as_one_line(home):
     code = """
 from torquepass.cli import main

@@ -132,6 +132,7 @@ def test_jobs_lists_for_people_and_scripts(db, plan):
             "work": "install",
             "started": "2026-03-01T08:00:00.000Z",
             "signoff": "unsigned",
+            "trusted": None,
         }
     ]
     shown = torquepass("jobs", "--training", "--until", "2026-03-01").stdout.splitlines()

@@ -3,6 +3,8 @@
 import asyncio
 import time
 
+from textual.events import Paste
+
 from torquepass.tui.app import TorquepassApp
 
 PATIENCE_S = 20
@@ -38,7 +40,9 @@ async def see(pilot, text):
 
 
 async def enter(pilot, text=""):
-    """Types `text` over the focused input, then presses Enter."""
+    """Pastes `text` over the focused input, then presses Enter."""
     await pilot.pause()
-    pilot.app.focused.value = text
+    pilot.app.focused.clear()
+    pilot.app.post_message(Paste(text))
+    await pilot.pause()
     await pilot.press("enter")

@@ -7,7 +7,6 @@ import click
 from torquepass.cli.options import db_option
 from torquepass.cli.passphrase import ask_passphrase
 from torquepass.log.store import Log
-from torquepass.signoff.amend import checked_history
 from torquepass.signoff.corrections import correct_job
 from torquepass.signoff.decisions import Ruling, check_ruling, sign
 from torquepass.signoff.keys import find_key
@@ -63,7 +62,7 @@ def correct(
 
 def _rule(db: Path, job: str, ruling: Ruling) -> None:
     with Log(db, read_only=True) as log:
-        history = list(checked_history(log, log.find(job)))
+        history = log.history(log.find(job).job)
     check_ruling(history, ruling)
     row = history[-1].job.row
     click.echo(printable(f"Job {row.short_id}: {row.designation} on {row.asset}, {row.technician}"))

@@ -5,7 +5,6 @@ from typing import Any, TypeVar
 
 import click
 
-from torquepass.wrenches.flags import WrenchFlags as WrenchFlags
 from torquepass.wrenches.setup import MIN_GAP_S
 
 F = TypeVar("F", bound=Callable[..., Any])

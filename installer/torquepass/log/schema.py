@@ -1,12 +1,10 @@
 """The log's tables. A released migration never changes: add another, and raise `VERSION`."""
 
-from sqlite_utils import Database, Migrations
+import sqlite3
 
 APPLICATION_ID = int.from_bytes(b"TQPS")
 VERSION = 1
 TABLES = ("events", "jobs", "readings", "rivals")
-
-migrations = Migrations("torquepass")
 
 _VERSION_1 = """
     CREATE TABLE events (
@@ -87,9 +85,17 @@ _VERSION_1 = """
 """
 
 
-@migrations()
-def version_1(db: Database) -> None:
-    for statement in _VERSION_1.split(";"):
-        db.execute(statement)
-    db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-    db.execute("PRAGMA user_version = 1")
+def migrate(connection: sqlite3.Connection) -> None:
+    # Imported here because it takes a tenth of the time to the first screen.
+    from sqlite_utils import Database, Migrations
+
+    migrations = Migrations("torquepass")
+
+    @migrations()
+    def version_1(db: Database) -> None:
+        for statement in _VERSION_1.split(";"):
+            db.execute(statement)
+        db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+        db.execute("PRAGMA user_version = 1")
+
+    migrations.apply(Database(connection, execute_plugins=False))

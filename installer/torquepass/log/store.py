@@ -10,7 +10,6 @@ from typing import Any, Self
 
 from msgspec import ValidationError
 from msgspec.structs import astuple
-from sqlite_utils import Database
 
 from torquepass.errors import BadFile, BadInput, StorageFault
 from torquepass.log.chain import Entry
@@ -23,7 +22,7 @@ from torquepass.log.rows import (
     job_row,
     reading_row,
 )
-from torquepass.log.schema import APPLICATION_ID, VERSION, migrations
+from torquepass.log.schema import APPLICATION_ID, VERSION, migrate
 from torquepass.text import printable
 
 _INSERT_EVENT = "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?)"
@@ -121,7 +120,7 @@ class Log:
             self.sql.execute("PRAGMA journal_mode = WAL")
         if version < VERSION:
             with self.writing():
-                migrations.apply(Database(self.sql, execute_plugins=False))
+                migrate(self.sql)
 
     @contextmanager
     def guard(self) -> Iterator[None]:
@@ -233,14 +232,21 @@ class Log:
         query = "SELECT job, seq, time, kind, data, hash FROM events WHERE job = ? ORDER BY seq"
         return map(Entry._make, self.rows(query, (job_id,)))
 
+    def replayed(self, job_id: str) -> Iterator[Change]:
+        """Raises `BrokenHistory` at the first bad event, or at the end if the last are gone."""
+        # Read first, as the job may be growing. Adding to a cut chain would hide the cut.
+        rows, count = list(self.job_rows("WHERE job = ?", (job_id,))), 0
+        row = rows[0] if rows else None
+        # Fetched whole, so that no read stays open behind an error.
+        for count, change in enumerate(replay(list(self.entries(job_id))), 1):
+            if row and count == row.events and change.entry.hash != row.last_hash:
+                raise BrokenHistory(job_id, count, "is not the event that the job ended with")
+            yield change
+        if count < (row.events if row else 1):
+            raise BrokenHistory(job_id, count + 1, "is missing")
+
     def history(self, job_id: str) -> list[Change]:
-        """A job replayed from its events, with the chain checked."""
-        # Counted first, as the job may be growing. Adding to a cut chain would hide the cut.
-        [(counted,)] = self.rows("SELECT total(events) FROM jobs WHERE job = ?", (job_id,))
-        changes = list(replay(self.entries(job_id)))
-        if len(changes) < max(counted, 1):
-            raise BrokenHistory(job_id, len(changes) + 1, "is missing")
-        return changes
+        return list(self.replayed(job_id))
 
     def job(self, job_id: str) -> Job:
         return self.history(job_id)[-1].job

@@ -11,7 +11,6 @@ from torquepass.log.store import Log
 from torquepass.machine.state import Position, State
 from torquepass.plan.model import Plan
 from torquepass.records.rivals import rival_histories
-from torquepass.signoff.amend import checked_history
 from torquepass.signoff.signatures import Signature, signatures
 
 E = TypeVar("E")
@@ -62,7 +61,7 @@ def read_record(log: Log, job: str) -> Record:
     """Raises `BrokenHistory` only if not even the first event can be read."""
     row, history, broken, rivals = log.find(job), [], None, []
     try:
-        for change in checked_history(log, row):
+        for change in log.replayed(row.job):
             history.append(change)
         rivals = rival_histories(log, row.job)
     except BrokenHistory as error:

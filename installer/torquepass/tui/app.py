@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, ClassVar
 
+from textual import events
 from textual.app import App
 from textual.binding import Binding, BindingType
 from textual.dom import DOMNode
@@ -11,8 +12,9 @@ from textual.screen import Screen
 from textual.worker import WorkerFailed
 
 from torquepass.settings import load_settings
+from torquepass.text import printable
 
-_KEYS_EVERYWHERE = "Esc goes back. Ctrl+Q quits; an unfinished job stays open and loses nothing."
+_KEYS_EVERYWHERE = "Esc goes back. Ctrl+Q quits, and loses nothing."
 
 
 class TorquepassApp(App[Any]):
@@ -36,6 +38,12 @@ class TorquepassApp(App[Any]):
 
     def on_mount(self) -> None:
         self.push_screen(self._first_screen(), self.exit)
+
+    async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.Paste):
+            # An input line would send pasted escape codes straight back to the terminal.
+            event.text = printable(next(iter(event.text.strip().splitlines()), ""))
+        await super().on_event(event)
 
     def _handle_exception(self, error: Exception) -> None:
         self.failure = self.failure or (error.error if isinstance(error, WorkerFailed) else error)

@@ -6,6 +6,7 @@ from itertools import groupby
 
 from rich.segment import Segment
 from rich.style import Style
+from textual.color import BLACK
 from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
@@ -73,13 +74,15 @@ class Canvas:
 
 
 class Drawing(Widget):
-    """Repaints only the rows that `redraw` finds changed."""
+    """Repaints only the rows that `redraw` finds changed. It takes no border or padding."""
 
     ALLOW_SELECT = False
 
     def __init__(self, *, id: str | None = None) -> None:
         super().__init__(id=id)
         self._canvas = Canvas(0, 0)
+        self._strips: dict[int, Strip] = {}
+        self._base = PLAIN
 
     def draw(self, canvas: Canvas) -> None:
         raise NotImplementedError
@@ -88,24 +91,45 @@ class Drawing(Widget):
         old, new = self._canvas, Canvas(*self.size)
         self.draw(new)
         self._canvas = new
-        changed = [y for y, row in enumerate(new.rows) if y >= old.height or row != old.rows[y]]
-        if changed:
-            self.refresh(*(Region(0, y, new.width, 1) for y in changed))
+        self._repaint(
+            [y for y, row in enumerate(new.rows) if y >= old.height or row != old.rows[y]]
+        )
 
     def patch(self, y: int, line: Canvas) -> None:
         """Replaces one row until the next `redraw`."""
         if y < self._canvas.height and line.width == self._canvas.width:
             self._canvas.rows[y] = line.rows[0]
-            self.refresh(Region(0, y, line.width, 1))
+            self._repaint([y])
 
     def on_resize(self) -> None:
+        self._base, self._canvas = self.rich_style, Canvas(0, 0)
         self.redraw()
 
+    def _repaint(self, rows: list[int]) -> None:
+        for y in rows:
+            self._strips.pop(y, None)
+        if rows:
+            self.refresh(*(Region(0, y, self._canvas.width, 1) for y in rows))
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        """Textual's own version works the widget's style out again on every refresh."""
+        canvas = self._canvas
+        if crop.right > canvas.width or crop.bottom > canvas.height:
+            return super().render_lines(crop)
+        return [self._strip(y).crop(crop.x, crop.right) for y in crop.line_range]
+
     def render_line(self, y: int) -> Strip:
-        base = self.rich_style
-        if y >= self._canvas.height or self._canvas.width != self.size.width:
-            return Strip.blank(self.size.width, base)
-        runs = groupby(self._canvas.rows[y], key=lambda cell: id(cell[1]))
-        cells = (list(run) for _, run in runs)
-        segments = [Segment("".join([char for char, _ in run]), base + run[0][1]) for run in cells]
-        return Strip(segments, self._canvas.width)
+        """For the moment between a change of size and `on_resize`."""
+        return Strip.blank(self.size.width, self.rich_style)
+
+    def _strip(self, y: int) -> Strip:
+        if y not in self._strips:
+            runs = (list(run) for _, run in groupby(self._canvas.rows[y], lambda cell: id(cell[1])))
+            segments = [
+                Segment("".join([c for c, _ in run]), self._base + run[0][1]) for run in runs
+            ]
+            strip = Strip(segments, self._canvas.width)
+            for line_filter in self.get_line_filters():
+                strip = strip.apply_filter(line_filter, BLACK)
+            self._strips[y] = strip
+        return self._strips[y]

@@ -1,17 +1,44 @@
-"""A blank screen behind a run of dialogs that a command starts with."""
+"""Screens that lead through a run of other screens and dialogs."""
 
 from collections.abc import Awaitable, Callable
 from typing import TypeVar
 
 from textual.screen import Screen
 
+from torquepass.errors import BadInput
 from torquepass.tui.app import TorquepassApp, app_of
 
 T = TypeVar("T")
 
+Entry = Callable[[], Awaitable[object]]
+
+
+class MenuScreen(Screen[None]):
+    """Follows one entry at a time, and shows what refuses it."""
+
+    _busy = False
+
+    def enter(self, entry: Entry) -> None:
+        if not self._busy:
+            self._busy = True
+            self.run_worker(self._visit(entry))
+
+    def returned(self) -> None:
+        """Called when an entry has ended."""
+
+    async def _visit(self, entry: Entry) -> None:
+        try:
+            await entry()
+        except BadInput as error:
+            from torquepass.tui.dialogs import MessageDialog, sentence
+
+            await self.app.push_screen_wait(MessageDialog("That cannot be done", sentence(error)))
+        self._busy = False
+        self.returned()
+
 
 class FlowScreen(Screen[T]):
-    """Its result is the flow's."""
+    """A blank behind the dialogs that a command starts with. Its result is the flow's."""
 
     def __init__(self, flow: Callable[[TorquepassApp], Awaitable[T]]) -> None:
         super().__init__()

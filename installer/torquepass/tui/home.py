@@ -3,7 +3,6 @@
 Each entry imports its screens when it is chosen, so that this one appears at once.
 """
 
-from collections.abc import Awaitable, Callable
 from datetime import datetime
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, ClassVar
@@ -11,23 +10,21 @@ from typing import TYPE_CHECKING, ClassVar
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.content import Content
-from textual.screen import Screen
 from textual.widgets import OptionList, Static
 
 from torquepass.errors import BadInput
 from torquepass.text import printable
 from torquepass.tui.app import app_of
+from torquepass.tui.flow import Entry, MenuScreen
 
 if TYPE_CHECKING:
     from torquepass.catalog import Catalog
     from torquepass.log.rows import JobRow
 
-Entry = Callable[[], Awaitable[object]]
-
 _UNFINISHED = 50
 
 
-class HomeScreen(Screen[None]):
+class HomeScreen(MenuScreen):
     HELP: ClassVar[str] = """
 Choose with ↑ ↓ and Enter, or press an entry's letter. Unfinished jobs stand first: each goes on \
 at the screw where it stopped.
@@ -60,7 +57,6 @@ The maker's instructions for the part in hand take precedence over this program.
         }
         self._entries: list[Entry] = []
         self._technician = ""
-        self._busy = False
 
     def compose(self) -> ComposeResult:
         yield Static(" torquepass", id="heading")
@@ -94,35 +90,21 @@ The maker's instructions for the part in hand take precedence over this program.
         path = app_of(self).log_path
         if not path.exists():
             return []
-        from torquepass.log.rows import JOB_COLUMNS, job_row
         from torquepass.log.store import Log
 
-        newest = "FROM jobs WHERE training = 0 {} ORDER BY started DESC LIMIT ?"
+        newest = "WHERE NOT training {} ORDER BY started DESC LIMIT ?"
         with Log(path, create=True) as log:
-            for (name,) in log.rows(f"SELECT technician {newest.format('')}", (1,)):
-                self._technician = printable(str(name))
-            query = f"SELECT {JOB_COLUMNS} " + newest.format("AND status = 'open'")
-            return [job_row(cells) for cells in log.rows(query, (_UNFINISHED,))]
+            for latest in log.job_rows(newest.format(""), (1,)):
+                self._technician = printable(latest.technician)
+            return list(log.job_rows(newest.format("AND status = 'open'"), (_UNFINISHED,)))
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        self._enter(self._entries[event.option_index])
+        self.enter(self._entries[event.option_index])
 
     def action_choose(self, key: str) -> None:
-        self._enter(self._menu[key][2])
+        self.enter(self._menu[key][2])
 
-    def _enter(self, entry: Entry) -> None:
-        if not self._busy:
-            self._busy = True
-            self.run_worker(self._visit(entry))
-
-    async def _visit(self, entry: Entry) -> None:
-        try:
-            await entry()
-        except BadInput as error:
-            from torquepass.tui.dialogs import MessageDialog, sentence
-
-            await self.app.push_screen_wait(MessageDialog("That cannot be done", sentence(error)))
-        self._busy = False
+    def returned(self) -> None:
         self._list()
 
     @cached_property

@@ -24,9 +24,9 @@ This job uses a simulated wrench, and is stored as training. Space pulls it well
 and h pulls too hard.
 {JobScreen.HELP}"""
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("space", "pull(0)", "Pull", priority=True),
-        Binding("l", "pull(-3)", "Low", priority=True),
-        Binding("h", "pull(1.5)", "High", priority=True),
+        Binding("space", "pull(0)", "Pull"),
+        Binding("l", "pull(-3)", "Low"),
+        Binding("h", "pull(1.5)", "High"),
     ]
 
     def __init__(self, runner: Runner, wrench: SimulatedWrench) -> None:

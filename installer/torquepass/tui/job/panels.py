@@ -1,8 +1,10 @@
 """The job screen's text widgets."""
 
+from textual import events
 from textual.content import Content
 from textual.widgets import Input, Static
 
+from torquepass.machine.events import Pulled
 from torquepass.machine.prompts import Prompt
 from torquepass.runner import View
 from torquepass.tui.job import wording
@@ -33,9 +35,14 @@ class ValueInput(Input):
             return False
         return bool(self.value) or character.isdigit() or character in "+-.,"
 
+    def on_key(self, event: events.Key) -> None:
+        # Not by priority bindings: they would see the n of "5 in" before the 5 has arrived here.
+        if event.is_printable and not self.check_consume_key(event.key, event.character):
+            event.prevent_default()
 
-def card(view: View, imperial: bool, note: str) -> Content:
-    """A step that is not about one screw, a hold, or the job's end."""
+
+def card(view: View, imperial: bool, fresh: Pulled | None) -> Content:
+    """A step that is not about one screw, a hold, or the job's end; and any pull just made."""
     asked, row = view.prompt, view.job.row
     if asked is None:
         parts = [
@@ -49,7 +56,10 @@ def card(view: View, imperial: bool, note: str) -> Content:
             (warning_line(asked), "bold $text-warning"),
             (asked.advice, "bold $text-error" if asked.kind == "measure" else "bold"),
         ]
-    parts += [(wording.keys(asked), "$text-accent"), (note, "")]
+    parts += [
+        (wording.keys(asked), "$text-accent"),
+        (wording.last_line(fresh, imperial) if fresh else "", ""),
+    ]
     return Content("\n\n").join(Content.styled(text, style) for text, style in parts if text)
 
 

@@ -1,5 +1,6 @@
 """Draws a running job, and passes the technician's keys to its runner."""
 
+import asyncio
 from collections.abc import Callable, Mapping
 from typing import ClassVar
 
@@ -13,7 +14,7 @@ from textual.widgets import Footer, Input
 
 from torquepass.errors import BadInput
 from torquepass.machine.answers import Abort, Answer, Back, Deviate, No, Value, Yes
-from torquepass.machine.events import Pulled, ResultsMissed, Verdict
+from torquepass.machine.events import Measured, Pulled, ResultsMissed, Verdict
 from torquepass.machine.prompts import Prompt
 from torquepass.machine.state import Status
 from torquepass.plan.model import ScrewStep
@@ -30,6 +31,7 @@ from torquepass.units import Dimension, display_unit
 from torquepass_drivers import LinkState
 
 _BELL_GAP_S = 0.18
+_VERDICT_FIRST_S = 0.005
 _ON_A_SCREW = {"tighten", "check", "loosen"}
 
 
@@ -37,6 +39,10 @@ class Heard(Message, bubble=False):
     def __init__(self, view: View, news: News | None) -> None:
         super().__init__()
         self.view, self.news = view, news
+
+
+class _Middle(Horizontal):
+    BLANK = True  # Its children cover it, so painting it would only delay the verdict.
 
 
 class JobScreen(Screen[Status]):
@@ -65,7 +71,7 @@ Esc          leave; the job stays open
     JobScreen #banner { max-height: 3; color: $warning; text-style: bold reverse; }
     JobScreen #banner.down { color: $error; }
     JobScreen #progress { height: 1; text-style: bold; text-wrap: nowrap; text-overflow: ellipsis; }
-    JobScreen #middle { height: 1fr; }
+    JobScreen _Middle { height: 1fr; }
     JobScreen BoltCircle { width: 48%; height: 100%; }
     JobScreen Readout { width: 1fr; height: 100%; }
     JobScreen #frame {
@@ -79,13 +85,13 @@ Esc          leave; the job stays open
     """
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "yes", show=False),
-        Binding("y", "yes", show=False, priority=True),
-        Binding("n", "no", show=False, priority=True),
-        Binding("d", "deviate", show=False, priority=True),
-        Binding("b", "back", "Back", priority=True),
-        Binding("u", "units", "Units", priority=True),
-        Binding("w", "wrench", "Wrench", priority=True),
-        Binding("x", "abort", "Abort", priority=True),
+        Binding("y", "yes", show=False),
+        Binding("n", "no", show=False),
+        Binding("d", "deviate", show=False),
+        Binding("b", "back", "Back"),
+        Binding("u", "units", "Units"),
+        Binding("w", "wrench", "Wrench"),
+        Binding("x", "abort", "Abort"),
         Binding("escape", "leave", "Leave"),
         Binding("pagedown", "scroll_card(1)", show=False),
         Binding("pageup", "scroll_card(-1)", show=False),
@@ -96,7 +102,7 @@ Esc          leave; the job stays open
         self.runner = runner
         self.view = runner.view()
         self._live_nm: float | None = None
-        self._note = ""
+        self._fresh: Pulled | None = None
         self._circle, self._readout = BoltCircle(), Readout()
         self._frame = VerticalScroll(id="frame", can_focus=False)
         self._value = ValueInput(compact=True)
@@ -108,7 +114,7 @@ Esc          leave; the job stays open
         lines = self._lines
         yield Horizontal(lines["title"], lines["link"], id="top")
         yield from (lines["banner"], lines["progress"])
-        with Horizontal(id="middle"):
+        with _Middle():
             yield from (self._circle, self._readout)
             with self._frame:
                 yield lines["card"]
@@ -132,17 +138,27 @@ Esc          leave; the job stays open
             self._live_nm = news.torque_nm or None
         elif moved or isinstance(news, Pulled | LinkState):
             self._live_nm = None
+        if moved and not isinstance(news, Measured | Pulled):
+            self._value.clear()
         if moved or isinstance(news, Pulled):
-            self._lines["refusal"].say("")
-            last = news if isinstance(news, Pulled) else None
-            self._note = wording.last_line(last, app_of(self).imperial) if last else ""
-        view = self.view_on_show()
-        on_screw = view.prompt if view.prompt and view.prompt.kind in _ON_A_SCREW else None
-        if isinstance(news, Pulled) and on_screw and self._readout.display:
-            self._readout.announce(self.figures(on_screw, view.last))
-            self._readout.call_after_refresh(self.draw)
+            self.refuse("")
+            self._fresh = news if isinstance(news, Pulled) else None
+        asked = self.view_on_show().prompt
+        if (
+            isinstance(news, Pulled)
+            and self._readout.display
+            and asked
+            and asked.kind in _ON_A_SCREW
+        ):
+            self._readout.announce(self.figures(asked, self.view_on_show().last))
+            # The rest waits for the next frame. Textual's own timers cost too much to start here.
+            loop = asyncio.get_running_loop()
+            loop.call_later(_VERDICT_FIRST_S, self.call_later, self._catch_up, news)
         else:
-            self.draw()
+            self._catch_up(news)
+
+    def _catch_up(self, news: News | None) -> None:
+        self.draw()
         self._ring(news)
 
     def _ring(self, news: News | None) -> None:
@@ -173,7 +189,7 @@ Esc          leave; the job stays open
         if on_screw:
             self._readout.show(self.figures(on_screw, view.last))
         else:
-            lines["card"].say(card(view, imperial, self._note))
+            lines["card"].say(card(view, imperial, self._fresh))
             self._frame.border_title = Content(asked.kind.upper() if asked else "DONE")
             completed = asked is None and row.status is not Status.ABORTED
             self._frame.set_classes("completed" if completed else asked.kind if asked else "hold")

@@ -68,6 +68,8 @@ Esc or x     end the drill, and see the debrief
         Binding("down", "move(0, 0.25)", show=False, priority=True),
         *(Binding(str(n), f"digit({n})", show=False, priority=True) for n in range(10)),
         Binding("enter", "enter", show=False, priority=True),
+        Binding("y", "yes", show=False, priority=True),
+        Binding("n", "no", show=False, priority=True),
         Binding("a", "back_off", "Back off", priority=True),
         Binding("w", "wrench", "Unit", priority=True),
         Binding("c", "plug_in", "Cable", priority=True),

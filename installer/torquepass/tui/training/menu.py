@@ -1,6 +1,6 @@
 """The list of drills, and the way from it to a debrief."""
 
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import ClassVar
@@ -8,11 +8,9 @@ from typing import ClassVar
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.content import Content
-from textual.screen import Screen
 from textual.widgets import Footer, OptionList, Static
 
 from torquepass.catalog import Catalog
-from torquepass.errors import BadInput
 from torquepass.plan.model import Plan, ScrewStep
 from torquepass.text import field, printable
 from torquepass.training.attempt import Attempt, Sitting
@@ -20,18 +18,17 @@ from torquepass.training.drills import Drill, free_practice, load_drills
 from torquepass.training.history import read_history
 from torquepass.tui.app import app_of
 from torquepass.tui.devices import DeviceScreen
-from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog, MessageDialog, sentence
+from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog
+from torquepass.tui.flow import Entry, MenuScreen
 from torquepass.tui.new_job import choose_plan
 from torquepass.tui.training.debrief import DebriefScreen
 from torquepass.tui.training.drill import DrillScreen, target_unit
 from torquepass.tui.training.history import HistoryScreen
 
-Entry = Callable[[], Awaitable[object]]
-
 _MODES = [("Guided: the next screw is shown", False), ("Exam: you keep the order yourself", True)]
 
 
-class TrainingScreen(Screen[None]):
+class TrainingScreen(MenuScreen):
     HELP: ClassVar[str] = """
 Each drill is a job on a simulated joint, with a debrief at its end. It is stored as training, \
 and never passes for real work.
@@ -60,7 +57,6 @@ h            every trainee's results
         super().__init__()
         self._catalog, self._sitting, self._first = catalog, sitting or Sitting(), first
         self._drills = load_drills()
-        self._busy = False
 
     def compose(self) -> ComposeResult:
         rows = [(drill.name, f"{drill.title} · {drill.device}") for drill in self._drills]
@@ -74,7 +70,7 @@ h            every trainee's results
     def on_mount(self) -> None:
         self._head()
         if self._first:
-            self._enter(partial(self._drill, self._first))
+            self.enter(partial(self._drill, self._first))
 
     def _head(self) -> None:
         heading = " · ".join(filter(None, (" Training", self._sitting.trainee)))
@@ -82,25 +78,13 @@ h            every trainee's results
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         entries: list[Entry] = [partial(self._drill, drill) for drill in self._drills]
-        self._enter([*entries, self._free_practice][event.option_index])
+        self.enter([*entries, self._free_practice][event.option_index])
 
     def action_trainee(self) -> None:
-        self._enter(self._ask_trainee)
+        self.enter(self._ask_trainee)
 
     def action_history(self) -> None:
-        self._enter(self._history)
-
-    def _enter(self, entry: Entry) -> None:
-        if not self._busy:
-            self._busy = True
-            self.run_worker(self._visit(entry))
-
-    async def _visit(self, entry: Entry) -> None:
-        try:
-            await entry()
-        except BadInput as error:
-            await self.app.push_screen_wait(MessageDialog("That cannot be done", sentence(error)))
-        self._busy = False
+        self.enter(self._history)
 
     async def _history(self) -> None:
         path = app_of(self).log_path
