@@ -198,7 +198,7 @@ class _Walk:
                 try:
                     if scope.holds(option.when):
                         scope.figures[option.name] = ask_option(
-                            option, place.prefix, scope, self._catalog, self.interview
+                            option, place.prefix, place.label, scope, self._catalog, self.interview
                         )
                         if option.series:
                             part = self._catalog.find(str(scope.figures[option.name]))

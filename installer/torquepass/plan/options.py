@@ -10,7 +10,7 @@ from torquepass.units import parse_quantity
 
 
 def ask_option(
-    option: Option, prefix: str, scope: Scope, catalog: Catalog, interview: Interview
+    option: Option, prefix: str, label: str, scope: Scope, catalog: Catalog, interview: Interview
 ) -> Figure:
     """A device option's figure is the chosen designation."""
     if option.series:
@@ -26,7 +26,7 @@ def ask_option(
     kind = option.unit.name if option.unit else "N" if option.whole else "CHOICE"
     question = Question(
         name=prefix + option.name,
-        ask=scope.fill(option.ask),
+        ask=label + scope.fill(option.ask),
         choices=choices,
         form="DEVICE" if option.series else kind,
         default=default,

@@ -53,7 +53,7 @@ class MessageDialog(Dialog[None]):
 
     def compose(self) -> ComposeResult:
         with self.frame(self._title, "Enter: close", focusable=True):
-            yield Static("\n".join(map(printable, self._text.split("\n"))), markup=False)
+            yield Static(_lines(self._text), markup=False)
 
 
 class ChoiceDialog(Dialog[T]):
@@ -67,7 +67,7 @@ class ChoiceDialog(Dialog[T]):
     def compose(self) -> ComposeResult:
         with self.frame(self._title, "↑↓ Enter: choose · Esc: back"):
             if self._text:
-                yield Static(printable(self._text), markup=False, classes="text")
+                yield Static(_lines(self._text), markup=False, classes="text")
             labels = (Content(printable(label)) for label, _ in self._choices)
             yield OptionList(*labels, compact=True)
 
@@ -110,7 +110,7 @@ class FormDialog(Dialog[T]):
     def compose(self) -> ComposeResult:
         with self.frame(self._title, "↑↓: move · Enter: go on · Esc: back"):
             if self._text:
-                yield Static(printable(self._text), markup=False, classes="text")
+                yield Static(_lines(self._text), markup=False, classes="text")
             for field in self._fields:
                 with Horizontal():
                     yield Label(field.label, markup=False)
@@ -127,6 +127,11 @@ class FormDialog(Dialog[T]):
         event.stop()
         inputs = list(zip(self._fields, self.query(Input), strict=True))
         here = next(n for n, (_, box) in enumerate(inputs) if box is event.input)
+        error = self.query_one(".error", Static)
+        if self._fields[here].required and not event.value.strip():
+            error.update(f"{self._fields[here].label} is needed.")
+            return
+        error.update("")
         # Every required field is passed on the way, so that a prefilled one is seen.
         following = [box for field, box in inputs[here + 1 :] if field.required]
         empty = [box for field, box in inputs if field.required and not box.value.strip()]
@@ -135,8 +140,12 @@ class FormDialog(Dialog[T]):
             return
         try:
             self.dismiss(self._submit({field.name: box.value for field, box in inputs}))
-        except BadInput as error:
-            self.query_one(".error", Static).update(sentence(error))
+        except BadInput as refusal:
+            error.update(sentence(refusal))
+
+
+def _lines(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))
 
 
 def sentence(error: BadInput) -> str:

@@ -99,6 +99,6 @@ def _tools(plan: Plan) -> str:
     for group in plan.screws:
         torque = f"M_A {format_both(group.torque_nm, Dimension.TORQUE)}" if group.torque_nm else ""
         drive = group.drive and f'{group.drive}" drive'
-        facts = ", ".join(filter(None, (group.size, torque, group.tool, drive, group.basis)))
-        lines.append(f"{group.label.capitalize()}: {facts}.")
-    return " ".join(lines)
+        facts = (group.size, torque, group.thread and group.tool, drive, group.basis)
+        lines.append(f"{group.label.capitalize()}: {', '.join(filter(None, facts))}")
+    return "\n".join(lines)

@@ -22,7 +22,7 @@ from torquepass.tui.canvas import (
     large,
 )
 from torquepass.tui.job.wording import VERDICTS
-from torquepass.units import Dimension, display_unit, from_metric
+from torquepass.units import Dimension, display_unit, format_in, from_metric
 
 _STYLES = {Verdict.OK: GOOD, Verdict.TURNED: CAUTION, Verdict.LOW: CAUTION}
 _LIT = {style: style + REVERSE for style in (GOOD, CAUTION, ALARM, FOCUS)}
@@ -37,6 +37,19 @@ class Shown:
     imperial: bool
     live_unit: str = ""
     """Labels the live figure, where it is a wrench's own display that is shown."""
+
+    @property
+    def unit(self) -> str:
+        return display_unit(Dimension.TORQUE, self.imperial)
+
+    @property
+    def factor(self) -> float:
+        target_nm, set_nm = self.prompt.target_nm, self.prompt.set_nm
+        return target_nm / set_nm if target_nm and set_nm else 1
+
+    def at_wrench(self, torque_nm: float) -> float:
+        """Large digits are what gets set on the wrench, so they leave a multiplier out."""
+        return from_metric(torque_nm / self.factor, self.unit)
 
 
 class Readout(Drawing):
@@ -56,16 +69,17 @@ class Readout(Drawing):
     def draw(self, canvas: Canvas) -> None:
         if (shown := self._shown) is None:
             return
-        asked, unit = shown.prompt, display_unit(Dimension.TORQUE, shown.imperial)
+        asked = shown.prompt
         digits, section = _rows(canvas.height)
         if asked.target_nm is None or asked.min_nm is None or asked.max_nm is None:
             canvas.put(0, 1, f"LOOSEN screw {asked.screw or '?'}", BOLD)
             canvas.put(0, 2, "Pull it anticlockwise,")
             canvas.put(0, 3, "or back it off and press Enter.")
         else:
-            target = _figure(from_metric(asked.target_nm, unit))
-            low, high = (from_metric(limit, unit) for limit in (asked.min_nm, asked.max_nm))
-            canvas.put(0, 0, f"TARGET {target} {unit}", BOLD)
+            target = _figure(shown.at_wrench(asked.target_nm))
+            low, high = shown.at_wrench(asked.min_nm), shown.at_wrench(asked.max_nm)
+            lead = "TARGET" if shown.factor == 1 else "SET WRENCH"
+            canvas.put(0, 0, f"{lead} {target} {shown.unit}", BOLD)
             # Rounded inwards, so that every torque between the shown limits passes.
             window = f"{_rounded(low, up=True)} to {_rounded(high, up=False)}"
             canvas.put(canvas.width - len(window) - 1, 0, window)
@@ -89,7 +103,7 @@ class Readout(Drawing):
         if torque_nm is not None:
             canvas.put(0, y + 1, "█" * min(round(torque_nm * per_nm) + 1, width), style)
         if last and shown.live_nm is None:
-            canvas.put(0, y + 2, _detail(last), PLAIN)
+            canvas.put(0, y + 2, _detail(last, shown.unit), PLAIN)
 
 
 def _rows(height: int) -> tuple[int, int]:
@@ -100,13 +114,13 @@ def _rows(height: int) -> tuple[int, int]:
 
 def _verdict_line(canvas: Canvas, y: int, shown: Shown) -> tuple[str, Style]:
     """Returns the figure that it shows, and the verdict's style."""
-    unit, last = display_unit(Dimension.TORQUE, shown.imperial), shown.last
+    unit, last = shown.unit, shown.last
     if shown.live_nm is not None:
         lead, word, style = "NOW", "PULLING", FOCUS
-        figure = _figure(from_metric(shown.live_nm, unit))
+        figure = _figure(shown.at_wrench(shown.live_nm))
     elif last:
         lead, word, style = "LAST", VERDICTS[last.verdict], _STYLES.get(last.verdict, ALARM)
-        value = from_metric(last.pull.torque_nm, unit)
+        value = from_metric(last.pull.wrench_nm, unit)
         # A reading just outside the window must not be rounded to look as if it were inside.
         outside = last.verdict in {Verdict.LOW, Verdict.HIGH}
         figure = _rounded(value, up=last.verdict is Verdict.HIGH) if outside else _figure(value)
@@ -119,9 +133,11 @@ def _verdict_line(canvas: Canvas, y: int, shown: Shown) -> tuple[str, Style]:
     return figure, style
 
 
-def _detail(last: Pulled) -> str:
+def _detail(last: Pulled, unit: str) -> str:
     pull = last.pull
     parts = [] if last.screw is None else [f"screw {last.screw}"]
+    if pull.torque_nm != pull.wrench_nm:
+        parts.append(f"got {format_in(pull.torque_nm, unit)}")
     if pull.angle_deg:
         parts.append(f"turned {format_number(pull.angle_deg, 1)}°")
     if pull.source != "measured":

@@ -69,7 +69,7 @@ Esc          leave; the job stays open
     JobScreen #title { width: 1fr; text-style: bold; text-wrap: nowrap; text-overflow: ellipsis; }
     JobScreen #link { width: auto; max-width: 60%; padding-left: 1; text-wrap: nowrap; }
     JobScreen #banner { max-height: 3; color: $warning; text-style: bold reverse; }
-    JobScreen #banner.down { color: $error; }
+    JobScreen #banner.down { color: $text-error; }
     JobScreen #progress { height: 1; text-style: bold; text-wrap: nowrap; text-overflow: ellipsis; }
     JobScreen _Middle { height: 1fr; }
     JobScreen BoltCircle { width: 48%; height: 100%; }

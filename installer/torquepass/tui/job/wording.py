@@ -43,9 +43,9 @@ def banner(view: View, imperial: bool) -> str:
         parts.append(f"NO LINK: do not pull. {view.link.detail}")
     if row.training:
         parts.append("TRAINING: simulated, not a record of real work.")
-    if wrench and wrench.extension and asked and asked.set_nm:
-        setting = format_quantity(asked.set_nm, Dimension.TORQUE, imperial)
-        parts.append(f"SET THE WRENCH TO {setting} ({wrench.extension}).")
+    if wrench and wrench.extension and asked and asked.target_nm:
+        target = format_quantity(asked.target_nm, Dimension.TORQUE, imperial)
+        parts.append(f"With the {wrench.extension}, the screw gets {target}.")
     if row.missed:
         parts.append(f"{row.missed} of the tool's results never arrived.")
     if view.notice:
@@ -91,16 +91,16 @@ def keys(asked: Prompt | None) -> str:
     if asked is None:
         return "Enter: close"
     if asked.kind == "measure":
-        more = "   Enter alone: not measured" if asked.optional else ""
-        return "Type the value, then Enter" + ("   d: deviation" if asked.deviable else more)
+        more = "\nEnter alone: not measured" if asked.optional else ""
+        return "Type the value, then Enter" + ("\nd: deviation" if asked.deviable else more)
     if asked.hold is Hold.STORAGE:
         return ""
     if asked.hold in {Hold.RANGE, Hold.OVERDUE, Hold.OVERLOAD}:
-        wrench = "" if asked.hold is Hold.OVERLOAD else "w: change wrench   "
-        return wrench + ("d: deviation   " if asked.deviable else "") + "x: abort"
+        wrench = "" if asked.hold is Hold.OVERLOAD else "w: change wrench\n"
+        return wrench + ("d: deviation\n" if asked.deviable else "") + "x: abort"
     if asked.hold in {None, Hold.REHIT, Hold.WRONG_TOOL}:
-        return "Enter: yes   n: no"
-    return "Enter: done   x: abort"
+        return "Enter: yes\nn: no"
+    return "Enter: done\nx: abort"
 
 
 def last_line(last: Pulled, imperial: bool) -> str:
