@@ -24,6 +24,7 @@ from torquepass.selection import (
 )
 from torquepass.selection.describe import HEADER, factor_name, remarks, row
 from torquepass.text import NAME_LIMIT, printable
+from torquepass.tui.tables import fill
 
 # Each field's id, label and hint, in reading order.
 _FIELDS = (
@@ -149,8 +150,7 @@ this duty.
         if candidates := self._selection.candidates:
             table = self.query_one(_Candidates)
             table.display = True
-            table.add_columns(*HEADER)
-            table.add_rows(map(Text, row(candidate, self._imperial)) for candidate in candidates)
+            fill(table, HEADER, [list(map(Text, row(c, self._imperial))) for c in candidates])
             table.focus()
 
     @on(DataTable.RowHighlighted)

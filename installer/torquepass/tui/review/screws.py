@@ -9,6 +9,7 @@ from torquepass.report.figures import torque_unit
 from torquepass.report.grid import Cell, Grid, legend
 from torquepass.tui.bolt_circle import BoltCircle, Mark
 from torquepass.tui.canvas import ALARM, CAUTION, PLAIN
+from torquepass.tui.tables import fill
 
 _CIRCLE_KEY = (
     f"{Mark.DONE.symbol} done  {Mark.WAITING.symbol} not done  "
@@ -35,12 +36,11 @@ class ScrewsPane(Vertical):
         marks = {screw: Mark.DONE for screw in screws if grid.done(screw)}
         marks |= {screw: Mark.FAULT for screw in screws if grid.troubled(screw)}
         self.query_one(BoltCircle).show(grid.group.count, marks, grid.slit)
-        table: DataTable[Text] = self.query_one(DataTable)
-        table.clear(columns=True).add_columns("#", *(lap.name for lap in grid.laps))
-        table.add_rows(
+        rows = [
             [Text(str(screw)), *(_cell(lap.cells[screw - 1], imperial) for lap in grid.laps)]
             for screw in screws
-        )
+        ]
+        fill(self.query_one(DataTable), ["#", *(lap.name for lap in grid.laps)], rows)
         key = [_CIRCLE_KEY, f"Torque in {torque_unit(imperial)}.", *legend(grid)]
         self.query_one(Static).update("  ".join(key))
 
