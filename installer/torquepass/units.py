@@ -174,6 +174,13 @@ def parse_quantity(text: str, dimension: Dimension) -> float:
     return to_metric(*split_quantity(text, dimension))
 
 
+def refuse_thousands_dot(text: str) -> None:
+    """For a load, where reading `12.500 Nm` as 12.5 would pass a device that is far too small."""
+    if found := re.match(r"([1-9]\d{0,2})\.(\d\d0)(?!\d)", plain_characters(text)):
+        small = format_number(float(found[0]), 3)
+        raise BadInput(f"{found[0]} could mean {found[1]}{found[2]} or {small}; type one of those")
+
+
 def display_unit(dimension: Dimension, imperial: bool) -> str:
     return _IMPERIAL.get(dimension, dimension.value) if imperial else dimension.value
 

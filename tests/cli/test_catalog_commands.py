@@ -38,6 +38,12 @@ def test_saved_figures_come_back_with_their_reference_unless_they_are_contradict
     assert "--set reference=" in refusal("plan", UNCOUNTED, "--set", "count=9")
 
 
+def test_a_saved_reference_never_vouches_for_a_new_figure():
+    thread, torque = ("--set", "pack_1.thread=M6"), ("--set", "pack_1.torque=12 Nm")
+    torquepass("plan", "TND HSH 47", "--removal", *thread, "--set", "reference=Old", "--save")
+    assert "--set reference=" in refusal("plan", "TND HSH 47", "--set", "pack=HT", *thread, *torque)
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
@@ -46,6 +52,7 @@ def test_saved_figures_come_back_with_their_reference_unless_they_are_contradict
         (["plan", UNCOUNTED, "--set", "count"], "NAME=VALUE"),
         (["plan", UNCOUNTED, "--set", "count=121"], "1 to 120"),
         (["plan", SHRINK_DISC, "--set", "condition=rusty"], "new, used"),
+        (["plan", SHRINK_DISC, "--duty", "12.500 Nm"], "12500 or 12.5"),
         (["frobnicate"], "--help"),
         (run_flags(), "--protocol manual"),
         ([*run_flags(), "--protocol", "manual"], "--json"),

@@ -132,6 +132,10 @@ def test_a_multiplier_changes_the_setting_and_both_torques_are_stored(cable, db)
         assert bench.verdict().items() >= {"verdict": "ok", "angle_deg": None}.items()
     pull = events(db, "reading")[0]["pull"]
     assert (pull["wrench_nm"], pull["torque_nm"]) == (12.4, 62)
+    resume = ("resume", bench.prompt["job"], *tool.flags)
+    assert "5:1 multiplier" in refusal(*resume, "--json")
+    with Bench(*resume, "--multiplier", "none") as bench:
+        assert bench.next_prompt()["set_nm"] == 62.5
 
 
 def test_a_manual_wrench_is_recorded_as_not_measured():

@@ -62,6 +62,18 @@ def test_the_job_holds_says_why_and_goes_on_once_it_can(cable, db, fault):
     torquepass("verify")
 
 
+def test_leaving_during_the_hold_says_what_was_not_stored(cable, db):
+    tool = Tool(cable)
+    with Bench(*run_flags(), *tool.flags) as bench:
+        bench.until(tool, kind="tighten")
+        with locked_log(bench, db):
+            tool.pull(200, 30)
+            assert bench.next_prompt()["hold"] == "storage"
+            bench.process.stdin.close()
+            assert bench.exit_status() == 1
+        assert "could not be stored" in bench.process.stderr.read()
+
+
 def test_a_controller_is_not_acknowledged_until_its_result_is_stored(cable, db):
     tool = Tool(cable, "open-protocol")
     with Bench(*run_flags(), *tool.flags) as bench:

@@ -51,6 +51,21 @@ def test_letters_typed_in_a_burst_belong_to_the_value_and_otherwise_to_the_scree
         terminal.see("Measure the shaft")
 
 
+def test_two_enters_that_arrive_together_close_only_their_form(catalog, db):
+    job = Play(plan_for(catalog)).until("tighten").save(db).id
+    with Terminal([*COMMAND, "resume", job, "--protocol", "manual"]) as terminal:
+        for text, keys in (
+            ("TARGET", "w"),
+            ("Which wrench?", "\x1b[F\r"),
+            ("Adapter length", "\r\r"),
+            ("TARGET", "\x1b"),
+        ):
+            terminal.see(text)
+            terminal.settle(0.3)
+            terminal.type(keys)
+        terminal.see("torquepass resume")
+
+
 def test_a_fault_of_our_own_reaches_the_user_as_one_line(home):
     code = """
 from torquepass.cli import main

@@ -27,8 +27,11 @@ def test_a_measurement_out_of_limits_needs_a_deviation(catalog):
     with pytest.raises(Refused):
         play.answer(ALLOWED)
     assert not play.answer(Value("99,9 mm")).within
+    play.answer(Back())
+    play.answer(Yes())
     with pytest.raises(Refused):
         play.answer(Yes())
+    play.answer(Value("99,9 mm"))
     with pytest.raises(BadInput, match="who allowed it"):
         play.answer(Deviate("Worn", " "))
     assert "99.9 mm" in play.answer(ALLOWED).subject

@@ -3,7 +3,7 @@ from msgspec.structs import replace
 
 from support.jobs import WRENCH, Play, plan_for
 from torquepass.machine.answers import Back, Deviate, No, Refused, Value, Yes
-from torquepass.machine.events import WrenchChosen
+from torquepass.machine.events import LinkChanged, ResultsMissed, WrenchChosen
 
 
 @pytest.fixture
@@ -124,3 +124,60 @@ def test_a_screw_is_loosened_by_word_or_anticlockwise(catalog):
     assert play.pull(90, clockwise=False) == "ok"
     play.answer(Yes())
     assert play.prompt.screw == 5
+
+
+@pytest.mark.parametrize(
+    ("first_nm", "fields", "verdict"),
+    [(20, {"gap_s": 0.2}, "too_fast"), (90, {}, "stray")],
+)
+def test_an_uncredited_over_torque_on_the_screw_in_hand_still_holds(
+    play, first_nm, fields, verdict
+):
+    play.pull(first_nm, 30)
+    before = play.job.row.over_torques
+    assert play.pull(200, 30, **fields) == verdict
+    assert (play.prompt.hold, play.job.row.over_torques) == ("replace", before + 1)
+
+
+def test_a_memory_dump_raises_no_over_torque(play):
+    play.pull(60, 30)
+    assert play.pull(200, 30, gap_s=0.01) == "too_fast"
+    assert play.prompt.kind == "tighten"
+
+
+def test_an_over_torque_from_the_wrong_tool_is_held_next_and_names_that_tool(play):
+    assert play.pull(90, 30, tool_serial="X-9") == "wrong_tool"
+    assert play.changes[-1].reading.wrench == "X-9"
+    play.answer(No())
+    assert (play.prompt.hold, play.job.row.over_torques) == ("high", 1)
+    assert not play.state.gives_angle
+
+
+@pytest.mark.parametrize(
+    "event", [ResultsMissed(first=7, last=7), LinkChanged(up=False, detail="")]
+)
+def test_a_check_lap_with_an_unheard_pull_ends_with_the_question(play, event):
+    play.until("check", screw=5).add(event)
+    play.answer(Back())
+    assert "stay still" in play.until("confirm").prompt.text
+
+
+def test_no_answer_ends_a_check_after_a_screw_has_moved(play):
+    play.until("check")
+    for _ in range(14):
+        play.pull(125)
+    play.answer(No())
+    play.pull(140)
+    play.answer(Yes())
+    play.answer(Back())
+    play.answer(Yes())
+    assert (play.prompt.kind, play.prompt.lap) == ("check", 2)
+
+
+def test_a_screw_that_is_backed_off_at_the_laps_question_brings_another_lap(play):
+    play.until("check")
+    for _ in range(14):
+        play.pull(125)
+    assert play.pull(80, clockwise=False) == "stray"
+    play.answer(Yes())
+    assert play.prompt.lap == 2

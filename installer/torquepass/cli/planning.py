@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import click
@@ -12,9 +12,9 @@ from torquepass.catalog import Catalog, load_catalog
 from torquepass.cli.options import json_option
 from torquepass.cli.output import print_json
 from torquepass.errors import BadInput
-from torquepass.plan.build import Request, build_plan, parse_duty, questions
+from torquepass.plan.build import Request, parse_duty
 from torquepass.plan.model import Measure, Plan, PullStep, ScrewStep, Step, Work
-from torquepass.plan.saved import save_figures, saved_figures
+from torquepass.plan.saved import plan_with_saved, save_figures
 from torquepass.settings import load_settings
 from torquepass.units import Dimension, format_quantity
 
@@ -62,15 +62,7 @@ class PlanFlags:
         return Request(device, work, answers, load_settings().tolerances, duty_nm)
 
     def plan(self, catalog: Catalog) -> Plan:
-        """The plan, with saved figures standing in for those that were not given."""
-        request = self.request(catalog)
-        saved = saved_figures(request.device.designation, request.answers)
-        if saved:
-            asked = questions(catalog, replace(request, answers=saved | dict(request.answers)))
-            given = {prefix + name for name in request.answers for prefix in ("", "screws.")}
-            wanted = {q.name: saved[q.name] for q in asked if q.name in saved.keys() - given}
-            request = replace(request, answers=wanted | dict(request.answers))
-        built = build_plan(catalog, request)
+        built = plan_with_saved(catalog, self.request(catalog))
         if self.save and built.supplied:
             save_figures(built)
         return built

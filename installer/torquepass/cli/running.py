@@ -13,7 +13,7 @@ from torquepass.cli.options import db_option
 from torquepass.cli.planning import PlanFlags, plan_options
 from torquepass.cli.screens import need_terminal, show_screen
 from torquepass.cli.wrench_options import wrench_options
-from torquepass.machine.events import Started
+from torquepass.machine.events import Hold, Started
 from torquepass.machine.state import Status
 from torquepass.plan.model import Plan
 from torquepass.plan.questions import MissingAnswers
@@ -83,7 +83,10 @@ def _work(db: Path, begin: Callable[..., Runner], as_json: bool) -> int:
 
         with begin() as runner:
             show_screen(db, lambda: JobScreen(runner))
-    row = runner.view().job.row
+    row, asked = runner.view().job.row, runner.view().prompt
+    if asked and asked.hold is Hold.STORAGE:
+        lost = "the last pull or answer could not be stored; check that screw when you resume"
+        click.echo(f"torquepass: {lost}", err=True)
     if not as_json:
         way_on = f"; go on with `torquepass resume {row.short_id}`" * (row.status is Status.OPEN)
         click.echo(f"Job {row.short_id} is {row.status.replace('_', ' ')}{way_on}.")

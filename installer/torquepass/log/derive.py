@@ -26,6 +26,8 @@ from torquepass.machine.events import (
 from torquepass.machine.state import State
 from torquepass.plan.model import PullStep, ScrewStep, Tighten
 
+_OVER_TORQUE = {Hold.HIGH, Hold.REPLACE}
+
 
 class BrokenHistory(BadInput):
     def __init__(self, job: str, seq: int, problem: str) -> None:
@@ -106,6 +108,7 @@ def _extend(job: Job, entry: Entry, event: Event) -> Change:
     before, state = job.state, advance(job.state, event, entry.seq)
     row = replace(
         _tally(job.row, event, before),
+        over_torques=job.row.over_torques + _newly_over_torqued(before, state),
         updated=entry.time,
         status=state.status,
         # A signature vouches only for what came before it, so any later event undoes it.
@@ -123,6 +126,11 @@ def _extend(job: Job, entry: Entry, event: Event) -> Change:
     return Change(entry, event, after)
 
 
+def _newly_over_torqued(before: State, after: State) -> bool:
+    cause = after.cause
+    return cause is not None and cause is not before.cause and cause.hold in _OVER_TORQUE
+
+
 def _tally(row: JobRow, event: Event, before: State) -> JobRow:
     match event:
         case Pulled(pull=pull, verdict=verdict):
@@ -132,7 +140,6 @@ def _tally(row: JobRow, event: Event, before: State) -> JobRow:
             return replace(
                 row,
                 training=row.training or pull.source == "simulated",
-                over_torques=row.over_torques + (verdict is Verdict.HIGH),
                 rehits=row.rehits + (verdict is Verdict.REHIT),
                 typed=row.typed + (pull.source in {"typed", "confirmed"}),
                 doubtful_wrench=(
@@ -173,7 +180,7 @@ def _reading(entry: Entry, event: Pulled, after: State) -> ReadingRow:
         max_nm=window.max_nm if window else None,
         verdict=event.verdict,
         credited=after.position.reading == entry.seq,
-        wrench=pull.wrench,
+        wrench=(event.verdict is Verdict.WRONG_TOOL and pull.tool_serial) or pull.wrench,
         source=pull.source,
         raw=pull.raw,
     )

@@ -5,6 +5,6 @@
     decide(state, answer)  the event that an answer gives, or `Refused`
     advance(state, event)  the state after an event
 
-Events carry their verdicts, and `advance` never judges again, so a stored job replays to the same
-end whatever a later release would make of its readings.
+Events carry their verdicts, so `judge` and `decide` are free to change. `advance` replays stored
+jobs and is not: a new rule there must apply only to jobs whose first event asks for it.
 """

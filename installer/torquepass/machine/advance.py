@@ -8,16 +8,21 @@ from torquepass.machine.events import (
     Deviated,
     Event,
     Hold,
+    LinkChanged,
     Measured,
+    Pull,
     Pulled,
+    ResultsMissed,
     Verdict,
     Withdrawn,
+    Wrench,
     WrenchChosen,
 )
 from torquepass.machine.state import Cause, Position, State, Strokes
 from torquepass.plan.model import Check, Confirm, Measure, PullStep, ScrewStep
 
-_NOT_ON_THE_SCREW = {Verdict.STRAY, Verdict.TOO_FAST}
+_UNASKED = {Verdict.STRAY, Verdict.TOO_FAST}
+_UNVOUCHED = _UNASKED | {Verdict.WRONG_TOOL}
 
 
 def advance(state: State, event: Event, seq: int) -> State:
@@ -32,50 +37,81 @@ def advance(state: State, event: Event, seq: int) -> State:
         case Measured(within=True):
             return _measured(state, event.value)
         case Measured():
-            return replace(state, out_of_limits=event.value)
+            return replace(state, out_of_limits=event.value, failed=state.failed | {event.step})
         case Withdrawn() if state.position.before is not None:
             return _move(state, state.position.before)
         case Deviated():
             return _deviated(replace(state, deviations=state.deviations + 1), event.hold)
         case WrenchChosen():
-            challenged = state.cause and state.cause.hold is Hold.WRONG_TOOL
-            return replace(state, wrench=event.wrench, cause=None if challenged else state.cause)
+            return _wrench_chosen(state, event.wrench)
+        case ResultsMissed() | LinkChanged(up=False):
+            return _interrupted(state)
         case Aborted():
             return replace(state, aborted=True)
     return state
 
 
 def _pulled(state: State, event: Pulled, seq: int) -> State:
-    pull, verdict, step = event.pull, event.verdict, state.step
-    # In a check lap an uncredited pull may still have moved the screw, and doubt costs only a lap.
-    unrelated = verdict in _NOT_ON_THE_SCREW and not isinstance(step, Check)
-    if verdict is Verdict.DUPLICATE or unrelated or state.screw is None:
+    pull, verdict = event.pull, event.verdict
+    if verdict is Verdict.DUPLICATE:
         return state
-    state = _with_strokes(state, state.after_stroke(pull))
-    if pull.angle_deg and pull.wrench not in state.gives_angle and verdict not in _NOT_ON_THE_SCREW:
+    hold = _over_torque(state, pull) if _was_on_the_screw(state, verdict) else None
+    # In a check lap an uncredited pull may still have moved a screw, and doubt costs only a lap.
+    if verdict not in _UNASKED or isinstance(state.step, Check):
+        state = _with_strokes(state, state.after_stroke(pull))
+    if pull.angle_deg and verdict not in _UNVOUCHED and pull.wrench not in state.gives_angle:
         state = replace(state, gives_angle=state.gives_angle | {pull.wrench})
     if verdict is Verdict.OK or verdict is Verdict.TURNED:
         return _credit(state, seq)
-    if verdict is Verdict.HIGH:
-        assert isinstance(step, PullStep)
-        hold = Hold.REPLACE if pull.torque_nm > step.replace_above_nm else Hold.HIGH
-        return replace(state, cause=Cause(hold, seq, event))
     if verdict is Verdict.REHIT or verdict is Verdict.WRONG_TOOL:
-        return replace(state, cause=Cause(Hold(verdict), seq, event))
-    return state
+        hold = Hold(verdict)
+    return replace(state, cause=Cause(hold, seq, event)) if hold else state
+
+
+def _was_on_the_screw(state: State, verdict: Verdict) -> bool:
+    """A quick further stroke, or a pull during a hold on this screw, loads it all the same."""
+    if verdict is Verdict.TOO_FAST:
+        return state.strokes.begun
+    if verdict is Verdict.STRAY:
+        return state.hold in {Hold.HIGH, Hold.REHIT}
+    return True
+
+
+def _over_torque(state: State, pull: Pull) -> Hold | None:
+    step = state.step
+    if not (isinstance(step, PullStep) and pull.clockwise and pull.torque_nm > step.max_nm):
+        return None
+    return Hold.REPLACE if pull.torque_nm > step.replace_above_nm else Hold.HIGH
 
 
 def _with_strokes(state: State, strokes: Strokes) -> State:
-    turned, position = state.turned, state.position
-    if isinstance(state.step, Check) and state.screw and state.has_turned(strokes):
-        turned = {**turned, (position.step, position.lap): state.turned_this_lap | {state.screw}}
+    turned, here = state.turned, (state.position.step, state.position.lap)
+    if isinstance(state.step, Check) and state.has_turned(strokes):
+        turned = {**turned, here: state.turned_this_lap | {state.screw or 0}}
     return replace(state, strokes=strokes, turned=turned)
+
+
+def _interrupted(state: State) -> State:
+    if not isinstance(state.step, Check):
+        return state
+    return replace(
+        state, interrupted=state.interrupted | {(state.position.step, state.position.lap)}
+    )
+
+
+def _wrench_chosen(state: State, wrench: Wrench) -> State:
+    if state.cause and state.cause.hold is Hold.WRONG_TOOL:
+        state = _released(state, yes=False)
+    # With no serial number, this may be another tool on the same port.
+    gives_angle = state.gives_angle if wrench.serial else state.gives_angle - {wrench.name}
+    return replace(state, wrench=wrench, gives_angle=gives_angle)
 
 
 def _answered(state: State, yes: bool) -> State:
     step, position = state.step, state.position
     if isinstance(step, Check):
-        return _next_step(state, position) if yes else _next_lap(state, None)
+        settled = yes and not state.lap_disturbed
+        return _next_step(state, position) if settled else _next_lap(state, None)
     if yes:
         return _credit(state, None) if isinstance(step, ScrewStep) else _next_step(state, position)
     if isinstance(step, Confirm) and step.branch:
@@ -91,9 +127,13 @@ def _released(state: State, yes: bool) -> State:
         return _credit(state, cause.seq) if yes else replace(state, strokes=Strokes())
     if cause.hold is Hold.HIGH or cause.hold is Hold.REPLACE:
         return _with_strokes(state, replace(state.strokes, backed_off=True))
-    if cause.hold is Hold.WRONG_TOOL and yes and state.wrench and cause.pulled:
-        pair = f"{state.wrench.serial} {cause.pulled.pull.tool_serial}"
-        return replace(state, allowed=state.allowed | {(Hold.WRONG_TOOL, pair)})
+    if cause.hold is Hold.WRONG_TOOL and state.wrench and cause.pulled:
+        pull = cause.pulled.pull
+        if yes:
+            pair = f"{state.wrench.serial} {pull.tool_serial}"
+            state = replace(state, allowed=state.allowed | {(Hold.WRONG_TOOL, pair)})
+        if hold := _over_torque(state, pull):
+            return replace(state, cause=replace(cause, hold=hold))
     return state
 
 
@@ -119,9 +159,9 @@ def _credit(state: State, reading: int | None) -> State:
     if position.index + 1 == len(step.order):
         if not isinstance(step, Check):
             return _next_step(state, position, reading)
-        if state.turned_this_lap:
+        if state.lap_disturbed:
             return _next_lap(state, reading)
-        if not blind:
+        if not blind and (position.step, position.lap) not in state.interrupted:
             return _next_step(state, position, reading)
     moved = replace(position, index=position.index + 1, blind=blind)
     return _move(state, replace(moved, before=position, reading=reading))

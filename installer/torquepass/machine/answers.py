@@ -92,7 +92,7 @@ def _measure(state: State, step: Measure, answer: Yes | No | Value) -> Event:
     if isinstance(answer, Value):
         typed = field("the value", answer.text)
         value: float | None = parse_quantity(typed, step.unit)
-    elif state.out_of_limits is not None:
+    elif state.position.step in state.failed:
         raise Refused("that was out of limits: measure again, or record a deviation")
     elif isinstance(answer, Yes) and step.optional:
         typed, value = "", None

@@ -88,7 +88,7 @@ def _measure_prompt(state: State, step: Measure) -> Prompt:
         min=least,
         max=most,
         unit=step.unit,
-        optional=step.optional and failed is None,
+        optional=step.optional and state.position.step not in state.failed,
         deviable=failed is not None,
     )
 

@@ -39,6 +39,7 @@ class Strokes(Struct, frozen=True, kw_only=True):
     turn_deg: float = 0.0
     all_seen: bool = True
     backed_off: bool = False
+    begun: bool = False
 
 
 class Cause(Struct, frozen=True):
@@ -55,8 +56,12 @@ class State(Struct, frozen=True, kw_only=True):
     strokes: Strokes = Strokes()
     cause: Cause | None = None
     out_of_limits: float | None = None
+    failed: frozenset[int] = frozenset()
+    """The measure steps that were ever out of limits, and so are no longer optional."""
+    interrupted: frozenset[tuple[int, int]] = frozenset()
+    """The check steps and laps in which a pull may have gone unheard."""
     turned: Mapping[tuple[int, int], frozenset[int]] = {}
-    """The screws that turned, by check step and lap. A screw stays turned after `back`."""
+    """The screws that turned, by check step and lap. `back` keeps them. 0 is an unknown screw."""
     wrench: Wrench | None = None
     gives_angle: frozenset[str] = frozenset()
     """The wrenches that have reported an angle other than zero. One with angle off sends zeros."""
@@ -91,6 +96,12 @@ class State(Struct, frozen=True, kw_only=True):
         return self.turned.get((self.position.step, self.position.lap), frozenset())
 
     @property
+    def lap_disturbed(self) -> bool:
+        """A screw turned in this lap, or in a later one that `back` has left."""
+        here = self.position
+        return any(step == here.step and lap >= here.lap for step, lap in self.turned)
+
+    @property
     def hold(self) -> Hold | None:
         step, plan, wrench = self.step, self.plan, self.wrench
         if step is None:
@@ -122,6 +133,7 @@ class State(Struct, frozen=True, kw_only=True):
         return Strokes(
             turn_deg=self.strokes.turn_deg + abs(angle or 0),
             all_seen=self.strokes.all_seen and seen,
+            begun=True,
             backed_off=self.strokes.backed_off or not pull.clockwise or (angle or 0) < 0,
         )
 

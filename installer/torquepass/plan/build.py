@@ -23,7 +23,7 @@ from torquepass.plan.scope import Scope
 from torquepass.plan.screws import GroupFigures
 from torquepass.settings import Tolerances
 from torquepass.text import printable
-from torquepass.units import Dimension, parse_quantity
+from torquepass.units import Dimension, parse_quantity, refuse_thousands_dot
 
 NESTING_LIMIT = 4
 
@@ -44,6 +44,7 @@ def build_plan(catalog: Catalog, request: Request) -> Plan:
 
 
 def parse_duty(text: str) -> float:
+    refuse_thousands_dot(text)
     duty_nm = parse_quantity(text, Dimension.TORQUE)
     if duty_nm <= 0:
         raise BadInput("the duty is a torque above zero")

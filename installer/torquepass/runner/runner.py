@@ -132,10 +132,13 @@ class Runner:
         self.close()
 
     def close(self) -> None:
-        """Leaves the job as it stands."""
+        """Leaves the job as it stands, after a last try at whatever is not yet stored."""
+        was_open = not self._closed.is_set()
         self._closed.set()
         self._disconnect()
         with self._lock:
+            if was_open and self._journal.fault:
+                self._recover()
             self._held.close()
 
     def listen(self, listener: Listener) -> None:
@@ -155,7 +158,8 @@ class Runner:
                     step=asked.step,
                     screw=asked.screw,
                     text=f"Stop: {journal.fault}.",
-                    advice="Pull no screw. The job goes on by itself once the log can be written.",
+                    advice="Pull no screw, and do not leave: the last pull or answer is not stored "
+                    "yet. The job goes on by itself once it is.",
                 )
             link, notice = self._link_state, self._notice
             return View(job=journal.job, prompt=asked, last=journal.last, link=link, notice=notice)
@@ -203,6 +207,11 @@ class Runner:
         return self._journal.job.state.wrench or Wrench(protocol="")
 
     def _connect(self, setup: Setup) -> None:
+        if (fitted := self._wrench.extension) and not setup.extension.stated:
+            raise BadInput(
+                f"this job was using a {fitted}; give the adapter or multiplier that is fitted "
+                "now, or else say none (--adapter none)"
+            )
         token = self._link_token = object()
         if setup.connection:
             link = Link(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from torquepass.errors import BadInput
 from torquepass.numerals import parse_number
-from torquepass.units import Dimension, parse_quantity
+from torquepass.units import Dimension, parse_quantity, refuse_thousands_dot
 
 # The lowest in any maker's table: a smaller one is a slip that would undersize the device.
 LEAST_SERVICE_FACTOR = 0.8
@@ -79,6 +79,8 @@ def read_duty(text: DutyText) -> Duty:
 
 def _quantity(name: str, text: str, dimension: Dimension) -> float | None:
     try:
+        if dimension in {Dimension.TORQUE, Dimension.FORCE}:
+            refuse_thousands_dot(text)
         return parse_quantity(text, dimension) if text.strip() else None
     except BadInput as error:
         raise BadInput(f"{name}: {error}") from error

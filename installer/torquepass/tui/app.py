@@ -14,7 +14,7 @@ from textual.worker import WorkerFailed
 from torquepass.settings import load_settings
 from torquepass.text import printable
 
-_KEYS_EVERYWHERE = "Esc goes back. Ctrl+Q quits, and loses nothing."
+_KEYS_EVERYWHERE = "Esc goes back. Ctrl+Q quits."
 
 
 class TorquepassApp(App[Any]):

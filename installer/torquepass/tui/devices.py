@@ -110,5 +110,5 @@ missing (you will be asked for it) or site-supplied.
 
     def action_take(self) -> None:
         self._search()
-        if self._list.highlighted is not None:
+        if self._list.highlighted is not None and self.is_active:
             self.dismiss(self._found[self._list.highlighted])

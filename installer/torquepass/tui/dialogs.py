@@ -34,6 +34,14 @@ class Dialog(ModalScreen[T | None]):
     """
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "leave", "Back")]
 
+    _answered = False
+
+    def answer(self, result: T | None) -> None:
+        """Once only: a second Enter that was already on its way would close the screen beneath."""
+        if not self._answered:
+            self._answered = True
+            self.dismiss(result)
+
     def frame(self, title: str, keys: str, *, focusable: bool = False) -> VerticalScroll:
         frame = VerticalScroll(can_focus=focusable)
         frame.border_title = Content(printable(title))
@@ -41,7 +49,7 @@ class Dialog(ModalScreen[T | None]):
         return frame
 
     def action_leave(self) -> None:
-        self.dismiss(None)
+        self.answer(None)
 
 
 class MessageDialog(Dialog[None]):
@@ -76,7 +84,7 @@ class ChoiceDialog(Dialog[T]):
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         event.stop()
-        self.dismiss(self._choices[event.option_index][1])
+        self.answer(self._choices[event.option_index][1])
 
 
 @dataclass(frozen=True, slots=True)
@@ -125,6 +133,8 @@ class FormDialog(Dialog[T]):
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
         event.stop()
+        if self._answered:
+            return
         inputs = list(zip(self._fields, self.query(Input), strict=True))
         here = next(n for n, (_, box) in enumerate(inputs) if box is event.input)
         error = self.query_one(".error", Static)
@@ -139,7 +149,7 @@ class FormDialog(Dialog[T]):
             (following or empty)[0].focus()
             return
         try:
-            self.dismiss(self._submit({field.name: box.value for field, box in inputs}))
+            self.answer(self._submit({field.name: box.value for field, box in inputs}))
         except BadInput as refusal:
             error.update(sentence(refusal))
 

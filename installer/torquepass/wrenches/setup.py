@@ -26,11 +26,17 @@ class Extension:
     factor: float = 1.0
     description: str = ""
     spoils_angle: bool = False
+    stated: bool = False
+    """The user has said what is fitted, if only "none"."""
 
 
 def parse_extension(adapter: str | None, lever: str | None, multiplier: str | None) -> Extension:
     """`adapter` and `lever` are the lengths of an in-line adapter and of the wrench."""
-    factor, parts = 1.0, []
+    factor, parts, stated = 1.0, [], bool(adapter or multiplier)
+    adapter, multiplier = (
+        None if text and text.strip().casefold() == "none" else text
+        for text in (adapter, multiplier)
+    )
     if bool(adapter) != bool(lever):
         raise BadInput("an adapter needs both its own length and the wrench's length")
     if adapter and lever:
@@ -45,7 +51,7 @@ def parse_extension(adapter: str | None, lever: str | None, multiplier: str | No
             raise BadInput("a multiplier's torque ratio is above 1 and at most 1000")
         factor *= ratio
         parts.append(f"{ratio:g}:1 multiplier")
-    return Extension(factor, ", ".join(parts), spoils_angle=bool(multiplier))
+    return Extension(factor, ", ".join(parts), spoils_angle=bool(multiplier), stated=stated)
 
 
 def parse_wrench_unit(text: str) -> TorqueUnit:

@@ -1,6 +1,8 @@
 """Draws a running job, and passes the technician's keys to its runner."""
 
 import asyncio
+import math
+import time
 from collections.abc import Callable, Mapping
 from typing import ClassVar
 
@@ -14,7 +16,7 @@ from textual.widgets import Footer, Input
 
 from torquepass.errors import BadInput
 from torquepass.machine.answers import Abort, Answer, Back, Deviate, No, Value, Yes
-from torquepass.machine.events import Measured, Pulled, ResultsMissed, Verdict
+from torquepass.machine.events import Hold, Measured, Pulled, ResultsMissed, Verdict
 from torquepass.machine.prompts import Prompt
 from torquepass.machine.state import Status
 from torquepass.plan.model import ScrewStep
@@ -31,6 +33,7 @@ from torquepass.units import Dimension, display_unit
 from torquepass_drivers import LinkState
 
 _BELL_GAP_S = 0.18
+_KEY_REPEAT_S = 0.08
 _VERDICT_FIRST_S = 0.005
 _ON_A_SCREW = {"tighten", "check", "loosen"}
 
@@ -102,6 +105,7 @@ Esc          leave; the job stays open
         self.runner = runner
         self.view = runner.view()
         self._live_nm: float | None = None
+        self._yes_at = -math.inf
         self._fresh: Pulled | None = None
         self._circle, self._readout = BoltCircle(), Readout()
         self._frame = VerticalScroll(id="frame", can_focus=False)
@@ -221,7 +225,7 @@ Esc          leave; the job stays open
         done = step.order[: state.position.index]
         marks = {screw: Mark.TURNED if screw in turned else Mark.DONE for screw in done}
         if state.screw:
-            over = state.cause and state.cause.pulled and state.cause.pulled.verdict is Verdict.HIGH
+            over = state.hold in {Hold.HIGH, Hold.REPLACE}
             marks[state.screw] = Mark.FAULT if over else Mark.NEXT
         return marks
 
@@ -255,10 +259,16 @@ Esc          leave; the job stays open
         text = event.value.strip()
         if text[-1:].isdigit():
             text = f"{text} {self._typed_unit(self.view.prompt)}"
-        if self.answer(Value(text) if text else Yes()):
+        if not text:
+            self.action_yes()
+        elif self.answer(Value(text)):
             self._value.clear()
 
     def action_yes(self) -> None:
+        since_s, self._yes_at = time.monotonic() - self._yes_at, time.monotonic()
+        wrench = self.view.job.state.wrench
+        if wrench and since_s < min(wrench.min_gap_s, _KEY_REPEAT_S):
+            return  # A key that is held down confirms nothing.
         if self.view.prompt:
             self.answer(Yes())
         else:
@@ -312,4 +322,5 @@ Esc          leave; the job stays open
 
     def action_leave(self) -> None:
         self.runner.close()
-        self.dismiss(self.runner.view().job.state.status)
+        if self.is_active:
+            self.dismiss(self.runner.view().job.state.status)
