@@ -31,6 +31,9 @@ class ResultCounter:
         self._last = number, time
         return [Gap(first, final) for first, final in spans if first <= final]
 
+    def is_behind(self, number: int, time: str) -> bool:
+        return self._last is not None and number < self._last[0] and time <= self._last[1]
+
     def is_near(self, number: int, reach: int) -> bool:
         return self._last is not None and abs(number - self._last[0]) <= reach
 

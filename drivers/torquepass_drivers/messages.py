@@ -32,6 +32,8 @@ class Reading:
     tool_serial: str | None = None
     tool_verdict: str | None = None
     simulated: bool = False
+    late: bool = False
+    """The tool has already sent a newer result, so this one is not from the screw in hand."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -29,6 +29,8 @@ class Opener:
         self._device = connection.port
         self._usb_serial = connection.usb_serial
         self._opened_before = False
+        # Waiting bytes are stale, but for `line` they are the only sign of a line cut short.
+        self._keep_waiting = connection.protocol == "line"
         self._baud = default_baud if connection.baud is None else connection.baud
         if not 0 < self._baud < 2**31:
             raise LinkError(f"{self._baud} is not a baud rate. Give one such as --baud 9600.")
@@ -68,7 +70,11 @@ class Opener:
                 if self._device.lower().startswith("rfc2217:")
                 else _WRITE_WAIT_S,
                 exclusive=True,
+                do_not_open=True,
             )
+            if self._keep_waiting:
+                vars(port)["_reset_input_buffer"] = lambda: None
+            port.open()
         except Exception as error:  # pyserial lets termios.error, KeyError and more through.
             raise LinkError(self._explain(error)) from error
         return _SerialPort(port)

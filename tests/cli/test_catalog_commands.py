@@ -17,6 +17,13 @@ def test_show_gives_screws_tools_ratings_and_source():
         assert fact in text
 
 
+def test_any_command_takes_db_in_any_place(tmp_path):
+    log = tmp_path / "other.db"
+    assert printed_json("show", SHRINK_DISC, "--db", log)["designation"] == SHRINK_DISC
+    assert printed_json("wrench", "--db", log, "list") == []
+    assert "other.db" in refusal("--db", log, "review")
+
+
 def test_devices_lists_unknown_figures_as_null():
     [device] = printed_json("devices", "28 x 55 7012")
     assert (device["screws"][0]["count"], device["screws"][0]["basis"]) == (None, "missing")

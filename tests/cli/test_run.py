@@ -84,6 +84,17 @@ def test_a_wrench_in_another_unit_is_converted_and_keeps_its_own_figure(cable, d
     assert events(db, "reading")[0]["pull"].items() >= {"value": 62.5, "unit": "lbf·ft"}.items()
 
 
+def test_the_tail_of_a_line_that_began_before_the_port_opened_is_noise(cable):
+    tool = Tool(cable, "line")
+    cable.send(b"1")
+    with Bench(*run_flags(), *tool.flags) as bench:
+        bench.next("link")
+        bench.until(tool, kind="tighten")
+        cable.send(b"62.5 Nm\r\n")
+        assert bench.next("noise", "verdict")["raw"].startswith("162.5 Nm")
+        bench.step(tool)
+
+
 def test_a_memory_dump_is_not_credited(cable):
     tool = Tool(cable)
     with Bench(*run_flags(), *tool.flags, "--min-gap", "30") as bench:
@@ -94,7 +105,7 @@ def test_a_memory_dump_is_not_credited(cable):
 
 def test_a_result_counts_once_across_a_restart_and_a_gap_is_shown(cable, db):
     tool = Tool(cable, "open-protocol")
-    result, _lost, later = (tool.result(60, 30) for _ in range(3))
+    result, lost, later = (tool.result(60, 30) for _ in range(3))
     with Bench(*run_flags(), *tool.flags) as bench:
         tool.greet()
         job = bench.until(tool, kind="tighten")["job"]
@@ -110,6 +121,11 @@ def test_a_result_counts_once_across_a_restart_and_a_gap_is_shown(cable, db):
         cable.send(later)
         assert bench.next("gap") == {"type": "gap", "first": 2, "last": 2}
         assert bench.verdict()["screw"] == 8
+        cable.send(lost)
+        assert bench.verdict()["verdict"] == "stray"
+    with Bench("resume", job, *tool.flags) as bench:
+        tool.greet()
+        bench.step(tool)
     assert len(events(db, "gap")) == 1
 
 

@@ -37,7 +37,12 @@ def test_run_asks_for_a_missing_figure_and_says_how_to_go_on():
             terminal.type(answer)
         terminal.see("torquepass resume")
         assert terminal.process.wait(PATIENCE_S) == 1
-    assert printed_json("jobs")[0]["status"] == "open"
+    with Terminal([*COMMAND, "resume", printed_json("jobs")[0]["job"][:8]]) as terminal:
+        for question, answer in (("Which wrench?", "\x1b[F\r"), ("Adapter length", "\r")):
+            terminal.see(question)
+            terminal.settle(0.3)
+            terminal.type(answer)
+        terminal.see("10 × M6")
 
 
 def test_letters_typed_in_a_burst_belong_to_the_value_and_otherwise_to_the_screen(catalog, db):

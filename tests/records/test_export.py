@@ -51,8 +51,8 @@ def test_every_format_says_how_a_value_was_got(db, plan, tmp_path, form, read):
     )
     play.add(judge(play.state, pull))
     play.save(db)
-    torquepass("export", "--format", form, "-o", tmp_path / "out.xlsx")
-    [line] = read(tmp_path / "out.xlsx")
+    torquepass("export", "--format", form, "-o", tmp_path / f"out.{form}")
+    [line] = read(tmp_path / f"out.{form}")
     promised = "job asset designation technician step lap screw angle_deg verdict wrench time raw"
     assert set(promised.split()) < set(line)
     names = "torque_nm", "wrench_nm", "source", "site_supplied", "training"
@@ -103,11 +103,19 @@ def test_no_log_is_written_over(db, plan, tmp_path):
     assert contents(db) == before
 
 
+def test_no_other_kind_of_file_is_written_over_or_misnamed(db, plan, tmp_path):
+    one_pull(plan).save(db)
+    (tmp_path / "key.json").write_bytes(b"{}")
+    assert "is no .csv file" in refusal("export", "--format", "csv", "-o", tmp_path / "key.json")
+    assert (tmp_path / "key.json").read_bytes() == b"{}"
+    assert "named as xlsx" in refusal("export", "--format", "csv", "-o", tmp_path / "new.xlsx")
+
+
 @pytest.mark.parametrize("form", ["csv", "xlsx"])
 def test_a_failure_half_way_leaves_the_old_file(db, plan, tmp_path, form):
     Play(plan).until().save(db)
     sql(db, "UPDATE readings SET torque_nm = x'00' WHERE seq = 30")
-    output = tmp_path / "out" / "readings"
+    output = tmp_path / "out" / f"readings.{form}"
     output.parent.mkdir()
     output.write_bytes(b"yesterday's")
     assert "is damaged" in refusal("export", "--format", form, "-o", output)

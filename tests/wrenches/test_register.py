@@ -62,7 +62,7 @@ def test_the_manual_works_as_written():
     page = (Path(__file__).parents[2] / "docs/wrenches.md").read_text(encoding="utf-8")
     commands = re.findall(r"^    torquepass (wrench (?:add|list|remove).*)", page, re.MULTILINE)
     printed = [torquepass(*shlex.split(command)).stdout for command in commands]
-    expected = ["added", "recalibrated", "port from COM3 to COM4", "20–100 N·m", "removed"]
+    expected = ["added", "recalibrated", "port from COM3 to COM4", "40–200 N·m", "removed"]
     assert all(word in text for word, text in zip(expected, printed, strict=True))
     assert read_register() == []
 

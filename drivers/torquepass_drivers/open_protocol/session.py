@@ -3,7 +3,7 @@
 One request is outstanding at a time. It is sent again three times, and then the link reconnects.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..codec import Codec, Output
 from ..connection import Connection, LinkError
@@ -159,7 +159,7 @@ class OpenProtocolCodec(Codec):
         else:
             assumed = not (self.connection.unit or LAYOUTS[telegram.revision].unit)
             yield from self.notice("unit", _ASSUMED_UNIT if assumed else "")
-            yield reading
+            yield replace(reading, late=self._counter.is_behind(result.number, result.time))
 
     def _ask(self, mid: Mid, now: float, revision: int = 1) -> bytes:
         self._request = _Request(mid, revision, now)

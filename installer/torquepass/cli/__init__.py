@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from torquepass.cli.options import db_option
+from torquepass.cli.options import db_option, unused_db_option
 from torquepass.errors import BadInput
 from torquepass.text import printable
 
@@ -48,7 +48,17 @@ class _Commands(click.Group):
         command: click.Command = getattr(
             import_module(f"torquepass.cli.{COMMANDS[cmd_name]}"), cmd_name
         )
+        _accept_db(command)
         return command
+
+
+def _accept_db(command: click.Command) -> None:
+    """So that a script can give `--db` to any command, even one that reads no log."""
+    if not any("--db" in parameter.opts for parameter in command.params):
+        unused_db_option(command)
+    if isinstance(command, click.Group):
+        for inner in command.commands.values():
+            _accept_db(inner)
 
 
 @click.group(cls=_Commands, invoke_without_command=True)

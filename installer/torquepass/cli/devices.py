@@ -9,6 +9,7 @@ from torquepass.catalog import Device, load_catalog
 from torquepass.catalog.describe import facts, screw_summary
 from torquepass.cli.options import json_option
 from torquepass.cli.output import print_json, print_table
+from torquepass.settings import load_settings
 
 
 @click.command()
@@ -20,8 +21,10 @@ def devices(text: tuple[str, ...], as_json: bool) -> None:
     if as_json:
         print_json([_as_json(device) for device in found])
     elif found:
+        imperial = load_settings().units == "imperial"
         rows = (
-            (d.designation, screw_summary(d), d.screws[0].basis if d.screws else "") for d in found
+            (d.designation, screw_summary(d, imperial), d.screws[0].basis if d.screws else "")
+            for d in found
         )
         print_table(("Designation", "Screws", "Basis"), rows)
     else:

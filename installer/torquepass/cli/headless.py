@@ -78,6 +78,8 @@ class Headless:
             print_json({"type": "link", "up": news.up, "detail": news.detail})
         elif isinstance(news, Notice):
             print_json({"type": "notice", "text": news.text})
+        elif isinstance(news, NoiseHeard):
+            print_json({"type": "noise", "raw": news.raw, "reason": news.reason})
         elif isinstance(news, ResultsMissed):
             print_json({"type": "gap", "first": news.first, "last": news.last})
         quiet = LinkState | LinkChanged | Notice | NoiseHeard | ResultsMissed | LiveTorque

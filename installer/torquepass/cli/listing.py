@@ -69,7 +69,8 @@ def jobs(as_json: bool, db: Path, job: str | None, **chosen: Any) -> None:
             header = ("Job", "Started (UTC)", "Asset", "Device", "Technician", "Status", "Sign-off")
             print_table(header, (_as_cells(log, row) for row in found))
         else:
-            click.echo(f"No job in {click.format_filename(db)} matches.")
+            name = click.format_filename(db)
+            click.echo(f"No job in {name} matches." if db.exists() else f"There is no log {name}.")
 
 
 def _as_json(log: Log, row: JobRow) -> dict[str, object]:
@@ -114,7 +115,9 @@ def export(form: str, output: Path | None, db: Path, job: str | None, **chosen: 
             found = _counted(log, filter, quietly if sys.stdout.isatty() else progress)
             _write_text(form, lines(log, found), sys.stdout.buffer, mark=False)
             return
-        _refuse_logs(log, output)
+        _check_output(log, output, form)
+        if not count_jobs(log, filter):
+            click.echo("torquepass: no job matches, so the file holds none", err=True)
         found = _counted(log, filter, progress)
         if form == "log":
             extract(log, found, output)
@@ -129,8 +132,12 @@ def _named_job(log: Log, text: str, training: bool) -> str:
     return row.job
 
 
-def _refuse_logs(log: Log, output: Path) -> None:
+def _check_output(log: Log, output: Path, form: str) -> None:
+    """Only an earlier export of the same format is ever replaced."""
     refuse_own_file(log, output)
+    suffix = output.suffix.casefold().removeprefix(".")
+    if suffix != form and suffix in {"csv", "xlsx", "jsonl"}:
+        raise BadFile(output, None, f"is named as {suffix}, but the format is {form}; change one")
     if not output.exists():
         return
     if not output.is_file():
@@ -138,6 +145,8 @@ def _refuse_logs(log: Log, output: Path) -> None:
     with output.open("rb") as file:
         if file.read(len(_SQLITE_HEADER)) == _SQLITE_HEADER:
             raise BadFile(output, None, "is a database, and would be lost; name a new file")
+    if suffix != form and output.stat().st_size:
+        raise BadFile(output, None, f"exists and is no .{form} file; name a new one")
 
 
 def _counted(log: Log, filter: Filter, progress: Progress) -> Iterator[JobRow]:

@@ -21,4 +21,7 @@ db_option = click.option(
     callback=_log_path,
     help="The log. Default: $TORQUEPASS_DB, else the user's data folder.",
 )
+unused_db_option = click.option(
+    "--db", type=click.Path(path_type=Path), callback=_log_path, hidden=True, expose_value=False
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")

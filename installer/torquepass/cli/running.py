@@ -7,12 +7,14 @@ from typing import Any
 
 import click
 
+from torquepass import paths
 from torquepass.catalog import Catalog, load_catalog
 from torquepass.cli.headless import Headless
 from torquepass.cli.options import db_option
 from torquepass.cli.planning import PlanFlags, plan_options
 from torquepass.cli.screens import need_terminal, show_screen
 from torquepass.cli.wrench_options import wrench_options
+from torquepass.log.store import Log
 from torquepass.machine.events import Hold, Started
 from torquepass.machine.state import Status
 from torquepass.plan.model import Plan
@@ -57,9 +59,19 @@ def run(asset: str, technician: str, as_json: bool, db: Path, **flags: Any) -> i
 @_json_option
 @db_option
 def resume(job: str, as_json: bool, db: Path, **flags: Any) -> int:
-    """Go on with an open job, at the screw where it stopped."""
-    setup = WrenchFlags.take(flags).setup(scripted=as_json)
-    return _work(db, partial(Runner.resume, db, job, setup), as_json)
+    """Go on with an open job, at the screw where it stopped. A screen asks for the wrench."""
+    wrench = WrenchFlags.take(flags)
+    if as_json or wrench != WrenchFlags():
+        return _work(db, partial(Runner.resume, db, job, wrench.setup(scripted=as_json)), as_json)
+    with Log(db, read_only=True) as log:
+        row = log.find(job)
+    need_terminal("name a wrench, and add --json")
+    from torquepass.tui.flow import FlowScreen
+    from torquepass.tui.wrench_choice import choose_wrench
+
+    flow = partial(choose_wrench, use=partial(Runner.resume, db, row.job))
+    runner: Runner | None = show_screen(db, lambda: FlowScreen(flow))
+    return 1 if runner is None else _work(db, lambda: runner, as_json)
 
 
 def _ask_on_screen(db: Path, catalog: Catalog, wanted: PlanFlags) -> Plan | None:
@@ -88,6 +100,9 @@ def _work(db: Path, begin: Callable[..., Runner], as_json: bool) -> int:
         lost = "the last pull or answer could not be stored; check that screw when you resume"
         click.echo(f"torquepass: {lost}", err=True)
     if not as_json:
-        way_on = f"; go on with `torquepass resume {row.short_id}`" * (row.status is Status.OPEN)
+        where = "" if db == paths.default_log() else f' --db "{db}"'
+        way_on = f"; go on with `torquepass resume {row.short_id}{where}`" * (
+            row.status is Status.OPEN
+        )
         click.echo(f"Job {row.short_id} is {row.status.replace('_', ' ')}{way_on}.")
     return int(row.status in {Status.OPEN, Status.ABORTED})

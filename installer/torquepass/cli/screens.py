@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from torquepass import paths
 from torquepass.cli.options import db_option
 from torquepass.errors import BadInput
 
@@ -54,7 +55,8 @@ def review(db: Path) -> None:
     """Look over, sign and print jobs."""
     from torquepass.log.store import Log
 
-    if db.exists():
+    # A mistyped name must not look like a log with nothing to review.
+    if db.exists() or db != paths.default_log():
         Log(db, read_only=True).close()
     need_terminal("use `jobs`, `approve` and `report`")
     from torquepass.tui.review import ReviewScreen

@@ -88,6 +88,7 @@ class Pull(Struct, frozen=True, kw_only=True, omit_defaults=True):
     result_id: str | None = None
     tool_serial: str | None = None
     tool_verdict: str | None = None
+    late: bool = False
 
 
 class _Event(Struct, frozen=True, kw_only=True, omit_defaults=True, tag_field="kind"):

@@ -7,7 +7,7 @@ from torquepass.plan.model import Check, PullStep
 
 def judge(state: State, pull: Pull, *, repeat: bool = False, gap_s: float | None = None) -> Pulled:
     """`repeat`: this result id was seen before. `gap_s`: the time since the last reading."""
-    screw = None if state.hold else state.screw
+    screw = None if state.hold or (pull.late and not repeat) else state.screw
     if repeat:
         verdict = Verdict.DUPLICATE
     elif screw is None:

@@ -76,4 +76,5 @@ class Journal:
             result_id = event.pull.result_id
             if result_id is not None and result_id not in self._result_ids:
                 self._result_ids.add(result_id)
-                self.last_result_id = result_id
+                if not event.pull.late:
+                    self.last_result_id = result_id

@@ -25,6 +25,7 @@ def measured_pull(reading: Reading, wrench: Wrench) -> Pull:
         result_id=reading.result_id,
         tool_serial=tool_serial,
         tool_verdict=reading.tool_verdict,
+        late=reading.late,
     )
 
 

@@ -89,7 +89,7 @@ def _quantity(name: str, text: str, dimension: Dimension) -> float | None:
 def _size(name: str, text: str, dimension: Dimension) -> float | None:
     value = _quantity(name, text, dimension)
     if value is not None and value <= 0:
-        raise BadInput(f"{name}: {text.strip()} is not above zero; give a size with no sign")
+        raise BadInput(f"{name}: {text.strip()} is not above zero; give a value that is")
     return value
 
 

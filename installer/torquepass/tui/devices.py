@@ -46,8 +46,9 @@ missing (you will be asked for it) or site-supplied.
         Binding("escape", "dismiss(None)", "Back"),
     ]
 
-    def __init__(self, catalog: Catalog) -> None:
+    def __init__(self, catalog: Catalog, typed: str = "") -> None:
         super().__init__()
+        self.typed = typed
         self._catalog = catalog
         self._found: list[Device] = []
         self._searched: str | None = None
@@ -56,7 +57,9 @@ missing (you will be asked for it) or site-supplied.
 
     def compose(self) -> ComposeResult:
         yield Static(id="heading", markup=False)
-        yield _SearchInput(placeholder="Type the designation, such as 7012 100 or 3 15/16")
+        yield _SearchInput(
+            self.typed, placeholder="Type the designation, such as 7012 100 or 3 15/16"
+        )
         with Horizontal():
             yield self._list
             with VerticalScroll(can_focus=False):
@@ -70,7 +73,7 @@ missing (you will be asked for it) or site-supplied.
         self._search()
 
     def _search(self) -> None:
-        text = self.query_one(Input).value
+        text = self.typed = self.query_one(Input).value
         if text == self._searched:
             return
         found = self._catalog.search(text)

@@ -73,7 +73,8 @@ class ChoiceDialog(Dialog[T]):
         self._title, self._text, self._choices, self._selected = title, text, choices, selected
 
     def compose(self) -> ComposeResult:
-        with self.frame(self._title, "↑↓ Enter: choose · Esc: back"):
+        keys = "Press ↓ to pick one, then Enter" if self._selected is None else "↑↓ Enter: choose"
+        with self.frame(self._title, f"{keys} · Esc: back"):
             if self._text:
                 yield Static(_lines(self._text), markup=False, classes="text")
             labels = (Content(printable(label)) for label, _ in self._choices)

@@ -33,9 +33,11 @@ class Details:
 
 
 async def new_job(app: TorquepassApp, catalog: Catalog, details: Details) -> None:
-    while device := await app.push_screen_wait(DeviceScreen(catalog)):
+    search = DeviceScreen(catalog)
+    while device := await app.push_screen_wait(search):
         if await job_on(app, catalog, device, details):
             return
+        search = DeviceScreen(catalog, search.typed)
 
 
 async def job_on(

@@ -147,6 +147,8 @@ Esc          leave; the job stays open
         if moved or isinstance(news, Pulled):
             self.refuse("")
             self._fresh = news if isinstance(news, Pulled) else None
+        if remark := wording.remark(news):
+            self.refuse(remark)
         asked = self.view_on_show().prompt
         if (
             isinstance(news, Pulled)
@@ -232,8 +234,8 @@ Esc          leave; the job stays open
     def _draw_value(self, asked: Prompt | None) -> None:
         unit = self._typed_unit(asked)
         if unit:
-            click = "Enter alone: it clicked at the set torque" if asked and asked.set_nm else ""
-            self._value.placeholder = f"Value in {unit}, or with its own unit. {click}"
+            click = "Enter alone: it clicked as set" if asked and asked.set_nm else ""
+            self._value.placeholder = f"Value ({unit}, unless you type a unit). {click}"
         if self._value.display != bool(unit) or (unit and not self._value.has_focus):
             self._value.display = bool(unit)
             self.set_focus(self._value if unit else None)

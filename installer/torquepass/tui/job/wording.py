@@ -1,10 +1,10 @@
 """The job screen's lines of text."""
 
-from torquepass.machine.events import Hold, Pulled, Verdict
+from torquepass.machine.events import Hold, NoiseHeard, Pulled, Verdict
 from torquepass.machine.prompts import Prompt
 from torquepass.machine.state import State, Status
 from torquepass.plan.model import Check, Loosen, PullStep, ScrewStep
-from torquepass.runner import View
+from torquepass.runner import News, View
 from torquepass.units import Dimension, format_quantity
 
 VERDICTS = {
@@ -101,6 +101,14 @@ def keys(asked: Prompt | None) -> str:
     if asked.hold in {None, Hold.REHIT, Hold.WRONG_TOOL}:
         return "Enter: yes\nn: no"
     return "Enter: done\nx: abort"
+
+
+def remark(news: News | None) -> str:
+    if isinstance(news, NoiseHeard):
+        return f"The wrench sent something that is no reading: {news.reason}."
+    if isinstance(news, Pulled) and news.verdict is Verdict.TOO_FAST and news.pull.result_id:
+        return "If the wrench sent its memory, press b to take back any screw it just credited."
+    return ""
 
 
 def last_line(last: Pulled, imperial: bool) -> str:
