@@ -13,13 +13,13 @@ PATIENCE_S = 20
 def drive(log_path, first_screen, script, size=(80, 24)):
     """Runs `await script(pilot)` on the app. Returns the script's result."""
 
-    async def session():
+    async def run():
         app = TorquepassApp(log_path, first_screen)
         async with app.run_test(size=size, notifications=True) as pilot:
             await pilot.pause()
             return await script(pilot)
 
-    return asyncio.run(session())
+    return asyncio.run(run())
 
 
 def screen_text(app):
