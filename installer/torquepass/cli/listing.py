@@ -19,6 +19,7 @@ from torquepass.records.copies import extract, refuse_own_file
 from torquepass.records.export import Line, lines, write_csv, write_jsonl
 from torquepass.records.filters import STATUSES, Filter, count_jobs, find_jobs, parse_date
 from torquepass.records.progress import Progress, quietly
+from torquepass.report.figures import minute
 from torquepass.signoff.signatures import standing, trusted
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -81,7 +82,7 @@ def _as_json(log: Log, row: JobRow) -> dict[str, object]:
 def _as_cells(log: Log, row: JobRow) -> tuple[str, ...]:
     return (
         row.short_id,
-        row.started[:16].replace("T", " "),
+        minute(row.started),
         row.asset,
         f"{row.designation} (removal)" if row.work == "removal" else row.designation,
         row.technician,

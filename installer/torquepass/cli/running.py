@@ -95,14 +95,14 @@ def _work(db: Path, begin: Callable[..., Runner], as_json: bool) -> int:
 
         with begin() as runner:
             show_screen(db, lambda: JobScreen(runner))
-    row, asked = runner.view().job.row, runner.view().prompt
+    view = runner.view()
+    row, asked = view.job.row, view.prompt
     if asked and asked.hold is Hold.STORAGE:
         lost = "the last pull or answer could not be stored; check that screw when you resume"
         click.echo(f"torquepass: {lost}", err=True)
     if not as_json:
         where = "" if db == paths.default_log() else f' --db "{db}"'
-        way_on = f"; go on with `torquepass resume {row.short_id}{where}`" * (
-            row.status is Status.OPEN
-        )
+        resuming = f"; go on with `torquepass resume {row.short_id}{where}`"
+        way_on = resuming if row.status is Status.OPEN else ""
         click.echo(f"Job {row.short_id} is {row.status.replace('_', ' ')}{way_on}.")
     return int(row.status in {Status.OPEN, Status.ABORTED})

@@ -31,6 +31,15 @@ class Question:
         return f'--set "{setting}"' if " " in setting else f"--set {setting}"
 
 
+def spellings(name: str) -> tuple[str, str]:
+    """Of a question's name. People leave out "screws", the usual single group."""
+    return name, name.removeprefix("screws.")
+
+
+def is_answered(name: str, answers: Mapping[str, str]) -> bool:
+    return any(spelling in answers for spelling in spellings(name))
+
+
 class Unanswered(Exception):
     """This part of the plan waits for an answer."""
 
@@ -95,8 +104,7 @@ class Interview:
             )
 
     def _typed(self, name: str) -> str:
-        # The usual single group is called "screws", and people leave that out.
-        for spelling in (name, name.removeprefix("screws.")):
+        for spelling in spellings(name):
             if spelling in self._answers:
                 self._used.add(spelling)
                 return self._answers[spelling]

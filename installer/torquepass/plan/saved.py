@@ -14,7 +14,7 @@ from torquepass.files import read_json, write_json
 from torquepass.lock import locked
 from torquepass.plan.build import Request, build_plan, questions
 from torquepass.plan.model import Plan
-from torquepass.plan.questions import REFERENCE
+from torquepass.plan.questions import REFERENCE, is_answered
 
 
 class _Saved(Struct, frozen=True):
@@ -49,10 +49,11 @@ def plan_with_saved(catalog: Catalog, request: Request) -> Plan:
     Another disc pack can mean other bolts, and a reference vouches only for what was saved with
     it. So a saved set is used only if it holds every option and supplied figure of the plan.
     """
-    given = {prefix + name for name in request.answers for prefix in ("", "screws.")}
     for saved in _agreeing(request.device.designation, request.answers):
         with suppress(BadInput):
-            figures = {name: text for name, text in saved.figures.items() if name not in given}
+            figures = {
+                n: text for n, text in saved.figures.items() if not is_answered(n, request.answers)
+            }
             asked = questions(catalog, replace(request, answers={**figures, **request.answers}))
             wanted = {q.name: figures[q.name] for q in asked if q.name in figures}
             plan = build_plan(catalog, replace(request, answers={**wanted, **request.answers}))

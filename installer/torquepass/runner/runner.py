@@ -12,7 +12,6 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import replace
-from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Self
@@ -49,7 +48,6 @@ from torquepass.wrenches.setup import Setup
 from torquepass_drivers import (
     Gap,
     Link,
-    LinkError,
     LinkState,
     Live,
     Message,
@@ -71,11 +69,11 @@ def _unheard(view: View, news: News | None) -> None:
 
 
 class Runner:
-    def __init__(self, journal: Journal, setup: Setup, held: ExitStack, listener: Listener) -> None:
+    def __init__(self, journal: Journal, setup: Setup, listener: Listener) -> None:
         """Use `start` or `resume`."""
         self._journal = journal
         self._setup = setup
-        self._held = held
+        self._held = ExitStack()
         self._listener = listener
         self._lock = threading.RLock()
         self._closed = threading.Event()
@@ -97,7 +95,7 @@ class Runner:
             log = held.enter_context(Log(log_path, create=True))
             first = begin(uuid.uuid4().hex, started, utc_now())
             held.enter_context(Claim(log_path, first.entry.job))
-            runner = cls(Journal(log, [first]), setup, held, listener)
+            runner = cls(Journal(log, [first]), setup, listener)
             with runner._lock:
                 runner._connect(setup)
                 try:
@@ -118,7 +116,7 @@ class Runner:
             journal = Journal(log, log.history(job_id))
             if (status := journal.job.state.status) is not Status.OPEN:
                 raise BadInput(f"job {job_id[:8]} is {status}; only an open job can be resumed")
-            runner = cls(journal, setup, held, listener)
+            runner = cls(journal, setup, listener)
             with runner._lock:
                 runner._connect(setup)
                 runner._held = held.pop_all()
@@ -214,17 +212,7 @@ class Runner:
             )
         token = self._link_token = object()
         if setup.connection:
-            link = Link(
-                setup.connection,
-                partial(self._hear, token),
-                opener=setup.opener,
-                last_result_id=self._last_result_id(setup),
-            )
-            try:
-                link.start()
-            except LinkError as error:
-                raise BadInput(str(error)) from error
-            self._link = link
+            self._link = setup.start_link(partial(self._hear, token), self._last_result_id(setup))
         self._setup, self._notice = setup, ""
         self._link_state = LinkState(False, "Connecting.") if setup.connection else None
 
@@ -281,8 +269,7 @@ class Runner:
     def _inspect_wrench(self, *, always: bool) -> None:
         """Calibration can run out between two passes, by date or by pulls."""
         self._inspected_step = self._journal.job.state.position.step
-        today = datetime.now().astimezone().date()
-        wrench = self._setup.record(self._journal.log, today)
+        wrench = self._setup.record(self._journal.log)
         if always or wrench != self._wrench:
             self._record(WrenchChosen(wrench=wrench))
 
@@ -291,9 +278,12 @@ class Runner:
         if journal.fault:
             self._keep(pull)
             return False
-        repeat = journal.has_seen(pull.result_id)
-        judged = judge(journal.job.state, pull, repeat=repeat, gap_s=gap_s)
-        stored = self._record(self._unasked(pull) if stalled else judged)
+        if stalled:
+            judged = self._unasked(pull)
+        else:
+            repeat = journal.has_seen(pull.result_id)
+            judged = judge(journal.job.state, pull, repeat=repeat, gap_s=gap_s)
+        stored = self._record(judged)
         # Timed from the commit, or a slow disk would space a memory dump out like real pulls.
         self._last_pull_at = time.monotonic()
         return stored

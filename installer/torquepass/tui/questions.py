@@ -10,7 +10,7 @@ from torquepass.catalog import Catalog
 from torquepass.errors import BadInput
 from torquepass.plan.build import Request, build_plan, questions
 from torquepass.plan.model import Plan
-from torquepass.plan.questions import BadAnswer, Question
+from torquepass.plan.questions import BadAnswer, Question, is_answered
 from torquepass.plan.saved import save_figures, saved_figures
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog, MessageDialog, sentence
 
@@ -35,10 +35,11 @@ async def ask_for_plan(app: App[Any], catalog: Catalog, request: Request) -> Pla
         return replace(request, answers={**request.answers, **answers, **more})
 
     while True:
-        settled = {prefix + name for name in asking({}).answers for prefix in ("", "screws.")}
-        question = next((q for q in questions(catalog, asking({})) if q.name not in settled), None)
+        so_far = asking({})
+        waiting = (q for q in questions(catalog, so_far) if not is_answered(q.name, so_far.answers))
+        question = next(waiting, None)
         if question is None:
-            plan = build_plan(catalog, asking({}))
+            plan = build_plan(catalog, so_far)
             await _offer_to_save(app, plan)
             return plan
 
@@ -49,7 +50,7 @@ async def ask_for_plan(app: App[Any], catalog: Catalog, request: Request) -> Pla
                 raise BadInput(error.problem) from error
             return text
 
-        saved = saved_figures(designation, asking({}).answers)
+        saved = saved_figures(designation, so_far.answers)
         start = typed.get(question.name) or saved.get(question.name) or question.default or ""
         answer = await _ask(app, designation, question, start, check)
         if answer is not None:

@@ -17,6 +17,12 @@ from torquepass_drivers.ports import list_ports
 
 T = TypeVar("T")
 
+PORT = Field("port", "Port", hint="COM3, /dev/ttyUSB0 or socket://HOST:PORT", required=False)
+LINK_SETTINGS = (
+    Field("wrench_unit", "Unit", hint="only if its readings carry none", required=False),
+    Field("baud", "Baud", hint="the protocol's own", required=False),
+    Field("framing", "Framing", hint="the protocol's own, such as 8N1", required=False),
+)
 _EXTENSION = (
     Field("adapter", "Adapter length", hint="only with an in-line adapter: 50 mm", required=False),
     Field("wrench_length", "Wrench length", hint="drive to hand: 400 mm", required=False),
@@ -65,14 +71,12 @@ def _form(choice: WrenchFlags) -> tuple[str, list[Field]]:
     found = "; ".join(f"{port.device} {port.description}".strip() for port in ports[:4])
     text = f"Ports here: {found}." if ports else "No serial port was found. Is it plugged in?"
     if choice.wrench:
-        return text, [Field("port", "Port", hint="as registered", required=False), *_EXTENSION]
+        return text, [replace(PORT, hint="as registered"), *_EXTENSION]
     adapters = [port.device for port in ports if port.description]
     only = adapters[0] if len(adapters) == 1 else ""
     return text, [
-        Field("port", "Port", only, hint="COM3, /dev/ttyUSB0 or socket://HOST:PORT"),
-        Field("wrench_unit", "Unit", hint="only if its readings carry none", required=False),
-        Field("baud", "Baud", hint="the protocol's own", required=False),
-        Field("framing", "Framing", hint="the protocol's own, such as 8N1", required=False),
+        replace(PORT, value=only, required=True),
+        *LINK_SETTINGS,
         *_EXTENSION,
     ]
 

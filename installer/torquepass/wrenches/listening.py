@@ -6,7 +6,7 @@ from torquepass.errors import BadInput
 from torquepass.text import printable, wire_text
 from torquepass.units import Dimension, format_quantity, to_metric
 from torquepass.wrenches.setup import Setup
-from torquepass_drivers import Gap, Link, LinkError, LinkState, Message, Noise, Notice, Reading
+from torquepass_drivers import Gap, Link, LinkState, Message, Noise, Notice, Reading
 
 _NOISE_SHOWN = 256
 
@@ -21,12 +21,7 @@ def open_link(setup: Setup, hear: Callable[[Message], None]) -> Link:
         # Nothing is stored, so a controller must not be told that its result is safe with us.
         return False
 
-    link = Link(setup.connection, handle, opener=setup.opener)
-    try:
-        link.start()
-    except LinkError as error:
-        raise BadInput(str(error)) from error
-    return link
+    return setup.start_link(handle)
 
 
 def describe(message: Message, factor: float = 1.0) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 
 from msgspec import Struct
@@ -59,11 +59,11 @@ class RegisteredWrench(Struct, frozen=True, kw_only=True):
         logged = next(log.rows(query, (self.serial, self.counted)))[0] if log else 0
         return self.pulls + int(logged)
 
-    def overdue(self, log: Log | None, today: date) -> str:
+    def overdue(self, pull_count: int) -> str:
         """Why the wrench is out of calibration, or an empty string."""
-        if today > self.due:
+        if datetime.now().astimezone().date() > self.due:
             return f"it was due on {self.due}"
-        if self.pull_count(log) >= self.pull_limit:
+        if pull_count >= self.pull_limit:
             return f"it has reached its {self.pull_limit} pulls"
         return ""
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date
 
 from msgspec.structs import replace
 
@@ -13,7 +12,7 @@ from torquepass.numerals import parse_number
 from torquepass.text import printable
 from torquepass.units import Dimension, parse_quantity, parse_unit
 from torquepass.wrenches.register import RegisteredWrench
-from torquepass_drivers import Connection, TorqueUnit
+from torquepass_drivers import Connection, Link, LinkError, Message, TorqueUnit
 from torquepass_drivers.port import Port
 
 MIN_GAP_S = 0.5
@@ -71,7 +70,19 @@ class Setup:
     opener: Callable[[], Port] | None = None
     """Stands in for the serial port."""
 
-    def record(self, log: Log, today: date) -> Wrench:
+    def start_link(
+        self, handler: Callable[[Message], bool], last_result_id: str | None = None
+    ) -> Link:
+        """Not for a manual wrench. Raises `BadInput` if the port does not open."""
+        assert self.connection is not None
+        link = Link(self.connection, handler, opener=self.opener, last_result_id=last_result_id)
+        try:
+            link.start()
+        except LinkError as error:
+            raise BadInput(str(error)) from error
+        return link
+
+    def record(self, log: Log) -> Wrench:
         """The wrench as the job stores it."""
         connection, entry = self.connection, self.entry
         wrench = Wrench(
@@ -93,5 +104,5 @@ class Setup:
             max_nm=entry.max_nm,
             certificate=entry.certificate,
             due=entry.due.isoformat(),
-            overdue=entry.overdue(log, today),
+            overdue=entry.overdue(entry.pull_count(log)),
         )

@@ -2,7 +2,6 @@
 
 from contextlib import nullcontext
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
 
 from torquepass.log.store import Log
@@ -25,6 +24,6 @@ class Standing:
 
 def standings(log_path: Path) -> list[Standing]:
     """Before the first job there is no log, and none is made."""
-    today = datetime.now().astimezone().date()
     with Log(log_path, read_only=True) if log_path.exists() else nullcontext() as log:
-        return [Standing(w, w.pull_count(log), w.overdue(log, today)) for w in read_register()]
+        counted = [(wrench, wrench.pull_count(log)) for wrench in read_register()]
+    return [Standing(wrench, pulls, wrench.overdue(pulls)) for wrench, pulls in counted]

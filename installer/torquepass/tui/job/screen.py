@@ -35,7 +35,11 @@ from torquepass_drivers import LinkState
 _BELL_GAP_S = 0.18
 _KEY_REPEAT_S = 0.08
 _VERDICT_FIRST_S = 0.005
-_ON_A_SCREW = {"tighten", "check", "loosen"}
+
+
+def _on_screw(view: View) -> Prompt | None:
+    asked = view.prompt
+    return asked if asked and asked.kind in {"tighten", "check", "loosen"} else None
 
 
 class Heard(Message, bubble=False):
@@ -149,14 +153,9 @@ Esc          leave; the job stays open
             self._fresh = news if isinstance(news, Pulled) else None
         if remark := wording.remark(news):
             self.refuse(remark)
-        asked = self.view_on_show().prompt
-        if (
-            isinstance(news, Pulled)
-            and self._readout.display
-            and asked
-            and asked.kind in _ON_A_SCREW
-        ):
-            self._readout.announce(self.figures(asked, self.view_on_show().last))
+        view = self.view_on_show()
+        if isinstance(news, Pulled) and self._readout.display and (asked := _on_screw(view)):
+            self._readout.announce(self.figures(asked, view.last))
             # The rest waits for the next frame. Textual's own timers cost too much to start here.
             loop = asyncio.get_running_loop()
             loop.call_later(_VERDICT_FIRST_S, self.call_later, self._catch_up, news)
@@ -183,7 +182,7 @@ Esc          leave; the job stays open
     def draw(self) -> None:
         view, lines, imperial = self.view_on_show(), self._lines, app_of(self).imperial
         asked, row, state = view.prompt, view.job.row, view.job.state
-        on_screw = asked if asked and asked.kind in _ON_A_SCREW else None
+        on_screw = _on_screw(view)
         lines["title"].say(f"{row.designation} · {row.work} · {row.asset}")
         lines["link"].say(wording.link_line(view))
         lines["banner"].say(wording.banner(view, imperial))

@@ -4,6 +4,7 @@ from torquepass.machine.events import Hold, NoiseHeard, Pulled, Verdict
 from torquepass.machine.prompts import Prompt
 from torquepass.machine.state import State, Status
 from torquepass.plan.model import Check, Loosen, PullStep, ScrewStep
+from torquepass.report import figures
 from torquepass.runner import News, View
 from torquepass.units import Dimension, format_quantity
 
@@ -78,13 +79,9 @@ def progress(state: State) -> str:
 def limits(asked: Prompt, imperial: bool) -> str:
     if asked.unit is None:
         return ""
-    least, most = (
-        None if limit is None else format_quantity(limit, asked.unit, imperial)
-        for limit in (asked.min, asked.max)
-    )
-    if least and most:
-        return f"Limits: {least} to {most}"
-    return f"At least {least}" if least else f"At most {most}"
+    words = figures.limits(asked.min, asked.max, asked.unit, imperial)
+    both = asked.min is not None and asked.max is not None
+    return f"Limits: {words}" if both else words[0].upper() + words[1:]
 
 
 def keys(asked: Prompt | None) -> str:

@@ -9,6 +9,7 @@ from textual.app import App
 
 from torquepass.sheets import Row
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog
+from torquepass.tui.wrench_choice import LINK_SETTINGS, PORT
 from torquepass.wrenches.enrol import Enrolment, NeedsConsent, add_wrench
 from torquepass.wrenches.entry import as_form
 from torquepass.wrenches.register import ISO_6789_PULLS, RegisteredWrench, remove_wrench
@@ -26,12 +27,7 @@ _WRENCH = (
     Field("pull_limit", "Pull limit", hint=str(ISO_6789_PULLS), required=False),
 )
 _PROTOCOL = Field("protocol", "Protocol", required=False)
-_LINK = (
-    Field("port", "Port", hint="COM3, /dev/ttyUSB0 or socket://HOST:PORT", required=False),
-    Field("wrench_unit", "Unit", hint="only if its readings carry none", required=False),
-    Field("baud", "Baud", hint="the protocol's own", required=False),
-    Field("framing", "Framing", hint="the protocol's own, such as 8N1", required=False),
-)
+_LINK = (PORT, *LINK_SETTINGS)
 
 
 async def add(app: App[Any]) -> str:

@@ -16,6 +16,7 @@ from torquepass.errors import BadInput
 from torquepass.text import printable
 from torquepass.tui.app import app_of
 from torquepass.tui.dialogs import sentence
+from torquepass.tui.tables import column_widths, fill
 from torquepass.tui.wrenches import forms
 from torquepass.tui.wrenches.pull import PullScreen
 from torquepass.wrenches.flags import WrenchFlags
@@ -135,18 +136,14 @@ class WrenchesScreen(Screen[None]):
 
     def _fill(self) -> None:
         rows = [_cells(standing, app_of(self).imperial) for standing in self._standings]
-        columns = zip(map(Text, _HEADER), *rows, strict=True)
-        widths = [max(cell.cell_len for cell in column) for column in columns]
+        widths = column_widths(_HEADER, rows)
         # A long serial number or model must not push the status off the screen.
         room = self.app.size.width - sum(widths[2:]) - _PADDING
         widths[0] = min(widths[0], max(room // 2, room - widths[1], _NARROWEST))
         widths[1] = min(widths[1], max(room - widths[0], _NARROWEST))
         table = self.query_one(DataTable)
         cursor = table.cursor_row
-        table.clear(columns=True)
-        for label, width in zip(_HEADER, widths, strict=True):
-            table.add_column(label, width=width)
-        table.add_rows(rows)
+        fill(table, _HEADER, rows, widths)
         table.move_cursor(row=cursor)
         self._show_details()
 
