@@ -82,3 +82,14 @@ def test_a_broken_job_is_read_up_to_the_break(catalog, db):
     broken = record_of(db, play.id)
     assert len(broken.history) == 19
     assert stamps(broken)["BROKEN CHAIN"].startswith("Event 20 is missing")
+
+
+def test_an_over_torque_that_earned_no_verdict_of_high_is_marked_and_listed(catalog):
+    play = Play(plan_for(catalog)).until("tighten")
+    play.pull(20, 30)
+    assert play.pull(200, 30, gap_s=0.2) == "too_fast"
+    play.answer(Yes())
+    [grid] = grids(record(play.until()))
+    assert grid.laps[0].cells[0].marks == "H"
+    notable = [line.text for line in timeline(record(play), imperial=False) if line.notable]
+    assert notable[0].startswith("Pass 1, screw 1: 200 N·m, 30°: too fast, OVER-TORQUE")

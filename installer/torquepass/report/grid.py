@@ -111,6 +111,7 @@ def _laps(record: Record) -> Iterable[Lap]:
     for reading in record.readings:
         if reading.screw is not None:
             pulls[reading.step - 1, reading.lap].append(reading)
+    high = {(s.position.step, s.position.lap, s.screw) for s in record.over_torques().values()}
     ahead = {(index, now.lap if index == now.step else 1) for index in steps_ahead(record)}
     standing = {*credits, *ahead}
     for key in sorted({*standing, *pulls}):
@@ -120,7 +121,10 @@ def _laps(record: Record) -> Iterable[Lap]:
                 name=lap_name(plan, *key),
                 index=key[0],
                 step=step,
-                cells=tuple(_cell(screw, pulls[key], credits[key]) for screw in screws),
+                cells=tuple(
+                    _cell(screw, pulls[key], credits[key], (*key, screw) in high)
+                    for screw in screws
+                ),
                 said_still=said_still.get(key),
                 withdrawn=key not in standing,
             )
@@ -132,13 +136,15 @@ def steps_ahead(record: Record) -> list[int]:
     return [n for n in range(now.step, len(steps)) if now.declined.issuperset(steps[n].after_no)]
 
 
-def _cell(screw: int, pulls: list[ReadingRow], credits: Mapping[int, int | None]) -> Cell:
+def _cell(
+    screw: int, pulls: list[ReadingRow], credits: Mapping[int, int | None], high: bool
+) -> Cell:
     readings = tuple(reading for reading in pulls if reading.screw == screw)
     credited = next((r for r in readings if r.seq == credits.get(screw)), None)
     verdicts = {reading.verdict for reading in readings}
     source = credited.source if credited else "confirmed" if screw in credits else ""
     applies = {
-        "H": Verdict.HIGH in verdicts,
+        "H": high,
         "R": Verdict.REHIT in verdicts,
         # A replayed reading says whether it earned a credit when it arrived.
         "B": any(reading.credited and reading is not credited for reading in readings),

@@ -49,6 +49,14 @@ class Record:
     def events(self, kind: type[E]) -> list[E]:
         return [change.event for change in self.history if isinstance(change.event, kind)]
 
+    def over_torques(self) -> dict[int, State]:
+        """The hold that each raised, by its reading's `seq`. Its verdict need not be `high`."""
+        return {
+            after.job.state.cause.seq or 0: after.job.state
+            for before, after in pairwise(self.history)
+            if after.job.state.cause and after.job.row.over_torques > before.job.row.over_torques
+        }
+
     def moves(self) -> Iterator[tuple[Position, Position]]:
         """Each credit that `back` has not withdrawn, as the positions before and after it."""
         trail = [self.state.position]

@@ -43,7 +43,7 @@ VERDICT_WORDS = {
     Verdict.STRAY: "stray",
     Verdict.WRONG_TOOL: "WRONG TOOL",
 }
-_NOTABLE_VERDICTS = {Verdict.HIGH, Verdict.REHIT, Verdict.WRONG_TOOL}
+_NOTABLE_VERDICTS = {Verdict.REHIT, Verdict.WRONG_TOOL}
 _AT_HOLD = {
     (Hold.DECLINED, True): "what stopped the job was put right",
     (Hold.HIGH, True): "the screw was backed off",
@@ -67,10 +67,13 @@ class Line:
 
 def timeline(record: Record, imperial: bool) -> Iterator[Line]:
     signatures = {signature.seq: signature for signature in record.signatures}
+    over_torques = record.over_torques()
     for before, change in zip(record.history[:1] + record.history, record.history, strict=False):
         entry = change.entry
         if signature := signatures.get(entry.seq):
             text, notable = _signed(signature), signature is not record.signature
+        elif entry.seq in over_torques and isinstance(change.event, Pulled):
+            text, notable = _over_torque(over_torques[entry.seq], change.event, imperial), True
         else:
             text, notable = _words(change, before, imperial)
         yield Line(entry.seq, entry.time, text, notable)
@@ -118,18 +121,27 @@ def _place(plan: Plan, index: int, lap: int, screw: int | None) -> str:
 
 
 def _pulled(plan: Plan, event: Pulled, imperial: bool) -> str:
+    asked = event.screw is not None
+    place = _place(plan, event.step, event.lap, event.screw) if asked else "No screw asked for"
+    return f"{place}: {_reading(event, imperial)}."
+
+
+def _over_torque(held: State, event: Pulled, imperial: bool) -> str:
+    step = held.plan.steps[event.step]
+    assert isinstance(step, PullStep)
+    also = "" if event.verdict is Verdict.HIGH else f", {VERDICT_WORDS[Verdict.HIGH]}"
+    window = limits(step.min_nm, step.max_nm, Dimension.TORQUE, imperial)
+    place = _place(held.plan, event.step, event.lap, held.screw)
+    return f"{place}: {_reading(event, imperial)}{also} (window {window})."
+
+
+def _reading(event: Pulled, imperial: bool) -> str:
     pull = event.pull
     parts = [torque(pull.torque_nm, imperial)]
     parts += ["anticlockwise"] * (not pull.clockwise)
     parts += [] if pull.angle_deg is None else [f"{pull.angle_deg:g}°"]
     parts += [pull.source] * (pull.source != "measured")
-    text = f"{', '.join(parts)}: {VERDICT_WORDS[event.verdict]}"
-    if event.screw is None:
-        return f"No screw asked for: {text}."
-    step = plan.steps[event.step]
-    if event.verdict is Verdict.HIGH and isinstance(step, PullStep):
-        text += f" (window {limits(step.min_nm, step.max_nm, Dimension.TORQUE, imperial)})"
-    return f"{_place(plan, event.step, event.lap, event.screw)}: {text}."
+    return f"{', '.join(parts)}: {VERDICT_WORDS[event.verdict]}"
 
 
 def _answered(state: State, event: Answered) -> tuple[str, bool]:
