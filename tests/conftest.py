@@ -1,7 +1,10 @@
+import os
+import sys
+
 import pytest
 from hypothesis import HealthCheck, settings
 
-from support.drivers import PtyCable
+from support.drivers import any_cable
 from torquepass.catalog import load_catalog
 
 settings.register_profile(
@@ -12,10 +15,18 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# The tests start the program hundreds of times. Without this, each start could compile it again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 def pytest_addoption(parser):
-    parser.addoption("--kills", type=int, default=12, help="moments at which to send SIGKILL")
+    parser.addoption("--kills", type=int, default=20, help="moments at which to send SIGKILL")
+    parser.addoption("--truth-jobs", type=int, default=1200, help="jobs on the training joint")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("posix") and sys.platform == "win32":
+        pytest.skip("tests POSIX itself")
 
 
 @pytest.fixture(autouse=True)
@@ -26,6 +37,7 @@ def home(tmp_path, monkeypatch):
     monkeypatch.setenv("TORQUEPASS_HOME", str(folder))
     monkeypatch.delenv("TORQUEPASS_DB", raising=False)
     monkeypatch.delenv("NO_COLOR", raising=False)
+    monkeypatch.setenv("TORQUEPASS_SYMBOLS", "all")
     return folder
 
 
@@ -44,7 +56,7 @@ def catalog(tmp_path_factory):
 
 @pytest.fixture
 def cable(tmp_path):
-    """The tool's end of a pty."""
-    cable = PtyCable(tmp_path)
+    """The tool's end of a port."""
+    cable = any_cable(tmp_path)
     yield cable
-    cable.cut()
+    cable.close()

@@ -6,10 +6,10 @@ import pytest
 
 from torquepass.catalog.device import SCREW_LIMIT
 from torquepass.cli import torquepass
-from torquepass.files import SIZE_LIMIT
+from torquepass.files import SIZE_LIMIT, TOML_SIZE_LIMIT
 from torquepass.plan.build import NESTING_LIMIT
 from torquepass.plan.procedure import STEP_LIMIT
-from torquepass.runner.journal import CHATTER_LIMIT
+from torquepass.runner.journal import LINE_EVENT_LIMIT
 from torquepass.text import COMMENT_LIMIT, NAME_LIMIT
 
 ROOT = Path(__file__).parents[1]
@@ -52,10 +52,11 @@ def test_the_limits_page_states_the_limits_in_force():
         "Screws in a group": SCREW_LIMIT,
         "A name, tag or serial number": NAME_LIMIT,
         "A reason, comment or reference": COMMENT_LIMIT,
-        "A catalog, procedure, settings or import file": SIZE_LIMIT // 1_000_000,
+        "A CSV, xlsx or JSON file": SIZE_LIMIT // 1_000_000,
+        "A TOML file: settings, a procedure": TOML_SIZE_LIMIT // 1_000_000,
         "Steps in a plan": STEP_LIMIT,
         "Procedures within procedures": NESTING_LIMIT,
-        "Noise stored for one job": CHATTER_LIMIT,
+        "Noise stored for one job": LINE_EVENT_LIMIT,
     }
     assert {name: int(rows[name].replace(",", "")) for name in in_force} == in_force
 

@@ -26,7 +26,8 @@ def assert_holds(now, then):
 
 def test_the_log_verifies_and_reads_as_it_did(expected, tmp_path):
     report = printed_json("verify")
-    assert (report["ok"], report["untrusted"], len(report["rivals"])) == (True, [], 1)
+    assert (report["ok"], report["untrusted"]) == (True, [])
+    assert len(report["rivals"]) == expected.get("rivals", 1)
     assert_holds(printed_json("jobs", "--training"), expected["jobs"])
     assert_holds(printed_json("train", "--history"), expected["history"])
     job = expected["readings"][0]["job"]
@@ -50,3 +51,14 @@ def test_the_sites_own_files_are_in_force(expected):
     assert printed_json("plan", "28 x 55 RfN 7012")["reference"] == "Leaflet 4"
     assert "flange" in [drill.name for drill in load_drills()]
     torquepass("catalog", "check")
+
+
+@pytest.mark.parametrize("expected", RELEASES[1:], indirect=True, ids=lambda path: path.name)
+def test_the_site_the_work_list_the_place_and_a_certificate_still_open(expected, home, tmp_path):
+    assert_holds(printed_json("work", "list"), expected["work"])
+    assert "Supervisor A" in torquepass("site", "list").stdout
+    assert "by-comma" in torquepass("wrench", "format", "list").stdout
+    assert printed_json("verify", home / "certificate.pdf")["ok"]
+    other = tmp_path / "other.db"
+    torquepass("sync", home / "place", "--all", "--db", other, status=1)  # For two histories.
+    assert printed_json("jobs", "--training", "--db", other) == printed_json("jobs", "--training")

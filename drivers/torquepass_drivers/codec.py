@@ -18,8 +18,10 @@ class Codec:
     `LinkError` has the port closed and opened again.
     """
 
-    baud: ClassVar[int] = 9600
-    framing: ClassVar[str] = "8N1"
+    baud: int = 9600
+    framing: str = "8N1"
+    reads_waiting_bytes: ClassVar[bool] = False
+    """Bytes from before the port opened are old, but they can show that a line was cut short."""
 
     def __init__(self, connection: Connection, last_result_id: str | None = None) -> None:
         """`last_result_id` is the last one read before a restart, for finding a gap after it."""
@@ -46,8 +48,15 @@ class Codec:
         """Send what has fallen due. Called about ten times a second, after acknowledgements."""
         return ()
 
+    def leaving(self, now: float) -> Output:
+        """The application is about to close the port. Only `bytes` are used."""
+        return ()
+
     def disconnected(self) -> Output:
-        """The port is lost. Give up any unfinished frame as `Noise`."""
+        """The port is lost. Give up any unfinished frame as `Noise`.
+
+        If the link never came up, `LinkState(False, detail)` here says why.
+        """
         return ()
 
     def notice(self, topic: str, text: str) -> list[Notice]:

@@ -9,6 +9,11 @@ class UnusableError(ValueError):
     """A message cannot be credited. The text becomes the reason on its `Noise`."""
 
 
+class NoUnitError(UnusableError):
+    def __init__(self) -> None:
+        super().__init__("no unit: give --wrench-unit")
+
+
 NO_UNIT = "The tool's results carry no unit. Give the unit that it shows with --wrench-unit."
 
 # float() alone would take nan, inf, 1e3, 1_0 and other scripts' digits.
@@ -31,12 +36,12 @@ _SPELLINGS = {
 }
 
 
-def decode(raw: bytes) -> str:
+def decode(raw: bytes, strip: str = " \t") -> str:
     """The text of a line. A unit's middle dot may come as UTF-8 or as Latin-1."""
     try:
-        return raw.decode().strip(" \t")
+        return raw.decode().strip(strip)
     except UnicodeDecodeError:
-        return raw.decode("latin-1").strip(" \t")
+        return raw.decode("latin-1").strip(strip)
 
 
 def parse_number(text: str, name: str) -> float:

@@ -1,13 +1,18 @@
 """Cuts a byte stream into frames, in bounded memory."""
 
 import re
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from .messages import Noise
 
 MAX_FRAME = 4096
 TOO_LONG = "longer than any message"
+STX, ETX = b"\x02", b"\x03"
+PADDING = b"\0\r\n\x03\x04\x0c\x11\x13\x1a"
+"""What tools put between messages: NUL, line ends, ETX, EOT, form feed, XON, XOFF and Ctrl+Z."""
+
+_STALLED_S = 1.0
+_MOST_PADDING = 4
 
 
 class Frame(NamedTuple):
@@ -20,8 +25,10 @@ class Frame(NamedTuple):
 class Framer:
     """Gives the same frames however the stream is split. Empty frames are included."""
 
-    def __init__(self, terminator: bytes = rb"[\r\n]") -> None:
-        self._terminator = re.compile(terminator)
+    def __init__(self, ends: bytes = b"\r\n") -> None:
+        """Each byte of `ends` ends a frame."""
+        self._terminator = re.compile(b"[%s]" % re.escape(ends))
+        self._pending_since: float | None = None
         self.pending = b""
 
     def feed(self, data: bytes) -> list[Frame]:
@@ -30,13 +37,25 @@ class Framer:
         for run in ended:
             last = _cut(run, frames)
             frames.append(Frame(last))
+            self._pending_since = None
         self.pending = _cut(rest, frames)
         return frames
 
+    def stalled(self, now: float) -> bytes:
+        """The unfinished frame, once it has waited a second for its end. Call this often."""
+        if self._pending_since is None or _is_padding(self.pending):
+            self._pending_since = now
+        return self.pending if now - self._pending_since >= _STALLED_S else b""
+
     def abandon(self, reason: str = "the link dropped in mid-message") -> list[Noise]:
         """Give up the unfinished frame."""
-        pending, self.pending = self.pending, b""
-        return [Noise(pending, reason)] if pending else []
+        pending, self.pending, self._pending_since = self.pending, b"", None
+        return [] if _is_padding(pending) else [Noise(pending, reason)]
+
+
+def _is_padding(run: bytes) -> bool:
+    """A longer run of NULs is what a port makes of a tool at a much lower baud rate."""
+    return len(run) <= _MOST_PADDING and not run.strip(PADDING)
 
 
 def _cut(run: bytes, frames: list[Frame]) -> bytes:
@@ -44,19 +63,3 @@ def _cut(run: bytes, frames: list[Frame]) -> bytes:
         frames.append(Frame(run[:MAX_FRAME], cut=True))
         run = run[MAX_FRAME:]
     return run
-
-
-def marked_lines(frames: list[Frame], start: re.Pattern[bytes]) -> Iterator[bytes | Noise]:
-    """The lines of a protocol whose messages open with `start`.
-
-    Whatever precedes a line's last `start` is noise: a power-up glitch, or a message that
-    lost its end. It must not cost the whole message after it.
-    """
-    for data, cut in frames:
-        if cut:
-            yield Noise(data, TOO_LONG)
-        elif data.strip():
-            begin = max((match.start() for match in start.finditer(data)), default=0)
-            if data[:begin].strip():
-                yield Noise(data[:begin], "not a whole message")
-            yield data[begin:]

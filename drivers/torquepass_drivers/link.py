@@ -14,6 +14,7 @@ from .registry import create_codec
 _FIRST_RETRY_S = 0.1
 _LONGEST_RETRY_S = 1.0
 _CLOSE_WAIT_S = 0.5
+_SETTLE_S = 1.0
 
 
 class Link:
@@ -46,6 +47,8 @@ class Link:
         self._up = False
         self._tool_notice = ""
         self._fault_notice = ""
+        self._lost_because = ""
+        self._stays_down_because = ""
         self._shown_notice = ""
 
     def start(self) -> None:
@@ -57,7 +60,12 @@ class Link:
         if opener is None:
             from .transport import Opener
 
-            opener = Opener(self._connection, codec.baud, codec.framing)
+            opener = Opener(
+                self._connection,
+                codec.baud,
+                codec.framing,
+                keep_waiting_bytes=codec.reads_waiting_bytes,
+            )
         try:
             port = opener()
         except OSError as error:
@@ -83,13 +91,13 @@ class Link:
 
     def _run(self, codec: Codec, opener: Callable[[], Port], port: Port | None) -> None:
         while port is not None:
-            detail, opened_at = "", time.monotonic()
+            detail, dropped, opened_at = "", False, time.monotonic()
             try:
-                self._converse(codec, port)
+                self._talk(codec, port)
             except LinkError as error:
                 detail = str(error)
             except OSError:
-                detail = f"Lost {self._connection.port}. Check the cable and the tool."
+                detail, dropped = self._describe_drop(), True
             except Exception as error:
                 detail = f"The {self._connection.protocol} driver failed: {error!r}."
                 self._fault_notice = detail
@@ -98,48 +106,70 @@ class Link:
                 port.close()
             with suppress(Exception):  # A broken plug-in must not stop the reconnection.
                 for item in codec.disconnected():
-                    if not isinstance(item, bytes):
+                    if isinstance(item, LinkState):
+                        detail = item.detail if dropped and item.detail else detail
+                    elif not isinstance(item, bytes):
                         self._deliver(item)
+            if not self._up and not self._fault_notice:
+                self._stay_down(detail)
             self._deliver(LinkState(False, detail))
             # A port that opens and drops at once must not fill the log with state changes.
             if time.monotonic() - opened_at > _LONGEST_RETRY_S:
                 self._retry_s = _FIRST_RETRY_S
             port = self._reopen(opener)
 
+    def _describe_drop(self) -> str:
+        port = self._connection.port
+        if self._up:
+            return f"Lost {port}. Check the cable and the tool."
+        return f"{port} opens and closes again. Check that no other program is connected."
+
     def _reopen(self, opener: Callable[[], Port]) -> Port | None:
+        lost_at = time.monotonic()
         while not self._closed.wait(self._retry_s):
             self._retry_s = min(2 * self._retry_s, _LONGEST_RETRY_S)
-            # Listing ports can fail in many ways while an adapter is half plugged in.
-            with suppress(Exception):
+            try:
                 return opener()
+            except Exception as error:
+                # Listing ports can fail in many ways while an adapter is half plugged in.
+                if time.monotonic() - lost_at > _SETTLE_S:
+                    unknown = f"Cannot open {self._connection.port}: {error}."
+                    self._stay_down(str(error) if isinstance(error, LinkError) else unknown)
         return None
 
-    def _converse(self, codec: Codec, port: Port) -> None:
-        self._perform(codec, port, codec.connected(time.monotonic()))
+    def _talk(self, codec: Codec, port: Port) -> None:
+        opened_at = time.monotonic()
+        self._carry_out(codec, port, codec.connected(opened_at))
         sent = self._target
-        self._perform(codec, port, codec.set_target(sent, time.monotonic()))
+        self._carry_out(codec, port, codec.set_target(sent, time.monotonic()))
         while not self._closed.is_set():
             if (target := self._target) != sent:
                 sent = target
-                self._perform(codec, port, codec.set_target(target, time.monotonic()))
-            self._perform(codec, port, codec.tick(time.monotonic()))
+                self._carry_out(codec, port, codec.set_target(target, time.monotonic()))
+            self._carry_out(codec, port, codec.tick(time.monotonic()))
             data = port.read()
-            self._perform(codec, port, codec.receive(data, time.monotonic()))
+            self._carry_out(codec, port, codec.receive(data, time.monotonic()))
+            if self._stays_down_because and time.monotonic() - opened_at > _SETTLE_S:
+                self._stay_down("")
+        if last_messages := list(codec.leaving(time.monotonic())):
+            self._carry_out(codec, port, last_messages)
+            port.read()  # Closing a socket with an unread answer can lose what was just sent.
 
-    def _perform(self, codec: Codec, port: Port, output: Output) -> None:
+    def _carry_out(self, codec: Codec, port: Port, output: Output) -> None:
         for item in output:
             if isinstance(item, bytes):
                 # Results may still wait behind a failed write. The next read reports the loss.
                 with suppress(OSError):
                     port.write(item)
             elif self._deliver(item) and isinstance(item, Reading):
-                self._perform(codec, port, codec.acknowledge(item, time.monotonic()))
+                self._carry_out(codec, port, codec.acknowledge(item, time.monotonic()))
 
     def _deliver(self, message: Message) -> bool:
         if isinstance(message, LinkState):
             if message.up == self._up:
                 return False
-            self._up = message.up
+            self._up, self._lost_because = message.up, message.detail
+            self._stay_down("")
         elif isinstance(message, Notice):
             self._tool_notice = message.text
             self._show_notices()
@@ -155,8 +185,14 @@ class Link:
             self._show_notices()
         return stored
 
+    def _stay_down(self, cause: str) -> None:
+        """Name what keeps the link down, unless its last `LinkState` has said just that."""
+        self._stays_down_because = "" if cause == self._lost_because else cause
+        self._show_notices()
+
     def _show_notices(self) -> None:
-        text = f"{self._fault_notice} {self._tool_notice}".strip()
+        # What the tool said on an earlier connection would name the wrong cause.
+        text = f"{self._fault_notice} {self._stays_down_because or self._tool_notice}".strip()
         if text != self._shown_notice and not self._closed.is_set():
             self._shown_notice = text
             with suppress(Exception):  # There is nobody left to tell.

@@ -1,7 +1,7 @@
 """How the simulator signs its results, so that no record takes them for measurements."""
 
 TOHNICHI_ID_PREFIX = "SIM~"
-"""Three characters that tell one run from another complete the seven of a tool id."""
+"""A tool id has seven characters. The other three differ from one run to the next."""
 
 CONTROLLER_NAME = "~torquepass simulator~"
 """Open Protocol revision 1 has no tool serial number, but every revision names the controller."""

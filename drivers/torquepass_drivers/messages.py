@@ -34,6 +34,8 @@ class Reading:
     simulated: bool = False
     late: bool = False
     """The tool has already sent a newer result, so this one is not from the screw in hand."""
+    tool_fault: str | None = None
+    """Why the tool rejected the pull, when its own torque and angle limits do not explain that."""
 
 
 @dataclass(frozen=True, slots=True)

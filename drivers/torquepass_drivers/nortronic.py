@@ -3,12 +3,12 @@
 import math
 import re
 
-from .codec import Codec, Output, set_by_hand
+from .codec import Output
 from .connection import Connection
 from .fields import NO_UNIT, UnusableError, decode, parse_number, parse_torque
-from .frames import Framer, marked_lines
 from .marks import MARKER_LINE
-from .messages import LinkState, Live, Noise, Reading, Target, TorqueUnit
+from .messages import LinkState, Live, Reading, Target, TorqueUnit
+from .text_codec import MarkedLineCodec
 
 # A unit's code is its index. The imperial ones come twice, as lbf·ft and ft·lb for example.
 UNITS = (
@@ -29,38 +29,28 @@ UNITS = (
 _SUBSCRIBE = b"RE:2\r\n"
 _SUBSCRIBE_EVERY_S = 5.0
 _REPLY_WAIT_S = 2.0
-_ECHO_TOLERANCE = 0.005  # The tool rounds a target to its display; more than this is a clamp.
-_START = re.compile(rb"RE:[TDF]:|" + re.escape(MARKER_LINE))
+# The tool rounds a target to its display. A larger change means that it is out of range.
+_ECHO_TOLERANCE = 0.005
+_SILENT = "The wrench does not answer. Switch it on, set it to ASCII mode and use its USB cable."
 _SETTINGS = re.compile(r"UNT([0-9]{1,2}),(?:[^,]*,)*?TRQ([^,]*)(?:,.*)?")
 
 
-class NorTronicCodec(Codec):
+class NorTronicCodec(MarkedLineCodec):
+    start = re.compile(rb"RE:[TDF]:|" + re.escape(MARKER_LINE))
+
     def __init__(self, connection: Connection, last_result_id: str | None = None) -> None:
         super().__init__(connection, last_result_id)
-        self._framer = Framer()
         self._unit = connection.unit
         self._simulated = False
-        self._target: Target | None = None
         self._echo_due = math.inf
         self._subscribe_due = math.inf
-        self._was_silent = False
+        self._was_silent = self._has_spoken = False
 
     def connected(self, now: float) -> Output:
-        self._unit, self._simulated, self._was_silent = self.connection.unit, False, False
+        self._unit = self.connection.unit
+        self._simulated = self._was_silent = self._has_spoken = False
         self._subscribe_due = now + _SUBSCRIBE_EVERY_S
         return [_SUBSCRIBE, LinkState(True)]
-
-    def receive(self, data: bytes, now: float) -> Output:
-        for line in marked_lines(self._framer.feed(data), _START):
-            if isinstance(line, Noise):
-                yield line
-            elif line == MARKER_LINE:
-                self._simulated = True
-            else:
-                try:
-                    yield from self._line(line, now)
-                except UnusableError as error:
-                    yield Noise(line, str(error))
 
     def set_target(self, target: Target | None, now: float) -> Output:
         self._target, self._echo_due = target, math.inf
@@ -72,18 +62,20 @@ class NorTronicCodec(Codec):
         yield from self.notice("target", "")
 
     def tick(self, now: float) -> Output:
+        yield from super().tick(now)
         if now >= self._subscribe_due:
-            # A Bluetooth port can open before the wrench is switched on.
+            # The port can open before the wrench is ready.
             self._subscribe_due, self._was_silent = now + _SUBSCRIBE_EVERY_S, True
             yield _SUBSCRIBE
+            yield from self.notice("silent", "" if self._has_spoken else _SILENT)
         if now >= self._echo_due:
             self._echo_due = math.inf
-            yield from self._by_hand("The wrench did not confirm its target.")
+            yield from self._ask_to_set_by_hand("The wrench did not confirm its target.")
 
-    def disconnected(self) -> Output:
-        return self._framer.abandon()
-
-    def _line(self, raw: bytes, now: float) -> Output:
+    def _read(self, raw: bytes, now: float) -> Output:
+        if raw == MARKER_LINE:
+            self._simulated = True
+            return
         match decode(raw).replace(" ", "").split(":"):
             case ["OK", "1" | "2"]:
                 self._subscribe_due = math.inf
@@ -103,6 +95,8 @@ class NorTronicCodec(Codec):
                 yield from self._result(raw)
             case _:
                 raise UnusableError("not a NorTronic message")
+        self._has_spoken = True
+        yield from self.notice("silent", "")
 
     def _result(self, raw: bytes) -> Output:
         torque, direction, torque_status, angle, angle_status, _, _ = _fields(raw, 7)
@@ -129,12 +123,9 @@ class NorTronicCodec(Codec):
         self._echo_due = math.inf
         if unit == target.unit and math.isclose(torque, target.torque, rel_tol=_ECHO_TOLERANCE):
             return self.notice("target", "")
-        return self._by_hand(
+        return self._ask_to_set_by_hand(
             f"The wrench took {torque:g} {unit} as its target; check that its range fits."
         )
-
-    def _by_hand(self, cause: str) -> Output:
-        return self.notice("target", set_by_hand(self._target, cause))
 
 
 def parse_settings(text: str) -> tuple[TorqueUnit, float]:

@@ -1,10 +1,14 @@
 """The serial ports of this computer, and which of them a USB adapter is on."""
 
 import os
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .connection import LinkError
+
+# Whole production runs of adapters leave the factory with one of these, or with a short number.
+_FACTORY_SERIALS = {"A50285BI", "12345678", "0123456789", "0123456789ABCDEF"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +38,15 @@ def name_ports(ports: Sequence[PortInfo]) -> str:
     return f"Ports that exist: {', '.join(port.device for port in ports)}."
 
 
+def is_factory_serial(usb_serial: str) -> bool:
+    """Whether many adapters have this serial number, as with 0001."""
+    return usb_serial.upper() in _FACTORY_SERIALS or len(usb_serial.lstrip("0")) <= 2
+
+
+def same_port(one: str, other: str) -> bool:
+    return _canonical(one) == _canonical(other)
+
+
 def unique_usb_serial_at(device: str, ports: Sequence[PortInfo]) -> str | None:
     """A serial number to follow. Cheap adapters share one, which would lead to the wrong tool."""
     usb_serial = _usb_serial_at(device, ports)
@@ -45,6 +58,11 @@ def locate(device: str, usb_serial: str, ports: Sequence[PortInfo]) -> str:
     if _usb_serial_at(device, ports) == usb_serial:
         return device
     matches = [port.device for port in ports if port.usb_serial == usb_serial]
+    if len(matches) == 1 and is_factory_serial(usb_serial):
+        raise LinkError(
+            f"The adapter of {device} is gone. The one on {matches[0]} may be another: many have "
+            f"the USB serial number {usb_serial}. If it is the right wrench, name it with --port."
+        )
     if len(matches) == 1:
         return matches[0]
     if matches:
@@ -56,9 +74,11 @@ def locate(device: str, usb_serial: str, ports: Sequence[PortInfo]) -> str:
 
 
 def _usb_serial_at(device: str, ports: Sequence[PortInfo]) -> str | None:
-    wanted = _canonical(device)
-    return next((port.usb_serial for port in ports if _canonical(port.device) == wanted), None)
+    return next((port.usb_serial for port in ports if same_port(port.device, device)), None)
 
 
 def _canonical(device: str) -> str:
-    return os.path.normcase(os.path.realpath(device))
+    if sys.platform == "win32":
+        # There `realpath` opens the port, which dials a Bluetooth device and waits for it.
+        return device.upper().removeprefix("\\\\.\\").removesuffix(":")
+    return os.path.realpath(device)

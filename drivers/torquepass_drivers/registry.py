@@ -24,22 +24,27 @@ def protocols() -> list[str]:
 
 def create_codec(connection: Connection, last_result_id: str | None = None) -> Codec:
     """A new codec for the connection. A plug-in cannot replace a built-in protocol."""
+    if connection.line_format is not None:
+        from .formats.reading import FormatCodec
+
+        return FormatCodec(connection.line_format, connection, last_result_id)
+
     name = connection.protocol
     if name in _BUILT_IN:
         module, attribute = _BUILT_IN[name]
         built_in: type[Codec] = getattr(import_module(module, __package__), attribute)
         return built_in(connection, last_result_id)
 
-    entry = _plug_ins().get(name)
-    if entry is None:
+    plug_in = _plug_ins().get(name)
+    if plug_in is None:
         raise LinkError(f"Unknown protocol {name!r}. Choose from: {', '.join(protocols())}.")
     try:
-        codec = entry.load()(connection, last_result_id)
+        codec = plug_in.load()(connection, last_result_id)
         if not isinstance(codec, Codec):
             raise TypeError("not a subclass of Codec")
     except (Exception, SystemExit) as error:
         raise LinkError(
-            f"The driver {name!r} ({entry.value}) is broken: {error!r}. "
+            f"The driver {name!r} ({plug_in.value}) is broken: {error!r}. "
             "Update or uninstall the package that provides it."
         ) from error
     return codec
@@ -51,9 +56,9 @@ def _plug_ins() -> "dict[str, EntryPoint]":
     found: dict[str, EntryPoint] = {}
     for distribution in distributions():
         try:
-            entries = distribution.entry_points.select(group="torquepass.drivers")
+            offered = distribution.entry_points.select(group="torquepass.drivers")
         except (TypeError, ValueError):
             continue  # One package's malformed entry_points.txt must not hide the others.
-        for entry in entries:
-            found.setdefault(entry.name, entry)
+        for plug_in in offered:
+            found.setdefault(plug_in.name, plug_in)
     return found

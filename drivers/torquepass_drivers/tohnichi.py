@@ -4,13 +4,21 @@ import math
 import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
 
-from .codec import Codec, Output, set_by_hand
+from .codec import Output
 from .connection import Connection
-from .fields import NO_UNIT, UnusableError, decode, parse_number, parse_torque, parse_unit
-from .frames import Framer, marked_lines
+from .fields import (
+    NO_UNIT,
+    NoUnitError,
+    UnusableError,
+    decode,
+    parse_number,
+    parse_torque,
+    parse_unit,
+)
 from .gaps import ResultCounter
 from .marks import TOHNICHI_ID_PREFIX
-from .messages import Noise, Reading, Target, TorqueUnit
+from .messages import Reading, Target, TorqueUnit
+from .text_codec import MarkedLineCodec
 
 UNIT_CODES = {
     TorqueUnit.NM: "06",
@@ -21,37 +29,27 @@ UNIT_CODES = {
 }
 COUNTER_TOP = 999
 
+_FAULTS = {"DN": "pulled in the wrong direction", "NG": "the wrench gave no reason"}
 _COMMAND_GAP_S = 0.25  # The manual asks for over 200 ms.
 _REPLY_WAIT_S = 2.0
-_START = re.compile(rb"RE *, *[0-9]+ *,")
 _COUNTER_AND_TIME = r"([0-9]{1,3}) ([0-9]{2}/[0-9]{2}/[0-9]{2} [0-9]{2}:[0-9]{2}:[0-9]{2})"
 _RESULT_ID = re.compile(rf"(?:([ -~]+) )?{_COUNTER_AND_TIME}")
 
 
-class TohnichiCodec(Codec):
+class TohnichiCodec(MarkedLineCodec):
+    start = re.compile(rb"RE *, *[0-9]+ *,")
+
     def __init__(self, connection: Connection, last_result_id: str | None = None) -> None:
         super().__init__(connection, last_result_id)
-        self._framer = Framer()
         self._tool_id: str | None = None
         self._counter = ResultCounter(COUNTER_TOP)
         self._decimals: dict[TorqueUnit, int] = {}
-        self._target: Target | None = None
         self._commands: list[bytes] = []
         self._unanswered = 0
         self._refused = False
         self._sent_at = -math.inf
         if match := _RESULT_ID.fullmatch(last_result_id or ""):
             self._count(match)
-
-    def receive(self, data: bytes, now: float) -> Output:
-        for line in marked_lines(self._framer.feed(data), _START):
-            if isinstance(line, Noise):
-                yield line
-                continue
-            try:
-                yield from self._line(line)
-            except UnusableError as error:
-                yield Noise(line, str(error))
 
     def set_target(self, target: Target | None, now: float) -> Output:
         self._target, self._commands = target, []
@@ -61,23 +59,24 @@ class TohnichiCodec(Codec):
         code = UNIT_CODES.get(target.unit)
         limits = _limits(target, self._decimals.get(target.unit))
         if code is None or limits is None:
-            return self._by_hand("The wrench cannot be sent this target.")
+            return self._ask_to_set_by_hand("The wrench cannot be sent this target.")
         self._commands = [f"AT008,{code}\r\n".encode(), f"AT037,{limits}\r\n".encode()]
         return self.notice("target", "")
 
     def tick(self, now: float) -> Output:
+        yield from super().tick(now)
         if self._commands and now - self._sent_at >= _COMMAND_GAP_S:
             self._sent_at = now
             self._unanswered += 1
             yield self._commands.pop(0)
         elif self._unanswered and not self._refused and now - self._sent_at >= _REPLY_WAIT_S:
-            yield from self._by_hand("The wrench did not confirm its target.")
+            yield from self._ask_to_set_by_hand("The wrench did not confirm its target.")
 
     def disconnected(self) -> Output:
         self._commands, self._unanswered = [], 0
-        return self._framer.abandon()
+        return super().disconnected()
 
-    def _line(self, raw: bytes) -> Output:
+    def _read(self, raw: bytes, now: float) -> Output:
         match [field.strip(" ") for field in decode(raw).split(",")]:
             case ["RE003", "OK"]:
                 if self._unanswered:
@@ -88,7 +87,7 @@ class TohnichiCodec(Codec):
                 # Limits that follow a refused unit would be taken in some other unit.
                 self._commands, self._refused = [], True
                 self._unanswered -= 1
-                yield from self._by_hand("The wrench refused its target.")
+                yield from self._ask_to_set_by_hand("The wrench refused its target.")
             case ["RE", counter, torque, unit, angle, degrees, verdict, tool_id, date, time]:
                 identity = _identify(tool_id, counter, date, time)
                 yield from self._count(identity)
@@ -102,7 +101,7 @@ class TohnichiCodec(Codec):
                 yield from self._count(identity)
                 if self.connection.unit is None:
                     yield from self.notice("unit", NO_UNIT)
-                    raise UnusableError("no unit: give --wrench-unit")
+                    raise NoUnitError
                 yield self._reading(raw, identity, torque, self.connection.unit)
             case _:
                 raise UnusableError("not a Tohnichi result")
@@ -128,6 +127,7 @@ class TohnichiCodec(Codec):
             result_id=identity[0],
             tool_serial=None if simulated else identity[1],
             tool_verdict=verdict,
+            tool_fault=verdict_fault(verdict),
             simulated=simulated,
         )
 
@@ -137,8 +137,13 @@ class TohnichiCodec(Codec):
             self._tool_id, self._counter = tool_id, ResultCounter(COUNTER_TOP)
         return self._counter.advance(int(counter), time)
 
-    def _by_hand(self, cause: str) -> Output:
-        return self.notice("target", set_by_hand(self._target, cause))
+
+def verdict_fault(verdict: str | None) -> str | None:
+    """The rejections that are not a torque or an angle outside the wrench's limits.
+
+    `D`, double tightening, is an angle limit: the screw turned too little.
+    """
+    return _FAULTS.get((verdict or "").upper())
 
 
 def _identify(*fields: str) -> re.Match[str]:
@@ -152,10 +157,10 @@ def _limits(target: Target, seen_decimals: int | None) -> str | None:
     """The upper and the lower limit, or None if five characters cannot hold them.
 
     The target is the lower limit: a wrench that signalled at the window's floor would teach
-    people to stop short. The decimal point's place varies by model, so the place that the
-    wrench's own results use is tried first.
+    people to stop short. The manual requires the upper limit to be the greater. The decimal
+    point's place varies by model, so the place that the wrench's own results use is tried first.
     """
-    # Nine places absorb float error: 137.49999999999997 is 137.5.
+    # Nine places round off the error of floats: 137.49999999999997 is 137.5.
     torque, low, high = (Decimal(f"{x:.9f}") for x in (target.torque, target.low, target.high))
     if not high.is_finite() or not 0 < target.torque <= target.high < 10_000:
         return None
@@ -164,8 +169,8 @@ def _limits(target: Target, seen_decimals: int | None) -> str | None:
         step = Decimal(10) ** -decimals
         upper = high.quantize(step, ROUND_FLOOR)
         floor = low.quantize(step, ROUND_CEILING)
-        lower = max(min(torque.quantize(step, ROUND_HALF_UP), upper), floor)
+        lower = max(min(torque.quantize(step, ROUND_HALF_UP), upper - step), floor)
         texts = [f"{float(limit):#05.{decimals}f}" for limit in (upper, lower)]
-        if 0 < lower <= upper and len(texts[0]) == 5:
+        if 0 < lower < upper and len(texts[0]) == 5:
             return ",".join(texts)
     return None

@@ -1,47 +1,42 @@
 """Opens serial ports and sockets, and says plainly why one will not open."""
 
 import errno
-import os
-import re
 import select
 import socket
 from contextlib import suppress
 from urllib.parse import urlsplit
 
-import serial
-
-from .connection import Connection, LinkError
+from .connection import Connection, LinkError, parse_framing
 from .frames import MAX_FRAME
 from .port import READ_WAIT_S, Port
 from .ports import list_ports, locate, name_ports, unique_usb_serial_at
+from .pyserial_ports import Rfc2217Port, SerialPort
 
 _CONNECT_WAIT_S = 3.0
-_WRITE_WAIT_S = 0.5
-_FRAMING = re.compile(r"([5-8])([NEOMS])(1|1\.5|2)")
 
 
 class Opener:
     """Opens a connection's port as often as it is called, following its USB adapter."""
 
-    def __init__(self, connection: Connection, default_baud: int, default_framing: str) -> None:
+    def __init__(
+        self,
+        connection: Connection,
+        default_baud: int,
+        default_framing: str,
+        *,
+        keep_waiting_bytes: bool = False,
+    ) -> None:
         if not connection.port.strip() or not connection.port.isprintable():
             raise LinkError(f"{connection.port!r} is not a port. {name_ports(list_ports())}")
         self._device = connection.port
         self._usb_serial = connection.usb_serial
         self._opened_before = False
-        # Waiting bytes are stale, but for `line` they are the only sign of a line cut short.
-        self._keep_waiting = connection.protocol == "line"
+        self._keep_waiting_bytes = keep_waiting_bytes
         self._baud = default_baud if connection.baud is None else connection.baud
         if not 0 < self._baud < 2**31:
             raise LinkError(f"{self._baud} is not a baud rate. Give one such as --baud 9600.")
-        framing = default_framing if connection.framing is None else connection.framing
-        match = _FRAMING.fullmatch(framing.upper())
-        if match is None:
-            raise LinkError(
-                f"{framing!r} is not a framing. "
-                "Give data bits, parity and stop bits, such as --framing 8N1."
-            )
-        self._framing = match
+        self._framing = default_framing if connection.framing is None else connection.framing
+        parse_framing(self._framing)
 
     def __call__(self) -> Port:
         if self._device.lower().startswith("socket://"):
@@ -56,28 +51,19 @@ class Opener:
         return port
 
     def _open_serial(self) -> Port:
-        bits, parity, stop_bits = self._framing.groups()
+        bits, parity, stop_bits = parse_framing(self._framing)
+        kind = Rfc2217Port if self._device.lower().startswith("rfc2217://") else SerialPort
         try:
-            port = serial.serial_for_url(
+            return kind(
                 self._device,
+                self._keep_waiting_bytes,
                 baudrate=self._baud,
-                bytesize=int(bits),
+                bytesize=bits,
                 parity=parity,
-                stopbits=float(stop_bits),
-                timeout=READ_WAIT_S,
-                # pyserial's RFC 2217 client refuses any write time-out.
-                write_timeout=None
-                if self._device.lower().startswith("rfc2217:")
-                else _WRITE_WAIT_S,
-                exclusive=True,
-                do_not_open=True,
+                stopbits=stop_bits,
             )
-            if self._keep_waiting:
-                vars(port)["_reset_input_buffer"] = lambda: None
-            port.open()
         except Exception as error:  # pyserial lets termios.error, KeyError and more through.
             raise LinkError(self._explain(error)) from error
-        return _SerialPort(port)
 
     def _explain(self, error: Exception) -> str:
         device, text = self._device, " ".join(str(error).split())
@@ -98,35 +84,9 @@ class Opener:
                 "Join the group that owns it (often dialout), then log in again."
             )
         return (
-            f"Cannot use {device} as a serial port at {self._baud} {self._framing[0]} ({text}). "
+            f"Cannot use {device} as a serial port at {self._baud} {self._framing} ({text}). "
             f"{name_ports(list_ports())}"
         )
-
-
-class _SerialPort:
-    def __init__(self, port: serial.Serial) -> None:
-        self._port = port
-        self._descriptor: int | None = getattr(port, "fd", None)
-
-    def read(self) -> bytes:
-        data = self._port.read(1)
-        if data:
-            # The first byte must survive a failure here: it shows that a line was cut short.
-            # The next read reports the failure.
-            with suppress(OSError):
-                data += self._port.read(min(self._port.in_waiting, MAX_FRAME))
-        return data
-
-    def write(self, data: bytes) -> None:
-        with suppress(BlockingIOError, serial.SerialTimeoutException):
-            if self._descriptor is None:
-                self._port.write(data)
-            else:
-                # pyserial spins on a full POSIX buffer, even with a time-out of zero.
-                os.write(self._descriptor, data)
-
-    def close(self) -> None:
-        self._port.close()
 
 
 class _SocketPort:
@@ -147,7 +107,7 @@ class _SocketPort:
                 "Check the address, and that the tool is on."
             ) from error
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        # Without probes, a pulled network cable looks like a wrench at rest for ever.
+        # Without these probes, we could not tell a pulled network cable from a wrench at rest.
         self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
         for option, value in ("TCP_KEEPIDLE", 5), ("TCP_KEEPINTVL", 2), ("TCP_KEEPCNT", 3):
             with suppress(AttributeError, OSError):

@@ -12,6 +12,7 @@ class BadFile(BadInput):
 
     def __init__(self, path: Path, line: int | None, problem: str) -> None:
         super().__init__(f"{path}, line {line}: {problem}" if line else f"{path}: {problem}")
+        self.problem = problem
 
 
 class StorageFault(BadInput):

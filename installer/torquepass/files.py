@@ -1,66 +1,143 @@
 """Small files of settings and data: read with errors that name the line, written whole or not."""
 
 import codecs
+import errno
 import os
 import re
+import time
 import tomllib
 import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import msgspec
 
 from torquepass.errors import BadFile
 
 SIZE_LIMIT = 20_000_000
+TOML_SIZE_LIMIT = 1_000_000
+LINE_LIMIT = 1_100_000
+"""A spreadsheet can save all of its 1,048,576 rows, though most are empty."""
+DEPTH_LIMIT = 20
 
 T = TypeVar("T")
 
+# Strings and comments are matched whole, so that the marks inside them are not counted.
+_TOML_TOKEN = re.compile(
+    r'''"""(?:\\.|[^"\\]+|"(?!""))*"{0,5}|"(?:\\.|[^"\\\n]+)*"?'''
+    r"""|'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*|[][{}.,=\n]""",
+    re.DOTALL,
+)
+_MOST_TOML_TOKENS = 100_000
+# Windows' codes for "access denied", "sharing violation" and "lock violation".
+_HELD_OPEN = {5, 32, 33}
+_PAUSES_S = (0.05, 0.15, 0.3)
 
-def read_bytes(path: Path) -> bytes:
+
+class DamagedFile(BadFile):
+    """The file can be read, but it does not hold what it should."""
+
+
+class Versioned(msgspec.Struct):
+    """The part of a JSON file that every release can read."""
+
+    format: int
+
+
+def read_bytes(path: Path, limit: int = SIZE_LIMIT) -> bytes:
     try:
         with path.open("rb") as file:
-            content = file.read(SIZE_LIMIT + 1)
+            # A read sets aside all the memory that it asks for, which is slow on Windows.
+            content = file.read(min(limit, os.fstat(file.fileno()).st_size) + 1)
+            if file.peek(1):  # A pipe has no size, and a file can grow.
+                content += file.read(limit + 1 - len(content))
     except OSError as error:
         raise BadFile(path, None, f"cannot be read ({error.strerror})") from error
-    if len(content) > SIZE_LIMIT:
-        raise BadFile(path, None, f"is larger than {SIZE_LIMIT // 1_000_000} MB; split it")
+    if len(content) > limit:
+        raise BadFile(path, None, f"is larger than {limit / 1_000_000:g} MB; split it")
     return content
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, limit: int = SIZE_LIMIT) -> str:
     """UTF-8, or UTF-16 as Notepad saves it, with line ends made uniform."""
-    content = read_bytes(path)
+    content = read_bytes(path, limit)
     wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         text = content.decode("utf-16" if wide else "utf-8-sig")
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise BadFile(path, line, "is not UTF-8 text; save it as UTF-8") from error
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return uniform_lines(path, text)
+
+
+def uniform_lines(path: Path, text: str, limit: int = LINE_LIMIT) -> str:
+    """`text` with every line end as LF. Refuses more than `limit` lines."""
+    if max(text.count("\n"), text.count("\r")) <= limit:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        if text.count("\n") <= limit:
+            return text
+    raise BadFile(path, None, f"has more than {limit} lines; delete the empty ones, or split it")
 
 
 def read_toml(path: Path, shape: type[T]) -> T:
+    content = _parse_toml(path, read_text(path, TOML_SIZE_LIMIT))
     try:
-        return msgspec.convert(tomllib.loads(read_text(path)), shape)
-    except tomllib.TOMLDecodeError as error:
-        place = re.search(r" \(at line (\d+), column \d+\)", str(error))
-        if place is None:
-            raise BadFile(path, read_text(path).count("\n") + 1, str(error)) from error
-        line, problem = int(place[1]), str(error)[: place.start()]
-        if pasted := re.search("[\xa0“”‘’]", read_text(path).split("\n")[line - 1]):
-            problem += f"; retype the {unicodedata.name(pasted[0]).lower()} as a plain one"
-        raise BadFile(path, line, problem) from error
+        return msgspec.convert(content, shape)
     except msgspec.ValidationError as error:
         problem, _, place_text = str(error).partition(" - at `$")
         trail = re.findall(r"\w+", place_text) + re.findall(r"unknown field `(.+)`", problem)
-        name = next((part for part in reversed(trail) if not part.isdigit()), None)
-        problem = f"{name}: {problem}" if name and name not in problem else problem
+        name = next((part for part in reversed(trail) if not _is_index(part)), None)
+        problem = _shortened(f"{name}: {problem}" if name and name not in problem else problem)
         if name and "Invalid" in problem and (words := _keywords(shape, name)):
             problem += f"; use one of {', '.join(words)}"
-        raise BadFile(path, toml_line(path, *trail), problem) from error
+        raise BadFile(path, toml_line(path, *trail[:DEPTH_LIMIT]), problem) from error
+
+
+def _parse_toml(path: Path, text: str) -> dict[str, Any]:
+    _refuse_slow_toml(path, text)
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        place = re.search(r" \(at line (\d+), column \d+\)$", str(error))
+        if place is None:
+            raise BadFile(path, text.count("\n") + 1, _shortened(str(error))) from error
+        line, problem = int(place[1]), _shortened(str(error)[: place.start()])
+        if pasted := re.search("[\xa0“”‘’]", text.split("\n")[line - 1]):
+            problem += f"; retype the {unicodedata.name(pasted[0]).lower()} as a plain one"
+        raise BadFile(path, line, problem) from error
+    except ValueError as error:
+        raise BadFile(path, None, "has a number with thousands of digits; correct it") from error
+
+
+def _refuse_slow_toml(path: Path, text: str) -> None:
+    """tomllib recurses into brackets, and its time grows with the square of a key's dots."""
+    brackets = dots = 0
+    for count, token in enumerate(_TOML_TOKEN.finditer(text)):
+        if count > _MOST_TOML_TOKENS:
+            raise BadFile(path, None, "has too many lines or values; split it")
+        match token[0]:
+            case ".":
+                dots += 1
+            case "[" | "{":
+                brackets += 1
+            case "]" | "}":
+                brackets -= 1
+            case "\n" | "," | "=":
+                dots = 0
+        if max(brackets, dots) > DEPTH_LIMIT:
+            line = text.count("\n", 0, token.start()) + 1
+            raise BadFile(path, line, f"is nested more than {DEPTH_LIMIT} deep; simplify it")
+
+
+def _shortened(problem: str) -> str:
+    """A library's message can quote a whole file."""
+    return problem if len(problem) <= 200 else f"{problem[:200]}..."
+
+
+def _is_index(part: str | int) -> bool:
+    return re.fullmatch("[0-9]{1,9}", str(part)) is not None
 
 
 def _keywords(shape: type, key: str) -> list[str]:
@@ -79,11 +156,11 @@ def toml_line(path: Path, *trail: str | int) -> int:
     lines = read_text(path).split("\n")
     start = 0
     for part, following in zip(trail, [*trail[1:], ""], strict=False):
-        if str(part).isdigit():
+        if _is_index(part):
             continue
-        pattern = re.compile(rf"\s*(\[+\s*)?{re.escape(str(part))}\s*[\]=]")
+        pattern = re.compile(rf"\s*(\[+\s*)?{re.escape(str(part)[:200])}\s*[\]=]")
         found = [n for n in range(start, len(lines)) if pattern.match(lines[n])]
-        index = int(following) if str(following).isdigit() else 0
+        index = int(following) if _is_index(following) else 0
         if found:
             start = found[index] if index < len(found) else found[0]
     return start + 1
@@ -92,13 +169,25 @@ def toml_line(path: Path, *trail: str | int) -> int:
 def read_json(path: Path, shape: type[T]) -> T:
     try:
         return msgspec.json.decode(read_text(path), type=shape)
-    except msgspec.DecodeError as error:
-        raise BadFile(path, None, f"is damaged ({error}); restore or remove it") from error
+    except (msgspec.DecodeError, RecursionError) as error:
+        cause = "nested too deep" if isinstance(error, RecursionError) else _shortened(str(error))
+        raise DamagedFile(path, None, f"is damaged ({cause}); restore or remove it") from error
+
+
+def read_versioned(path: Path, shape: type[T], newest_format: int) -> T:
+    if read_json(path, Versioned).format > newest_format:
+        raise BadFile(path, None, "was written by a newer torquepass; upgrade to open it")
+    return read_json(path, shape)
 
 
 def write_json(path: Path, value: object) -> None:
+    """Never writes a file that is too large for `read_json`."""
+    content = msgspec.json.format(msgspec.json.encode(value)) + b"\n"
+    if len(content) > SIZE_LIMIT or content.count(b"\n") > LINE_LIMIT:
+        problem = "would grow too large to read; remove what is no longer used"
+        raise BadFile(path, None, problem)
     with replacing(path) as draft:
-        draft.write_bytes(msgspec.json.format(msgspec.json.encode(value)) + b"\n")
+        draft.write_bytes(content)
 
 
 @contextmanager
@@ -111,8 +200,36 @@ def replacing(path: Path) -> Iterator[Path]:
             yield draft
             with draft.open("r+b") as file:
                 os.fsync(file.fileno())
-            draft.replace(path)
+            _move(draft, path)
         finally:
-            draft.unlink(missing_ok=True)
+            with suppress(OSError):
+                draft.unlink()
     except OSError as error:
         raise BadFile(path, None, f"cannot be written ({error.strerror})") from error
+
+
+def flush_folder(folder: Path) -> None:
+    """So that the names in it outlast a power cut. Windows and some disks cannot do this."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def _move(draft: Path, path: Path) -> None:
+    """Windows cannot replace a file that is open. A virus scanner lets go of it in a moment."""
+    for pause_s in (0, *_PAUSES_S):
+        time.sleep(pause_s)
+        try:
+            draft.replace(path)
+        except OSError as error:
+            busy = getattr(error, "winerror", None) in _HELD_OPEN or error.errno == errno.EBUSY
+            # A folder and a read-only file are also "access denied".
+            if not (busy and path.is_file() and os.access(path, os.W_OK)):
+                raise
+        else:
+            return
+    problem = "is open in another program; close the viewer or program that has it, and try again"
+    raise BadFile(path, None, problem)

@@ -1,27 +1,27 @@
-"""Lets one program at a time read, change and write back a file in the home folder."""
+"""Lets one program at a time change a file. A lock ends with its process, however that ends."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from torquepass.errors import BadFile
+from torquepass.errors import BadFile, BadInput, StorageFault
 
 _WAIT_S = 30
 
 
-@contextmanager
-def locked(path: Path) -> Iterator[None]:
-    lock = FileLock(path.with_name(f".{path.name}.lock"))
+def take_lock(path: Path, in_use: BadInput, wait_s: float = 0) -> AbstractContextManager[object]:
+    """Takes the lock at once, and holds it until the end of the `with` that it is given to."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        lock.acquire(timeout=_WAIT_S)
+        return FileLock(path, thread_local=False).acquire(timeout=wait_s)
     except Timeout as error:
-        raise BadFile(path, None, "is being changed by another torquepass; try again") from error
+        raise in_use from error
     except OSError as error:
-        raise BadFile(path, None, f"cannot be written ({error.strerror})") from error
-    try:
-        yield
-    finally:
-        lock.release()
+        raise StorageFault(f"{path.parent} cannot be written ({error.strerror})") from error
+
+
+def locked(path: Path) -> AbstractContextManager[object]:
+    """For reading a file, changing it and writing it back."""
+    in_use = BadFile(path, None, "is being changed by another torquepass; try again")
+    return take_lock(path.with_name(f".{path.name}.lock"), in_use, _WAIT_S)

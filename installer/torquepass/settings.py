@@ -1,31 +1,55 @@
-"""The site's settings file."""
+"""This machine's settings file, and the settings that a site document brings."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, ValidationError, convert
 
-from torquepass import paths
-from torquepass.files import read_toml
+from torquepass.errors import BadFile
+from torquepass.files import read_json, read_toml
+from torquepass.layers import is_the_sites, layers
+from torquepass.tolerances import Tolerances as Tolerances
+from torquepass.tolerances import WrenchChecks as WrenchChecks
 
-Percent = Annotated[float, Meta(gt=0, le=20)]
+SITE_FILE_NAME = "settings.json"
 
-
-class Tolerances(Struct, frozen=True, forbid_unknown_fields=True):
-    """How readings are judged. The makers give none, so the defaults are ours."""
-
-    partial_percent: Percent = 10
-    full_percent: Percent = 5
-    overtorque_percent: Percent = 10
-    replace_above_percent: Annotated[float, Meta(ge=100, le=150)] = 120
-    turn_deg: Annotated[float, Meta(gt=0, le=30)] = 3
-    laps: Annotated[int, Meta(ge=1, le=100)] = 10
+Hours = Annotated[float, Meta(gt=0, le=100_000)]
+Paper = Literal["a4", "letter"]
 
 
 class Settings(Struct, frozen=True, forbid_unknown_fields=True):
     units: Literal["metric", "imperial"] = "metric"
     tolerances: Tolerances = Tolerances()
+    wrench_checks: WrenchChecks = WrenchChecks()
+    paper: Paper | None = None
+    company: Annotated[str, Meta(max_length=120)] = ""
+    logo: str = ""
+    """A PNG or JPEG file, named from the folder of the settings."""
+    recheck_after_h: Hours | dict[str, Hours] | None = None
+    """For every installation, or by the name of its procedure."""
+
+    def recheck_hours(self, procedure: str) -> float | None:
+        hours = self.recheck_after_h
+        return hours.get(procedure) if isinstance(hours, dict) else hours
 
 
 def load_settings() -> Settings:
-    path = paths.home() / "settings.toml"
-    return read_toml(path, Settings) if path.exists() else Settings()
+    return convert(stated_settings(), Settings)
+
+
+def stated_settings() -> dict[str, Any]:
+    """Only those that some layer states. A table comes whole from one layer."""
+    stated: dict[str, Any] = {}
+    for folder in layers():
+        if is_the_sites(folder):
+            theirs = read_json(folder / SITE_FILE_NAME, dict[str, Any])
+            # A site brings its logo along, and can name no file of this machine.
+            stated |= theirs | ({"logo": str(folder / "logo")} if theirs.get("logo") else {})
+            try:
+                convert(stated, Settings)
+            except ValidationError as error:
+                problem = f"cannot be used ({str(error)[:200]}); a newer torquepass may know it"
+                raise BadFile(folder / SITE_FILE_NAME, None, problem) from error
+        elif (path := folder / "settings.toml").exists():
+            read_toml(path, Settings)  # For errors that name the line.
+            stated |= read_toml(path, dict[str, Any])
+    return stated

@@ -30,3 +30,21 @@ def field(label: str, text: str, limit: int = NAME_LIMIT) -> str:
 def wire_text(raw: bytes) -> str:
     """Raw bytes as ASCII, with backslash escapes that give the same bytes back."""
     return raw.decode("latin-1").encode("unicode_escape").decode("ascii")
+
+
+def wire_bytes(text: str) -> bytes:
+    """The bytes that `wire_text` was given."""
+    return (
+        text.encode("ascii", "replace")
+        .decode("unicode_escape", "replace")
+        .encode("latin-1", "replace")
+    )
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count} {thing}" if count == 1 else f"{count:,} {thing}s"
+
+
+def capital(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the other letters as they are."""
+    return text[:1].upper() + text[1:]

@@ -27,6 +27,7 @@ class Dimension(StrEnum):
     TEMPERATURE = "degC"
     FORCE = "N"
     STRESS = "MPa"
+    PRESSURE = "bar"
     POWER = "kW"
     SPEED = "rpm"
 
@@ -68,6 +69,11 @@ UNITS = {
     "MPa": Unit(_D.STRESS, "newton/millimeter**2", "mpa n/mm2 n/mm^2", 1),
     "psi": Unit(_D.STRESS, "force_pound/inch**2", "psi", 0),
     "ksi": Unit(_D.STRESS, "kiloforce_pound/inch**2", "ksi"),
+    "bar": Unit(_D.PRESSURE, "bar", "bar barg", 1),
+    "kPa": Unit(_D.PRESSURE, "kilonewton/meter**2", "kpa", 0),
+    # A key has one dimension, so these two carry the g of a gauge pressure.
+    "MPag": Unit(_D.PRESSURE, "newton/millimeter**2", "mpa mpag"),
+    "psig": Unit(_D.PRESSURE, "force_pound/inch**2", "psi psig", 0),
     "kW": Unit(_D.POWER, "kilowatt", "kw kilowatt"),
     "W": Unit(_D.POWER, "watt", "w watt"),
     "hp": Unit(_D.POWER, "horsepower", "hp horsepower"),
@@ -79,9 +85,10 @@ _IMPERIAL = {
     _D.TEMPERATURE: "degF",
     _D.FORCE: "lbf",
     _D.STRESS: "psi",
+    _D.PRESSURE: "psig",
     _D.POWER: "hp",
 }
-_SYMBOLS = {"deg": "°", "degC": "°C", "degF": "°F"}
+_SYMBOLS = {"deg": "°", "degC": "°C", "degF": "°F", "MPag": "MPa", "psig": "psi"}
 
 # pint's full registry takes as long to load as Textual; a test holds these against it.
 _DEFINITIONS = """
@@ -103,6 +110,7 @@ _DEFINITIONS = """
     force_gram = force_kilogram / 1000
     force_pound = 0.45359237 * force_kilogram
     force_ounce = force_pound / 16
+    bar = 1e5 * newton / meter ** 2
     watt = newton * meter / second
     horsepower = 550 * foot * force_pound / second
     degC = kelvin; offset: 273.15
@@ -133,7 +141,7 @@ def _scale(unit: str) -> tuple[float, float]:
 
 
 def to_metric(value: float, unit: str) -> float:
-    """Rounded at the ninth decimal, so that 4 in is 101.6 mm and not a hair under."""
+    """Rounded at the ninth decimal, so that 4 in is 101.6 mm and not 101.599…."""
     factor, offset = _scale(unit)
     return round(value * factor + offset, 9)
 
@@ -174,6 +182,12 @@ def parse_quantity(text: str, dimension: Dimension) -> float:
     return to_metric(*split_quantity(text, dimension))
 
 
+def with_unit(text: str, unit: str) -> str:
+    """A bare number gets `unit`, the one that its form shows. Other text stays as it is."""
+    bare = re.fullmatch(r"[-+]?[\d .,'/-]*\d\.?", plain_characters(text))
+    return f"{text.strip()} {unit}" if bare else text
+
+
 def refuse_thousands_dot(text: str) -> None:
     """For a load, where reading `12.500 Nm` as 12.5 would pass a device that is far too small."""
     if found := re.match(r"([1-9]\d{0,2})\.(\d\d0)(?!\d)", plain_characters(text)):
@@ -185,12 +199,16 @@ def display_unit(dimension: Dimension, imperial: bool) -> str:
     return _IMPERIAL.get(dimension, dimension.value) if imperial else dimension.value
 
 
+def symbol(unit: str) -> str:
+    return _SYMBOLS.get(unit, unit)
+
+
 def format_in(value: float, unit: str) -> str:
     """A metric value written in `unit`, with that unit's symbol."""
     shown = from_metric(value, unit)
     places = 0 if abs(shown) >= 1000 and UNITS[unit].places <= 2 else UNITS[unit].places
     gap = "" if unit == "deg" else " "
-    return f"{format_number(shown, places)}{gap}{_SYMBOLS.get(unit, unit)}"
+    return f"{format_number(shown, places)}{gap}{symbol(unit)}"
 
 
 def format_quantity(value: float, dimension: Dimension, imperial: bool = False) -> str:
@@ -203,3 +221,11 @@ def format_both(value: float, dimension: Dimension) -> str:
     if dimension not in _IMPERIAL:
         return metric
     return f"{metric} ({format_quantity(value, dimension, imperial=True)})"
+
+
+def format_torque(torque_nm: float, imperial: bool = False) -> str:
+    return format_quantity(torque_nm, Dimension.TORQUE, imperial)
+
+
+def torque_in_both(torque_nm: float) -> str:
+    return format_both(torque_nm, Dimension.TORQUE)

@@ -10,8 +10,8 @@ from torquepass import paths
 from torquepass.catalog import load_catalog
 from torquepass.errors import BadInput
 from torquepass.sheets import Hints, read_table
-from torquepass.site.audit import audit
 from torquepass.site.cells import device_columns
+from torquepass.site.check_all import check_all
 from torquepass.site.devices import add_devices
 from torquepass.site.procedures import add_procedure
 
@@ -118,7 +118,7 @@ def test_an_unusual_torque_leaves_a_note_and_is_excused(add):
     row = ROW.replace("30", "300")
     assert add(row, unusual=True) + add(row) == ["added", "unchanged"]
     assert "implausible for M8" in load_catalog().find("Works 60").notes[0]
-    assert [f.excused for f in audit().findings if f.designation == "Works 60"] == [True]
+    assert [f.excused for f in check_all().problems if f.designation == "Works 60"] == [True]
 
 
 def test_screw_groups_keep_their_order_and_must_all_be_tightened(add, install):
@@ -184,8 +184,8 @@ def test_check_names_every_broken_site_file(home):
     for name, content in files.items():
         (home / name).parent.mkdir(exist_ok=True)
         (home / name).write_text(content, encoding="utf-8")
-    findings = json.loads(torquepass("catalog", "check", "--json", status=1).stdout)
-    faults = [finding for finding in findings if not finding["excused"]]
+    problems = json.loads(torquepass("catalog", "check", "--json", status=1).stdout)
+    faults = [problem for problem in problems if not problem["excused"]]
     assert {f["check"] for f in faults if f["designation"] == "B 2"} == {"plausible", "plan"}
     for place in ("a.csv, line 2", "b.csv, line 2", "c.toml, line 1"):
         assert any(place in fault["message"] for fault in faults)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from torquepass import paths
-from torquepass.catalog.check import Finding, check
+from torquepass.catalog.check import Failure, check
 from torquepass.catalog.load import read_families, read_site
 
 
@@ -26,8 +26,8 @@ def edit(folder: Path, designation: str, cells: dict[str, str]) -> None:
         writer.writerows(rows)
 
 
-def faults(folder: Path) -> list[Finding]:
-    return [finding for finding in check(list(read_families(folder))) if not finding.excused]
+def faults(folder: Path) -> list[Failure]:
+    return [problem for problem in check(list(read_families(folder))) if not problem.excused]
 
 
 def test_the_shipped_catalog_is_sound() -> None:
@@ -119,8 +119,8 @@ def test_the_odd_size_is_blamed_and_not_its_series(folder: Path) -> None:
 
 def test_an_excuse_covers_only_the_check_that_it_names(folder: Path) -> None:
     edit(folder, "400 x 495 RfN 7005", {"torque_lbft": "68"})
-    findings = check(list(read_families(folder)))
-    own = {(f.check, f.excused) for f in findings if f.designation == "400 x 495 RfN 7005"}
+    problems = check(list(read_families(folder)))
+    own = {(f.check, f.excused) for f in problems if f.designation == "400 x 495 RfN 7005"}
     assert own == {("rating", True), ("units", False)}
 
 
@@ -147,5 +147,5 @@ def test_a_sites_rows_answer_to_physics_but_not_to_each_other(tmp_path: Path) ->
         "Kiln hub,rfn-7012,8,M12,1450,90,4000,Drawing 4\n",
         encoding="utf-8",
     )
-    findings = check(list(read_site(tmp_path)))
-    assert [(f.designation, f.check) for f in findings] == [("Kiln hub", "plausible")]
+    problems = check(list(read_site(tmp_path)))
+    assert [(f.designation, f.check) for f in problems] == [("Kiln hub", "plausible")]

@@ -47,8 +47,8 @@ def test_every_coupling_plans_both_ways(makers: Catalog) -> None:
     for device in couplings(makers):
         assert planned(makers, device.designation).steps[-1].text == "Refit the guard."
         removal = planned(makers, device.designation, "removal")
-        assert "authority" in removal.steps[1].text
-        assert "step" in removal.steps[1].ours
+        assert "authority" in removal.steps[0].text
+        assert "step" in removal.steps[0].ours
 
 
 def test_a_keyed_ring_flex_needs_no_answers(makers: Catalog) -> None:
@@ -57,11 +57,24 @@ def test_a_keyed_ring_flex_needs_no_answers(makers: Catalog) -> None:
     assert limits(plan) == [(87.5, 88.5), (0, 0.9), (0, 0.6), (0, 0.9), (0, 0.9)]
 
 
-def test_a_single_ring_flex_has_one_pack_and_names_both_gaps(makers: Catalog) -> None:
-    plan = planned(makers, "HS 110-6")
-    assert tightened(plan) == ["pack_1"]
-    assert limits(plan)[0] == (7.1, 8.1)
-    assert any("7.6 mm" in step.text and "8.4 mm" in step.text for step in plan.steps)
+@pytest.mark.parametrize(
+    ("name", "gap", "other"),
+    [
+        ("HS 110-6", 8.4, 7.6),
+        ("XHS 110-6", 8.4, 7.6),
+        ("HS 255-6", 20.5, 19.5),
+        ("GS 70-4", 15.5, 15),
+        ("GS 80-4", 20.6, 21),
+        ("Fenaflex F200", 48, 45),
+    ],
+)
+def test_where_two_tables_disagree_on_a_gap_the_job_has_one_aim(
+    makers: Catalog, name: str, gap: float, other: float
+) -> None:
+    plan = planned(makers, name)
+    least, most = limits(plan)[0]
+    assert (least + most) / 2 == pytest.approx(gap)
+    assert not any(f" {other} mm" in step.text or "halfway" in step.text for step in plan.steps)
 
 
 def test_a_close_coupled_ring_flex_keeps_its_own_gap(makers: Catalog) -> None:
@@ -94,8 +107,8 @@ def test_tnd_misalignments_share_a_budget_as_in_the_papers_examples(
     makers: Catalog, name: str, spacer: str, measured: tuple[float, ...], used: float
 ) -> None:
     plan = planned(makers, name, pack="HD", spacer=spacer)
-    most = [s.max for s in plan.steps if isinstance(s, Measure) and s.budget and s.max]
-    shares = (value / limit for value, limit in zip(measured, most, strict=True))
+    steps = [s for s in plan.steps if isinstance(s, Measure) and s.budget]
+    shares = (step.share_of_budget(value) for value, step in zip(measured, steps, strict=True))
     assert sum(shares) == pytest.approx(used, abs=0.01)
 
 
@@ -113,7 +126,7 @@ def test_tnd_radial_limits_agree_with_equation_7(makers: Catalog) -> None:
 
 def test_the_ht_pack_carries_more_and_bends_less(makers: Catalog) -> None:
     plan = planned(makers, "TND HDH 118", pack="HT", spacer="140 mm")
-    assert (plan.rated_nm, limits(plan)) == (3000, [(0, 1.6), (0, 1.4), (0, 1.5)])
+    assert (plan.rated_nm, limits(plan)) == (3000, [(0, 1.6), (0, 0.7), (0, 1.5)])
 
 
 def test_a_special_spacer_takes_the_limit_of_the_next_shorter(makers: Catalog) -> None:
@@ -123,7 +136,7 @@ def test_a_special_spacer_takes_the_limit_of_the_next_shorter(makers: Catalog) -
 
 
 def test_oco_limits_are_back_on_their_own_rows(makers: Catalog) -> None:
-    assert limits(planned(makers, "TND OCO 47", pack="HD")) == [(0, 0.9), (0, 2), (0, 0.3)]
+    assert limits(planned(makers, "TND OCO 47", pack="HD")) == [(0, 0.9), (0, 1), (0, 0.3)]
     assert limits(planned(makers, "TND OCO 98", pack="HT")) == limits(
         planned(makers, "TND QCQ 98", pack="HT")
     )

@@ -143,14 +143,14 @@ def test_only_a_solid_element_needs_the_preload(makers: Catalog) -> None:
 def test_elements_in_series(makers: Catalog, count: int, factor: float, gap_mm: int) -> None:
     plan = install(makers, "250 x 280 RfN 8006 solid", elements(count, 18, "M16", "12.9"))
     assert plan.rated_nm == pytest.approx(38357 * LBFT * factor, rel=1e-5)
-    assert [step.min for step in plan.steps if isinstance(step, Measure)] == [gap_mm]
+    assert [s.min for s in plan.steps if isinstance(s, Measure) and not s.optional] == [gap_mm]
 
 
 @pytest.mark.parametrize(("screws", "challenged"), [(1, False), (2, True)])
 def test_too_much_clamp_force_is_challenged(makers: Catalog, screws: int, challenged: bool) -> None:
     # GSA-1000 needs 7,527 lbs and allows 10,246; each screw gives 9,050.
     plan = install(makers, "GSA-1000", elements(1, screws, "1/2-13", "SAE 5"))
-    assert any("ratings end" in step.text for step in plan.steps) is challenged
+    assert ("ratings end" in plan.overload) is challenged
 
 
 @pytest.mark.parametrize(

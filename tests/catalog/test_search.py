@@ -47,3 +47,22 @@ def test_every_prefix_of_a_designation_keeps_it_in_the_results(catalog):
         for end in range(len(designation) + 1):
             found = [device.designation for device in catalog.search(designation[:end])]
             assert designation in found, designation[:end]
+
+
+@pytest.mark.parametrize(
+    ("typed", "designation"),
+    [
+        ("RL1108d0.75", "RL1108d 3/4"),
+        ("rl1108 d0,688", "RL1108d 11/16"),
+        ("RfN 7012-IN 3.9375", "3-15/16 RfN 7012-IN"),
+        ("1.0 RfN 7013.0-IN", "1 RfN 7013.0-IN"),
+    ],
+)
+def test_an_inch_size_may_be_a_decimal(catalog, typed, designation):
+    assert catalog.find(typed).designation == designation
+    assert catalog.search(typed)[0].designation == designation
+
+
+def test_a_decimal_near_a_size_is_not_that_size(catalog):
+    with pytest.raises(BadInput, match="no device is called"):
+        catalog.find("RL1108d0.748")

@@ -7,7 +7,7 @@ from support.cli import printed_json, refusal, torquepass
 from support.drivers import TcpCable
 from support.jobs import LOCKING_ASSEMBLY, SHRINK_DISC
 from torquepass.log.store import Log
-from torquepass.runner.journal import CHATTER_LIMIT
+from torquepass.runner.journal import LINE_EVENT_LIMIT
 
 
 def exported():
@@ -84,6 +84,7 @@ def test_a_wrench_in_another_unit_is_converted_and_keeps_its_own_figure(cable, d
     assert events(db, "reading")[0]["pull"].items() >= {"value": 62.5, "unit": "lbf·ft"}.items()
 
 
+@pytest.mark.posix
 def test_the_tail_of_a_line_that_began_before_the_port_opened_is_noise(cable):
     tool = Tool(cable, "line")
     cable.send(b"1")
@@ -136,7 +137,7 @@ def test_endless_noise_takes_bounded_room_and_hides_no_reading(cable, db):
         cable.send(b"\x1b[2J[/]\xff\r\n" * 2000 + b"x" * 100_000 + b"\r\n")
         bench.step(tool)
     noise = events(db, "noise")
-    assert len(noise) == CHATTER_LIMIT + 1
+    assert len(noise) == LINE_EVENT_LIMIT + 1
     assert noise[0]["raw"].startswith(r"\x1b[2J[/]\xff")
 
 
@@ -181,10 +182,14 @@ def test_the_end_of_input_leaves_the_job_open():
     assert "only an open job" in refusal("resume", job["job"], "--protocol", "manual", "--json")
 
 
-def test_a_port_that_is_missing_or_busy_starts_no_job(cable, tmp_path):
+def test_a_port_that_is_missing_starts_no_job(tmp_path):
     missing = refusal(*run_flags(), "--port", tmp_path / "gone", "--protocol", "line", "--json")
     assert "gone" in missing
     assert printed_json("jobs") == []
+
+
+@pytest.mark.posix
+def test_a_port_that_is_busy_starts_no_job(cable):
     tool = Tool(cable)
     with Bench(*run_flags(), *tool.flags) as bench:
         bench.next_prompt()

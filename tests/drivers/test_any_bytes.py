@@ -111,3 +111,17 @@ def test_endless_noise_takes_bounded_memory(protocol):
         tracemalloc.stop()
     assert reported >= 400 * 5000 - 4096
     assert peak < 500_000
+
+
+@each_protocol
+def test_a_stream_with_no_line_end_is_shown_within_two_seconds(protocol):
+    bench, output = ready(protocol), []
+    for _ in range(15):
+        output += bench.feed(b"-00.03a+0015.9d") + bench.wait(0.1)
+    assert only(Noise, output)[0].raw.startswith(b"-00.03a+0015.9d")
+
+
+@each_protocol
+def test_a_nul_after_each_message_is_not_noise(protocol):
+    output = ready(protocol).feed((MESSAGES[protocol][0] + b"\0") * 3)
+    assert (len(only(Reading, output)), only(Noise, output)) == (3, [])

@@ -109,3 +109,39 @@ def test_notices_stand_side_by_side():
     bench.aim(None)
     assert "by hand" not in bench.notice
     assert "--wrench-unit" in bench.notice
+
+
+@pytest.mark.parametrize("pause_s", [0, 2])
+@pytest.mark.parametrize(
+    "form", [b"%d Nm\r\n\0", b"%d Nm\r\0\0\n", b"%d Nm\0\r", b"\x02%d Nm\r\n\x03", b"%d\r\x11"]
+)
+def test_padding_between_lines(form, pause_s):
+    bench = quiet_bench(TorqueUnit.NM)
+    output = [item for n in (61, 62, 63) for item in bench.feed(form % n) + bench.wait(pause_s)]
+    assert [reading.torque for reading in output] == [61, 62, 63]
+
+
+@pytest.mark.parametrize("line", [b"\x0045.0 Nm\r\n", b"14\0\r\n", b"1\x005 Nm\r\n"])
+def test_a_nul_that_may_be_a_damaged_digit(line):
+    bench = quiet_bench(TorqueUnit.NM)
+    assert torques(bench.feed(b"41 Nm\r\n") + bench.wait(1) + bench.feed(line)) == [41]
+
+
+def test_a_lone_nul_costs_no_line():
+    bench = quiet_bench()
+    assert torques(bench.feed(b"\0") + bench.wait(1) + bench.feed(b"41 Nm\r\n")) == [41]
+
+
+def test_the_end_of_a_line_that_was_given_up_is_not_a_line():
+    bench = quiet_bench()
+    assert only(Noise, bench.feed(b" " * 200 + b"14") + bench.wait(2))
+    assert torques(bench.feed(b"5.0 Nm\r\n41 Nm\r\n")) == [41]
+
+
+def test_bytes_that_wait_for_a_line_end_are_shown():
+    bench = quiet_bench()
+    bench.feed(b"41.5 Nm")
+    bench.wait(1.5)
+    assert "'41.5 Nm' with no line end" in bench.notice
+    assert torques(bench.feed(b"\r") + bench.wait(0.1)) == [41.5]
+    assert bench.notice == ""

@@ -21,19 +21,8 @@ from support.drivers import (
     tohnichi_result,
     wait_until,
 )
-from torquepass_drivers import (
-    Connection,
-    Gap,
-    Link,
-    LinkError,
-    LinkState,
-    Noise,
-    Notice,
-    Reading,
-)
+from torquepass_drivers import Connection, Gap, Link, LinkError, LinkState, Noise, Notice, Reading
 from torquepass_drivers.transport import Opener
-
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs ptys")
 
 
 @pytest.fixture
@@ -49,7 +38,7 @@ def tcp():
         yield cable
 
 
-@pytest.fixture(params=["pty", "tcp"])
+@pytest.fixture(params=[pytest.param("pty", marks=pytest.mark.posix), "tcp"])
 def cable(request):
     return request.getfixturevalue(request.param)
 
@@ -144,6 +133,7 @@ def test_every_stored_copy_is_acknowledged_and_no_other(tcp, connect):
     wait_until(lambda: not outcomes)
     assert [next_mid(tcp), next_mid(tcp)] == ["0062", "0062"]
     link.close()
+    assert next_mid(tcp) == "0003"
     with pytest.raises(AssertionError, match="hung up"):
         next_mid(tcp)
     raised, withdrawn = only(Notice, inbox.seen)
@@ -151,18 +141,18 @@ def test_every_stored_copy_is_acknowledged_and_no_other(tcp, connect):
     assert withdrawn.text == ""
 
 
-def test_the_handler_can_set_the_next_target(pty, connect):
+def test_the_handler_can_set_the_next_target(tcp, connect):
     def handler(message):
         if isinstance(message, Reading):
             link.set_target(TARGET)
         return True
 
-    link = connect(pty.port, handler)
-    pty.send(tohnichi_result())
-    assert pty.read_through(b"\n") == b"AT008,06\r\n"
+    link = connect(tcp.port, handler)
+    tcp.send(tohnichi_result())
+    assert tcp.read_through(b"\n") == b"AT008,06\r\n"
 
 
-def test_no_call_follows_a_close_from_the_handler(pty, connect):
+def test_no_call_follows_a_close_from_the_handler(tcp, connect):
     inbox, threads = Inbox(), []
 
     def handler(message):
@@ -171,14 +161,14 @@ def test_no_call_follows_a_close_from_the_handler(pty, connect):
             link.close()
         return inbox(message)
 
-    link = connect(pty.port, handler)
-    pty.send(tohnichi_result(1) + tohnichi_result(2))
+    link = connect(tcp.port, handler)
+    tcp.send(tohnichi_result(1) + tohnichi_result(2))
     inbox.next(Reading)
     threads[0].join(PATIENCE_S)
     assert [type(message) for message in inbox.seen] == [LinkState, Reading]
 
 
-def test_close_does_not_wait_for_a_handler_that_waits_for_it(pty, connect):
+def test_close_does_not_wait_for_a_handler_that_waits_for_it(tcp, connect):
     entered, closed, outcome = threading.Event(), threading.Event(), []
 
     def handler(message):
@@ -186,7 +176,7 @@ def test_close_does_not_wait_for_a_handler_that_waits_for_it(pty, connect):
         outcome.append(closed.wait(PATIENCE_S))
         return True
 
-    link = connect(pty.port, handler)
+    link = connect(tcp.port, handler)
     assert entered.wait(PATIENCE_S)
     link.close()
     closed.set()
@@ -206,6 +196,7 @@ def test_a_tool_that_reads_nothing_is_still_read(cable):
     ("options", "speed", "two_stop_bits"),
     [({}, "B9600", False), ({"baud": 1200, "framing": "8n2"}, "B1200", True)],
 )
+@pytest.mark.posix
 def test_baud_and_framing_reach_the_port(pty, connect, options, speed, two_stop_bits):
     import termios
 
@@ -217,6 +208,7 @@ def test_baud_and_framing_reach_the_port(pty, connect, options, speed, two_stop_
     assert bool(flags & termios.CSTOPB) is two_stop_bits
 
 
+@pytest.mark.posix
 def test_a_port_is_in_use_until_its_link_closes(pty, connect):
     first = connect(pty.port, Inbox())
     with pytest.raises(LinkError, match=f"{pty.port} is in use"):
@@ -249,9 +241,9 @@ def test_a_port_is_in_use_until_its_link_closes(pty, connect):
         ({"usb_serial": "NO-SUCH-1"}, "NO-SUCH-1 is not plugged in"),
     ],
 )
-def test_a_refusal_is_one_line_with_a_way_out(pty, connect, options, named):
+def test_a_refusal_is_one_line_with_a_way_out(connect, options, named):
     with pytest.raises(LinkError, match=named) as refusal:
-        connect(handler=Inbox(), **{"port": pty.port, **options})
+        connect(handler=Inbox(), **{"port": "no-such-port", **options})
     assert "\n" not in str(refusal.value)
 
 
@@ -264,7 +256,54 @@ def test_nothing_listening(connect):
 
 
 @pytest.mark.skipif(sys.platform != "win32" and os.geteuid() == 0, reason="root opens any port")
+@pytest.mark.posix
 def test_no_permission(pty, connect):
     Path(pty.port).chmod(0)
     with pytest.raises(LinkError, match="No permission"):
         connect(pty.port, Inbox())
+
+
+def notice_with(inbox, text):
+    wait_until(lambda: any(text in notice.text for notice in only(Notice, inbox.seen)))
+    return only(Notice, inbox.seen)[-1].text
+
+
+def test_another_program_is_named_until_it_leaves(tcp, connect):
+    inbox = Inbox()
+    connect(tcp.port, inbox, "open-protocol")
+    assert next_mid(tcp) == "0001"
+    tcp.send(telegram(4, "000196"))
+    assert next_mid(tcp) == "0060"
+    tcp.cut()
+    assert "cable" not in notice_with(inbox, "Another program is connected")
+    tcp.restore()
+    accept_subscription(tcp)
+    inbox.expect_link(True)
+    wait_until(lambda: only(Notice, inbox.seen)[-1].text == "")
+
+
+@pytest.mark.parametrize(
+    ("protocol", "named"),
+    [("open-protocol", "hangs up without an answer"), ("line", "opens and closes again")],
+)
+def test_a_tool_that_hangs_up_at_once_is_named(tcp, connect, protocol, named):
+    inbox = Inbox()
+    connect(tcp.port, inbox, protocol)
+
+    def hang_up_until_named():
+        tcp.cut()
+        return any(named in notice.text for notice in only(Notice, inbox.seen))
+
+    wait_until(hang_up_until_named)
+
+
+@pytest.mark.posix
+def test_a_port_that_stays_away_is_named(pty, connect):
+    inbox = Inbox()
+    connect(pty.port, inbox)
+    inbox.expect_link(True)
+    pty.cut()
+    notice_with(inbox, "does not exist")
+    pty.restore()
+    wait_until(lambda: only(Notice, inbox.seen)[-1].text == "")
+    assert [state.up for state in only(LinkState, inbox.seen)] == [True, False, True]

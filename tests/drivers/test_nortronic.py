@@ -106,3 +106,11 @@ def test_a_wrench_that_is_switched_on_late_gets_its_target():
     bench.aim(TARGET)
     assert only(bytes, bench.wait(6)) == [b"RE:2\r\n"]
     assert only(bytes, bench.feed(b"OK:2\r\n")) == [SET_TARGET]
+
+
+def test_a_wrench_that_never_answers_is_named():
+    bench = Bench("nortronic")
+    bench.wait(6)
+    assert "does not answer" in bench.notice
+    bench.feed(b"OK:2\r\n")
+    assert bench.notice == ""

@@ -76,8 +76,8 @@ def test_loosening_and_a_negative_angle():
         *({"torque": text} for text in ("000000", "      ", "   nan", "125.50")),
         *({"kind": f"0{kind}"} for kind in (3, 4, 5, 6, 8)),
         {"unit": "7"},
-        {"unit": " "},
-        {"angle": "     "},
+        {"angle": "0x037"},
+        {"at": {121: "7"}},
     ],
     ids=str,
 )
@@ -183,3 +183,83 @@ def test_a_gap_across_a_reconnection_is_shown_once():
 )
 def test_a_gap_across_a_restart(last, gaps):
     assert only(Gap, subscribed(last_result_id=last).feed(controller_result(44))) == gaps
+
+
+@pytest.mark.parametrize("revision", [3, 4, 5, 6, 7, 998])
+def test_higher_revisions(revision):
+    [reading] = subscribed().feed(controller_result(revision=revision, unit="2"))
+    assert (reading.torque, reading.unit, reading.angle_deg) == (125.5, TorqueUnit.LBF_FT, 37)
+
+
+def test_the_light_revision():
+    time = "2026-03-01:08:15:00"
+    body = f"{'':25}01002000600012111012550{37:05}{time}{time}{41:010}"
+    [reading] = subscribed(unit=TorqueUnit.NM).feed(telegram(61, body, "999"))
+    assert (reading.torque, reading.angle_deg, reading.result_id) == (125.5, 37, f"41 {time}")
+
+
+def test_a_revision_from_a_later_release_counts_only_if_nothing_has_moved():
+    numbers = {182: "24", 190: "25", 211: "28", 302: "41", 413: "48", 416: "49", 515: "55"}
+    assert only(Reading, subscribed().feed(controller_result(revision=9, at=numbers)))
+    assert not only(Reading, subscribed().feed(controller_result(revision=9)))
+
+
+def test_the_second_error_field_is_read():
+    message = controller_result(revision=6, at={121: "0", 148: "0" * 10, 517: f"{1 << 5:010}"})
+    assert subscribed().feed(message)[0].tool_fault == "reaction bar failed"
+
+
+@pytest.mark.parametrize(
+    ("at", "width"),
+    [(98, 2), (121, 1), (148, 10), (213, 5), (304, 10), (346, 19), (415, 1), (418, 2)],
+)
+def test_a_blank_field_does_not_cost_the_result(at, width):
+    bench, blank = subscribed(), {148: "0" * 10, at: " " * width}
+    first, other = (controller_result(n, torque=f"0125{n}", at=blank) for n in (41, 42))
+    readings = only(Reading, bench.feed(first, first, other))
+    assert [(r.torque, r.unit, r.clockwise, r.late, r.tool_fault) for r in readings] == [
+        (torque, TorqueUnit.NM, True, False, None) for torque in (125.41, 125.41, 125.42)
+    ]
+    assert readings[0].angle_deg == (None if at == 213 else 37)
+    assert readings[0].result_id == readings[1].result_id != readings[2].result_id
+    assert ("--wrench-unit" in bench.notice) is (at == 415)
+
+
+@pytest.mark.parametrize("revision", [2, 3])
+@pytest.mark.parametrize("strategy", ["01", "07", "08", "10", "12", "24", "25", "99"])
+def test_a_reverse_strategy_is_anticlockwise(revision, strategy):
+    reading = subscribed().feed(controller_result(revision=revision, at={98: strategy}))[-1]
+    assert reading.clockwise is (strategy not in {"07", "08", "12", "25"})
+
+
+def lateness(bench, *results):
+    """Each result is a number and an hour."""
+    output = bench.feed(
+        *(controller_result(n, time=f"2026-03-01:{h:02}:00:00") for n, h in results)
+    )
+    return [reading.late for reading in only(Reading, output)], only(Gap, output)
+
+
+@pytest.mark.parametrize(
+    ("results", "late", "gaps"),
+    [
+        ([(41, 8), (1, 2), (2, 3), (3, 3)], [0, 1, 0, 0], []),
+        ([(41, 8), (1, 2), (1, 2), (4, 3)], [0, 1, 1, 0], [Gap(2, 3)]),
+        ([(1, 8), (2, 9), (1, 2), (2, 3), (3, 4)], [0, 0, 1, 0, 0], []),
+        ([(41, 8), (1, 9), (2, 9)], [0, 0, 0], []),
+        ([(41, 5), (44, 8), (42, 6), (43, 7), (45, 9)], [0, 0, 1, 1, 0], [Gap(42, 43)]),
+        ([(41, 5), (43, 8), (7, 1), (42, 6), (44, 9)], [0, 0, 1, 1, 0], [Gap(42, 42)]),
+    ],
+    ids=["restart", "copy", "same ids", "later clock", "missed ones", "one old, one missed"],
+)
+def test_ids_that_start_over(results, late, gaps):
+    assert lateness(subscribed(), *results) == (late, gaps)
+
+
+def test_ids_that_started_over_before_a_resume():
+    bench = subscribed(last_result_id="41 2026-03-01:08:00:00")
+    assert lateness(bench, (1, 2), (2, 3), (3, 4)) == ([True, False, False], [])
+
+
+def test_leaving_stops_the_session():
+    assert sent(subscribed().codec.leaving(0)) == ["0003/1"]

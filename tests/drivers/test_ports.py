@@ -1,5 +1,3 @@
-import sys
-
 import pytest
 
 from torquepass_drivers import LinkError
@@ -32,8 +30,26 @@ def test_a_shared_serial_number_is_not_followed():
         locate("COM9", "0001", PORTS)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs symbolic links")
+@pytest.mark.posix
 def test_a_serial_number_is_learnt_through_a_symbolic_link(tmp_path):
     (tmp_path / "by-id").symlink_to(tmp_path / "ttyUSB0")
     ports = [PortInfo(str(tmp_path / "ttyUSB0"), "", "WRENCH")]
     assert unique_usb_serial_at(str(tmp_path / "by-id"), ports) == "WRENCH"
+
+
+@pytest.mark.parametrize("usb_serial", ["0001", "0", "A50285BI"])
+def test_a_factory_serial_number_is_not_followed_to_another_port(usb_serial):
+    ports = [PortInfo("COM6", "clone", usb_serial)]
+    assert locate("COM6", usb_serial, ports) == "COM6"
+    with pytest.raises(LinkError, match="COM6 may be another"):
+        locate("COM5", usb_serial, ports)
+
+
+@pytest.mark.parametrize("spelling", ["COM4", "com4", "COM4:", r"\\.\COM4"])
+def test_windows_ports_are_compared_without_opening_any(monkeypatch, spelling):
+    opened = []
+    with monkeypatch.context() as patch:
+        patch.setattr("sys.platform", "win32")
+        patch.setattr("os.path.realpath", opened.append)
+        found = unique_usb_serial_at(spelling, PORTS)
+    assert (found, opened) == ("WRENCH", [])

@@ -21,7 +21,7 @@ from torquepass_drivers.simulator import SimulatedWrench
 from torquepass_drivers.simulator.serve import Server
 
 PROTOCOLS = ["tohnichi", "nortronic", "open-protocol", "line"]
-PTY = pytest.param("pty", marks=pytest.mark.skipif(sys.platform == "win32", reason="needs ptys"))
+PTY = pytest.param("pty", marks=pytest.mark.posix)
 
 
 @contextmanager

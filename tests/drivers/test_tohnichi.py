@@ -120,6 +120,8 @@ def test_gap_across_a_restart_needs_the_same_wrench(tool, gaps):
         (125, 118.75, 131.25, TorqueUnit.NM, b"AT008,06 AT037,131.2,125.0"),
         (62.5, 50, 74.99, TorqueUnit.LBF_FT, b"AT008,09 AT037,074.9,062.5"),
         (1.4, 1.33, 1.47, TorqueUnit.KGF_M, b"AT008,03 AT037,01.47,01.40"),
+        (125, 112.5, 125, TorqueUnit.NM, b"AT008,06 AT037,125.0,124.9"),
+        (10.06, 10.02, 10.14, TorqueUnit.NM, b"AT008,06 AT037,10.14,10.06"),
         (1200, 1140, 1260.9, TorqueUnit.LBF_IN, b"AT008,08 AT037,1260.,1200."),
     ],
 )
@@ -134,7 +136,7 @@ def test_limits_stay_inside_the_window(torque):
     target = Target(torque=torque, low=torque * 0.95, high=torque * 1.05, unit=TorqueUnit.NM)
     _, upper, lower = commands(target)[1].strip().split(b",")
     assert len(upper) == len(lower) == 5
-    assert target.low <= float(lower) <= float(upper) <= target.high + 1e-9
+    assert target.low <= float(lower) < float(upper) <= target.high + 1e-9
     assert float(lower) == pytest.approx(torque, rel=0.01)
 
 

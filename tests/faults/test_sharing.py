@@ -1,10 +1,12 @@
 """Two programs on one log, and a clock that cannot be trusted."""
 
+import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 from support.bench import Bench, Tool, run_flags
 from support.cli import printed_json, refusal, torquepass
-from support.drivers import PtyCable
+from support.drivers import TcpCable, any_cable
 from support.jobs import SHRINK_DISC, Play, plan_for
 from torquepass.log.store import Log
 
@@ -19,10 +21,20 @@ def test_the_second_program_to_resume_a_job_is_refused(cable):
         assert second.next_prompt()["screw"] == 5
 
 
+def test_a_job_starts_while_another_program_is_slow_to_write(db):
+    with Log(db, create=True) as log, closing(TcpCable()) as cable:
+        log.sql.execute("BEGIN IMMEDIATE")
+        with Bench(*run_flags(), *Tool(cable).flags) as bench:
+            cable.client()  # The port opens just before the job is stored.
+            time.sleep(1)
+            log.sql.rollback()
+            assert bench.next_prompt()["kind"] == "confirm"
+
+
 def test_two_jobs_make_and_share_one_log(tmp_path):
     def work(name):
         (tmp_path / name).mkdir()
-        tool = Tool(PtyCable(tmp_path / name), serial=name)
+        tool = Tool(any_cable(tmp_path / name), serial=name)
         with Bench(*run_flags(SHRINK_DISC), *tool.flags) as bench:
             return bench.until(tool)["status"]
 

@@ -1,6 +1,5 @@
 """The log cannot be written in mid-pass."""
 
-import resource
 import sqlite3
 from contextlib import closing, contextmanager
 
@@ -20,6 +19,8 @@ from torquepass.wrenches.setup import Setup
 @contextmanager
 def full_disk(bench, db):
     """The kernel refuses every write to a file, as it does when there is no room."""
+    import resource
+
     limits = resource.prlimit(bench.process.pid, resource.RLIMIT_FSIZE)
     resource.prlimit(bench.process.pid, resource.RLIMIT_FSIZE, (0, limits[1]))
     yield "disk may be full"
@@ -33,12 +34,15 @@ def locked_log(bench, db):
         yield "locked by another program"
 
 
+FAULTS = [pytest.param(full_disk, marks=pytest.mark.posix), locked_log]
+
+
 def stored(db):
     with Log(db, read_only=True) as log:
         return list(log.rows("SELECT screw, verdict FROM readings ORDER BY seq"))
 
 
-@pytest.mark.parametrize("fault", [full_disk, locked_log])
+@pytest.mark.parametrize("fault", FAULTS)
 def test_the_job_holds_says_why_and_goes_on_once_it_can(cable, db, fault):
     tool = Tool(cable)
     with Bench(*run_flags(), *tool.flags) as bench:
@@ -74,13 +78,14 @@ def test_leaving_during_the_hold_says_what_was_not_stored(cable, db):
         assert "could not be stored" in bench.process.stderr.read()
 
 
-def test_a_controller_is_not_acknowledged_until_its_result_is_stored(cable, db):
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_controller_is_not_acknowledged_until_its_result_is_stored(cable, db, fault):
     tool = Tool(cable, "open-protocol")
     with Bench(*run_flags(), *tool.flags) as bench:
         tool.greet()
         bench.until(tool, kind="tighten")
         result = tool.result(60, 30)
-        with full_disk(bench, db):
+        with fault(bench, db):
             cable.send(result)
             assert bench.next_prompt()["kind"] == "hold"
         assert bench.verdict()["verdict"] == "ok"

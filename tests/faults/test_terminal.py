@@ -1,16 +1,20 @@
 """The real program on a real terminal."""
 
+import pytest
+
 from support.bench import Bench, Tool, run_flags
 from support.cli import COMMAND, printed_json
 from support.drivers import PATIENCE_S
 from support.jobs import Play, plan_for
 from support.terminal import Terminal
 
+pytestmark = pytest.mark.posix
+
 
 def test_a_job_outlives_a_resized_and_then_a_closed_terminal(catalog, cable, db):
     job = Play(plan_for(catalog)).until("tighten").save(db).id
     tool = Tool(cable)
-    with Terminal([*COMMAND, "resume", job, *tool.flags]) as terminal:
+    with Terminal([*COMMAND, "resume", job, "--technician", "A", *tool.flags]) as terminal:
         terminal.see("TARGET 62.5")
         for size in ((12, 3), (200, 60), (40, 12), (80, 24)):
             terminal.resize(*size)
@@ -30,7 +34,7 @@ def test_run_asks_for_a_missing_figure_and_says_how_to_go_on():
             ("Number of screws", "10\r"),
             ("The document", "Leaflet 4\r"),
             ("Keep these figures", "\r"),
-            ("10 × M6", "\x11"),
+            ("○10", "\x11"),
         ):
             terminal.see(question)
             terminal.settle()
@@ -38,16 +42,22 @@ def test_run_asks_for_a_missing_figure_and_says_how_to_go_on():
         terminal.see("torquepass resume")
         assert terminal.process.wait(PATIENCE_S) == 1
     with Terminal([*COMMAND, "resume", printed_json("jobs")[0]["job"][:8]]) as terminal:
-        for question, answer in (("Which wrench?", "\x1b[F\r"), ("Adapter length", "\r")):
+        for question, answer in (
+            ("Who is working now?", "\x1b[B\r"),
+            ("Which wrench?", "\x1b[F\r"),
+            ("Adapter length", "\r"),
+        ):
             terminal.see(question)
             terminal.settle(0.3)
             terminal.type(answer)
-        terminal.see("10 × M6")
+        terminal.see("○10")
 
 
 def test_letters_typed_in_a_burst_belong_to_the_value_and_otherwise_to_the_screen(catalog, db):
     job = Play(plan_for(catalog)).until("measure").save(db).id
-    with Terminal([*COMMAND, "resume", job, "--protocol", "manual"]) as terminal:
+    with Terminal(
+        [*COMMAND, "resume", job, "--technician", "A", "--protocol", "manual"]
+    ) as terminal:
         terminal.see("Measure the shaft")
         terminal.settle()
         terminal.type("3.936 in\r")
@@ -58,7 +68,9 @@ def test_letters_typed_in_a_burst_belong_to_the_value_and_otherwise_to_the_scree
 
 def test_two_enters_that_arrive_together_close_only_their_form(catalog, db):
     job = Play(plan_for(catalog)).until("tighten").save(db).id
-    with Terminal([*COMMAND, "resume", job, "--protocol", "manual"]) as terminal:
+    with Terminal(
+        [*COMMAND, "resume", job, "--technician", "A", "--protocol", "manual"]
+    ) as terminal:
         for text, keys in (
             ("TARGET", "w"),
             ("Which wrench?", "\x1b[F\r"),
@@ -80,7 +92,7 @@ def fail(screen):
     passphrase = "open" + "sesame"
     return 1 / 0
 
-HomeScreen._list = fail
+HomeScreen._read_jobs = fail
 main()
 """
     with Terminal([COMMAND[0], "-c", code]) as terminal:

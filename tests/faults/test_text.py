@@ -9,7 +9,7 @@ from pypdf import PdfReader
 
 from support.bench import Tool
 from support.cli import printed_json, torquepass
-from support.screens import drive, enter, screen_text, see
+from support.screens import drive, enter, screen_text, see, until
 from support.signoff import PASSPHRASE, make_key
 from torquepass.tui.home import HomeScreen
 
@@ -69,7 +69,7 @@ def test_text_stays_text_from_the_keyboard_and_the_wire_to_every_paper(home, db,
             ("Asset", [TYPED, TYPED]),
             ("Which wrench?", None),
             ("Adapter length", None),
-            ("Count the screws", None),
+            ("Lock out the drive", None),
             ("At most", [TYPED]),
             ("does not start with a number", ["2 mm"]),
         ):
@@ -79,9 +79,13 @@ def test_text_stays_text_from_the_keyboard_and_the_wire_to_every_paper(home, db,
             if not answers:
                 await pilot.press("enter")
         await shown(pilot, "out of limits")
+        job_screen = pilot.app.screen
         await pilot.press("d")
+        await until(pilot, lambda: pilot.app.screen is not job_screen)
         await enter(pilot, TYPED)
         await enter(pilot, TYPED)
+        await shown(pilot, "Count the screws")
+        await pilot.press("enter")
         await shown(pilot, f"! {SHOWN}")
         cable.send(TYPED.encode() + b"\r\n")
         tool.pull(30, 30)
@@ -113,4 +117,4 @@ def test_text_stays_text_from_the_keyboard_and_the_wire_to_every_paper(home, db,
     assert (asset.value, asset.data_type) == (SHOWN, "s")
     torquepass("report", job["job"], "-o", tmp_path / "out.pdf")
     page = PdfReader(tmp_path / "out.pdf").pages[0].extract_text()
-    assert page.count(SHOWN.replace("技", "[U+6280]")) >= 5
+    assert page.count(SHOWN) >= 5

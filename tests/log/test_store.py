@@ -1,6 +1,7 @@
 import shutil
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -96,9 +97,11 @@ def test_every_command_refuses_a_bad_file(db, play, make, command):
     assert files_in(db.parent) == before
 
 
+@pytest.mark.posix
 @pytest.mark.parametrize("command", ["backup", "export --format log -o"])
 def test_a_full_disk_leaves_no_part_of_a_copy(db, play, command):
-    resource = pytest.importorskip("resource")
+    import resource
+
     play.save(db)
     copy = db.with_name("copy.db")
     limit = (40_000, 40_000)
@@ -135,3 +138,27 @@ def test_a_job_with_its_tail_cut_off_cannot_be_opened(db, play):
     sql(db, "DELETE FROM events WHERE seq = ?", last)
     with Log(db) as log, pytest.raises(BrokenHistory, match=f"event {last}: is missing"):
         log.history(play.id)
+
+
+def test_a_commit_waits_for_the_disk(db):
+    """No kill can show this: only a power cut loses what the system has not written yet."""
+    for _ in ("new", "opened again"):
+        with Log(db, create=True) as log:
+            assert list(log.rows("PRAGMA synchronous")) == [(2,)]
+
+
+def test_a_log_of_release_1_0_gains_its_columns_only_when_it_is_written_to(db, play):
+    shutil.copy(Path(__file__).parents[1] / "fixtures" / "1.0" / "log.db", db)
+    with Log(db, read_only=True) as reader:
+        before = list(reader.job_rows("ORDER BY job"))
+        assert sql(db, "PRAGMA user_version") == [(1,)]
+        play.save(db)
+        assert list(reader.job_rows("WHERE job != ? ORDER BY job", (play.id,))) == before
+    assert sql(db, "PRAGMA user_version") == [(2,)]
+    with Log(db, read_only=True) as log:
+        assert list(log.job_rows("WHERE rules = 1 ORDER BY job")) == before
+
+
+def test_a_job_under_unknown_rules_asks_for_an_upgrade(catalog):
+    with pytest.raises(BrokenHistory, match="newer torquepass; upgrade"):
+        Play(plan_for(catalog), rules=99)

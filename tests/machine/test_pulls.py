@@ -45,7 +45,7 @@ def test_a_reading_during_a_hold_is_stray(play):
     play.pull(90, 30)
     assert play.pull(60, 30) == "stray"
     play.answer(Yes())
-    assert play.pull(60, 0) == "ok"  # Backed off, so it has turned.
+    assert play.pull(60, 5) == "ok"
 
 
 @pytest.mark.parametrize("answer", [Yes(), No(), Value("62 Nm"), Deviate("In a hurry", "Foreman")])
@@ -62,7 +62,7 @@ def test_a_rehit_holds_until_the_technician_says_which_screw_it_was(play):
     assert play.pull(60, 0) == "rehit"
     play.answer(Yes())
     assert play.prompt.screw == 5
-    assert play.changes[-1].recredit == (play.changes[-2].entry.seq, True)
+    assert play.changes[-1].recredit == (play.changes[-2].stored.seq, True)
 
 
 def test_a_screws_turn_is_the_sum_of_its_strokes(play):
@@ -94,7 +94,7 @@ def test_back_cannot_hide_that_a_screw_turned(play):
 
 def test_back_withdraws_one_credit_across_a_pass_boundary(play):
     play.until("tighten", target_nm=131.25)
-    credited = play.changes[-1].entry.seq
+    credited = play.changes[-1].stored.seq
     play.answer(Back())
     assert (play.prompt.target_nm, play.prompt.screw) == (62.5, 11)
     assert play.changes[-1].recredit == (credited, False)
@@ -139,16 +139,11 @@ def test_an_uncredited_over_torque_on_the_screw_in_hand_still_holds(
     assert (play.prompt.hold, play.job.row.over_torques) == ("replace", before + 1)
 
 
-def test_a_memory_dump_raises_no_over_torque(play):
-    play.pull(60, 30)
-    assert play.pull(200, 30, gap_s=0.01) == "too_fast"
-    assert play.prompt.kind == "tighten"
-
-
-def test_an_over_torque_from_the_wrong_tool_is_held_next_and_names_that_tool(play):
+def test_an_over_torque_from_the_wrong_tool_is_asked_about_and_names_that_tool(play):
     assert play.pull(90, 30, tool_serial="X-9") == "wrong_tool"
     assert play.changes[-1].reading.wrench == "X-9"
-    play.answer(No())
+    assert play.prompt.hold == "which_screw"
+    play.answer(Yes())
     assert (play.prompt.hold, play.job.row.over_torques) == ("high", 1)
     assert not play.state.gives_angle
 

@@ -87,3 +87,9 @@ def test_a_coupling_includes_the_shrink_disc_procedure_for_each_hub(catalog):
         "pack_1": "cross",
         "pack_2": "cross",
     }
+
+
+def test_an_uneven_gap_leads_back_to_the_first_pass(catalog):
+    steps = plan_for(catalog, "36 RfN 4071").steps
+    (gap,) = (step for step in steps if "even all the way round" in step.text)
+    assert gap.redo == [step.kind for step in steps].index("tighten")

@@ -10,12 +10,14 @@ SHARDS = 4
 
 
 @pytest.mark.parametrize("shard", range(SHARDS))
-@pytest.mark.parametrize("work", ["install", "removal"])
+@pytest.mark.parametrize("work", ["install", "removal", "recheck"])
 def test_every_devices_plan_builds_and_checks_each_group_that_it_tightens_in_stages(
     catalog, work, shard
 ):
     for device in catalog.devices[shard::SHARDS]:
         steps = answered_plan(catalog, device, work).steps
+        assert steps[0].text.startswith("Lock out the drive"), device.designation
+        assert not any("Lock out" in step.text for step in steps[1:]), device.designation
         staged = {step.screws for step in steps if isinstance(step, Tighten) and step.share < 1}
         checked = {step.screws for step in steps if isinstance(step, Check)}
         assert staged <= checked, device.designation
@@ -23,7 +25,7 @@ def test_every_devices_plan_builds_and_checks_each_group_that_it_tightens_in_sta
 
 
 @pytest.mark.parametrize("pick", [0, -1])
-@pytest.mark.parametrize("work", ["install", "removal"])
+@pytest.mark.parametrize("work", ["install", "removal", "recheck"])
 def test_every_series_is_taken_to_completion(catalog, work, pick):
     """The second round takes each option's last choice, and every branch."""
     for device in {device.series: device for device in catalog.devices[:: pick or 1]}.values():
@@ -34,11 +36,13 @@ def test_every_series_is_taken_to_completion(catalog, work, pick):
                 play.answer(No())
             else:
                 play.step()
-        assert play.state.status == "completed", device.designation
+        status = "completed_with_deviations" if play.state.plan.overload else "completed"
+        assert play.state.status == status, device.designation
 
 
 def test_no_procedure_is_left_unused(catalog):
-    used = {device.procedure for device in catalog.devices}
+    """Only a site's own devices use shrink-disc-dry."""
+    used = {device.procedure for device in catalog.devices} | {"shrink-disc-dry"}
     text = "".join(path.read_text(encoding="utf-8") for path in procedure_paths().values())
     assert [
         n for n in procedure_paths() if n not in used and f'procedure = "{n}"' not in text

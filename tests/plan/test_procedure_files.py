@@ -24,6 +24,20 @@ START = (
         ('kind = "tighten"\ntext = "Go"\norder = "cross"\nshare = 2', 8, "share is 2"),
         ('kind = "tighten"\ntext = "Go"\norder = "cross"\nshare = 0.5', 4, "stops short"),
         ('kind = "check"\ntext = "Go"\norder = "cross"\nscrews = "nuts"', 8, "no screw group"),
+        *(
+            pytest.param(f'kind = "confirm"\ntext = "Go"\nwhen = "{when}"', 8, cause, id=when[:20])
+            for when, cause in [
+                ("1+" * 50_000 + "1", "more than 2000 characters"),
+                ("(" * 900 + "1" + ")" * 900, "not an expression"),
+                ("-" * 900 + "1", "nested more than 100 deep"),
+                ("3999999 ** 3999999", "cannot work out"),
+                ("'%999999999d' % 1", "numbers only"),
+                ("[[0] * 99999] * 99999", "numbers only"),
+                ("designation.ljust(9999999999)", "more of Python"),
+                ("[a for a in designation for b in designation]", "more of Python"),
+            ]
+        ),
+        ('kind = "measure"\ntext = "Gap"\nunit = "mm"\nmax = 1\nmethod = "angle"', 8, "unit deg"),
         ('kind = "include"\nprocedure = "own"', 8, "more than 4 deep"),
         ('kind = "include"\nprocedure = "lost"', 8, "no procedure 'lost'"),
     ],

@@ -3,19 +3,28 @@ import io
 import json
 import os
 import subprocess
+import time
+from datetime import datetime
 
 import openpyxl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from support.cli import COMMAND, refusal, torquepass
 from support.jobs import Play
-from support.logs import contents, sql
+from support.logs import SUPERVISOR, contents, sign, sql
+from support.signoff import troubled_job
 from torquepass.log.store import Log
 from torquepass.machine.events import Pull
 from torquepass.machine.judge import judge
-from torquepass.records.export import COLUMNS, lines
+from torquepass.records import audit_cache
+from torquepass.records.export import COLUMNS, lines, write_csv
+from torquepass.records.filters import Filter, find_jobs
 from torquepass.records.workbook import write_xlsx
+from torquepass.signoff.trust import trust
+from torquepass.text import printable
 
 MISREAD = ["=1+1", "007", "+A1", "-2", "@SUM(1)", "1E5", "3/4", "MAR1", "TRUE", "'quoted"]
 PLAIN = ['a,"b"', "Οδός", "http://example.invalid", "<r>&</r>", "{=1}", "100 x 145"]
@@ -75,9 +84,12 @@ def test_a_full_sheet_goes_on_in_another(db, plan):
     with Log(db) as log:
         write_xlsx(lines(log, [play.job.row]), file, sheet_rows=21)
     sheets = [list(sheet.values) for sheet in openpyxl.load_workbook(file)]
-    assert [(rows[0], len(rows)) for rows in sheets] == [(COLUMNS, 21), (COLUMNS, 21), (COLUMNS, 3)]
+    header = (*COLUMNS, "time_utc", "time_local")
+    assert [(rows[0], len(rows)) for rows in sheets] == [(header, 21), (header, 21), (header, 3)]
+    filtered = [sheet.auto_filter.ref for sheet in openpyxl.load_workbook(file)]
+    assert filtered == ["A1:AN21", "A1:AN21", "A1:AN3"]
     seqs = [row[COLUMNS.index("seq")] for rows in sheets for row in rows[1:]]
-    assert seqs == [change.entry.seq for change in play.changes if change.reading]
+    assert seqs == [change.stored.seq for change in play.changes if change.reading]
 
 
 def test_a_training_job_is_exported_only_when_asked_for(db, plan):
@@ -122,7 +134,7 @@ def test_a_failure_half_way_leaves_the_old_file(db, plan, tmp_path, form):
     assert [path.read_bytes() for path in output.parent.iterdir()] == [b"yesterday's"]
 
 
-@pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pty")
+@pytest.mark.posix
 @pytest.mark.parametrize("command", ["verify", "merge", "export"])
 def test_progress_is_shown_only_on_a_terminal(db, plan, tmp_path, command):
     one_pull(plan).save(db)
@@ -134,3 +146,78 @@ def test_progress_is_shown_only_on_a_terminal(db, plan, tmp_path, command):
         subprocess.run([*COMMAND, *arguments], stdout=subprocess.PIPE, stderr=stderr, check=True)
         os.set_blocking(screen, False)
         assert b"100 %" in shown.read(4096)
+
+
+def test_a_second_sheet_has_a_row_for_each_job_and_times_are_dates(catalog, db, plan, tmp_path):
+    troubled = troubled_job(catalog, "=1+1", time="2026-07-01T22:30:00.000Z").save(db)
+    Play(plan, "007", time="no time").save(db)
+    zone = os.environ | {"TZ": "IST-5:30"}
+    torquepass("export", "--format", "xlsx", "-o", tmp_path / "a.xlsx", env=zone)
+    book = openpyxl.load_workbook(tmp_path / "a.xlsx")
+    assert (book.sheetnames, book["jobs"].auto_filter.ref) == (["readings", "jobs"], "A1:AA3")
+    header, *rows = book["jobs"].values
+    unpulled, job = (dict(zip(header, row, strict=True)) for row in rows)
+    assert (unpulled["asset"], unpulled["started_utc"]) == ("007", None)
+    assert (job["job"], job["audit"], job["doubts"], job["faults"]) == (troubled.id, "doubt", 5, 0)
+    assert "above the window" in job["findings"]
+    reading = read_xlsx(tmp_path / "a.xlsx")[0]
+    assert reading["time"] == "2026-07-01T22:30:00.000Z"
+    assert reading["time_utc"] == job["started_utc"] == datetime.fromisoformat("2026-07-01 22:30")
+    if hasattr(time, "tzset"):
+        assert reading["time_local"] == datetime.fromisoformat("2026-07-02 04:00")
+
+
+@given(st.lists(st.text() | st.text(",\"'\r\n= 1"), min_size=1, max_size=5))
+def test_any_text_comes_back_from_csv(texts):
+    file = io.BytesIO()
+    write_csv([(text,) * len(COLUMNS) for text in texts], file, mark=False)
+    _, *rows = csv.reader(io.StringIO(file.getvalue().decode(), newline=""))
+    read = [[cell.removeprefix("'") for cell in row] for row in rows]
+    assert read == [[printable(text)] * len(COLUMNS) for text in texts]
+
+
+@pytest.fixture
+def audit_cells(db):
+    def exported():
+        with Log(db, read_only=True) as log, log.snapshot():
+            first, *_ = lines(log, find_jobs(log, Filter()))
+        return first[COLUMNS.index("audit")], first[COLUMNS.index("trusted")]
+
+    return exported
+
+
+def test_a_remembered_audit_is_used_only_while_nothing_has_changed(
+    db, home, plan, audit_cells, monkeypatch
+):
+    sign(Play(plan).until()).save(db)
+    assert audit_cells() == ("note", False)
+    with monkeypatch.context() as patch:
+        patch.delattr(audit_cache, "job_findings")
+        assert audit_cells() == ("note", False)
+    trust(SUPERVISOR)
+    assert audit_cells() == ("note", True)
+    (home / "settings.toml").write_text("[tolerances]\nturn_deg = 1", "utf-8")
+    assert audit_cells() == ("doubt", True)
+    (home / "settings.toml").unlink()
+    assert audit_cells() == ("note", True)
+    torquepass(
+        *("wrench", "add", "W-100", "--model", "M", "--protocol", "manual"),
+        *("--min", "40 Nm", "--max", "200 Nm"),
+        *("--certificate", "CAL-2291", "--due", "2020-01-01"),
+    )
+    assert audit_cells() == ("doubt", True)
+    sql(db, "UPDATE events SET data = data || ' ' WHERE seq = 20")
+    assert audit_cells()[0] == "fault"
+
+
+def test_a_cache_that_cannot_be_used_costs_only_time(db, home, plan, audit_cells):
+    one_pull(plan).save(db)
+    cache = home / audit_cache.FILE_NAME
+    expected = audit_cells()
+    sql(cache, "UPDATE audits SET answer = x'c1'")
+    assert audit_cells() == expected
+    cache.write_bytes(b"rubbish" * 1000)
+    assert audit_cells() == expected
+    assert not cache.exists()
+    cache.mkdir()
+    assert audit_cells() == expected

@@ -60,7 +60,7 @@ def test_each_field_narrows_the_list(db, plan, catalog):
     assert assets(db, status="completed", technician="technician a") == ["A"]
 
 
-def test_attention_is_what_no_supervisor_has_signed(db, plan):
+def test_attention_is_what_a_supervisor_has_yet_to_see(db, plan):
     def pulled(asset, *pull, wrench=WRENCH, **fields):
         play = Play(plan, asset, wrench=wrench).until("tighten")
         play.pull(*pull, **fields)
@@ -68,17 +68,23 @@ def test_attention_is_what_no_supervisor_has_signed(db, plan):
 
     pulled("going well")
     pulled("high", 100)
-    pulled("rehit", None, 1)
     pulled("typed", source="typed")
-    pulled("doubtful", wrench=replace(WRENCH, registered=False))
+    pulled("unregistered", wrench=replace(WRENCH, registered=False))
     Play(replace(plan, site_device=True), "supplied").save(db)
     missed = Play(plan, "missed")
     missed.add(ResultsMissed(first=1, last=2))
     missed.save(db)
     Play(plan, "finished").until().save(db)
     sign(pulled("signed", 100).until()).save(db)
-    expected = ["doubtful", "finished", "high", "missed", "rehit", "supplied", "typed"]
-    assert assets(db, attention=True) == expected
+    old = Play(plan, "approved with a fault", rules=1).until()
+    old.pull(250, 60)
+    sign(old).save(db)
+    sign(Play(plan, "approved and clean", rules=1).until()).save(db)
+    assert assets(db, attention=True, old_approvals=False) == ["finished", "high", "missed"]
+    assert assets(db, attention=True) == ["approved with a fault", "finished", "high", "missed"]
+    findings = {row["asset"]: row["findings"] for row in printed_json("jobs", "--attention")}
+    assert findings["missed"][0]["code"] == "missed_results"
+    assert "FAULT: over-torque not put right" in torquepass("jobs", "--attention").stdout
 
 
 def test_pages_miss_no_job_that_started_in_the_same_instant(db, plan):
@@ -133,6 +139,8 @@ def test_jobs_lists_for_people_and_scripts(db, plan):
             "started": "2026-03-01T08:00:00.000Z",
             "signoff": "unsigned",
             "trusted": None,
+            "work_order": "",
+            "technicians": ["Technician A"],
         }
     ]
     shown = torquepass("jobs", "--training", "--until", "2026-03-01").stdout.splitlines()

@@ -6,7 +6,8 @@ from support.cli import printed_json, refusal, torquepass
 from support.jobs import Play
 from support.logs import contents, fork, sign, sql
 from torquepass.errors import BadInput
-from torquepass.log.claims import Claim, JobInUse
+from torquepass.log.chain import digest
+from torquepass.log.claims import JobInUse, claim
 from torquepass.log.store import Log
 from torquepass.machine.answers import Abort
 from torquepass.machine.events import NoiseHeard
@@ -89,7 +90,7 @@ def test_two_histories_are_reported_kept_and_verified(db, plan, laptops):
     with Log(laptops[1]) as log:
         assert log.job(play.id).row == play.job.row
         [rival] = rival_histories(log, play.id)
-    assert [change.entry for change in rival] == [change.entry for change in loser.changes]
+    assert [change.stored for change in rival] == [change.stored for change in loser.changes]
     assert printed_json("verify")["rivals"] == [play.id]
     last = len(rival)
     sql(db, "DELETE FROM rivals WHERE seq = ?", last)
@@ -128,7 +129,7 @@ def test_a_job_that_is_running_here_is_refused_by_name(db, plan, laptops, monkey
     monkeypatch.setattr(merge, "CLAIMS_HELD", held)
     play = Play(plan).until("tighten").save(db).save(laptops[0])
     Play(plan).save(laptops[0])
-    with Claim(db, play.id):
+    with claim(db, play.id):
         assert merge_logs(db, [laptops[0]]).added == 1
         before = contents(db)
         play.until().save(laptops[0])
@@ -166,8 +167,10 @@ def test_an_interrupted_copy_leaves_the_log_as_it_was(db, plan, laptops, monkeyp
     assert contents(db) == before
 
 
+@pytest.mark.posix
 def test_more_jobs_grow_than_files_can_be_open(db, plan, laptops):
-    resource = pytest.importorskip("resource")
+    import resource
+
     plays = [Play(plan) for _ in range(300)]
     for path, events in ((db, 1), (laptops[0], 2)):
         with Log(path, create=True) as log, log.writing():
@@ -195,3 +198,47 @@ def test_a_backup_is_one_whole_file_and_overwrites_nothing(db, plan, laptops):
     Play(plan).save(db)
     assert "exists already" in refusal("backup", backup)
     assert contents(backup) == kept
+
+
+def test_a_file_that_was_merged_before_is_not_replayed(db, plan, laptops, monkeypatch):
+    Play(plan).until().save(laptops[0])
+    merge_logs(db, [laptops[0]])
+    monkeypatch.setattr(merge, "stored_job", lambda *_: pytest.fail("a job was replayed"))
+    assert merge_logs(db, [laptops[0]]).unchanged == 1
+
+
+@pytest.mark.parametrize("where", ["source", "log", "both"])
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "UPDATE events SET time = '2020' WHERE seq = 20",
+        "UPDATE events SET data = upper(data) WHERE seq = 20",
+        "UPDATE events SET seq = 999 WHERE seq = 20",
+        "DELETE FROM events WHERE seq = 20",
+        "INSERT INTO events SELECT job, 999, time, kind, data, hash FROM events WHERE seq = 20",
+        "UPDATE readings SET wrench = lower(wrench) WHERE seq = 20",
+        "DELETE FROM readings WHERE seq = 20",
+        "UPDATE jobs SET signoff = 'approved'",
+    ],
+)
+def test_a_second_merge_still_sees_damage(db, plan, laptops, where, damage):
+    Play(plan).until().save(laptops[0])
+    merge_logs(db, [laptops[0]])
+    for path in {"source": laptops[:1], "log": [db], "both": [laptops[0], db]}[where]:
+        sql(path, damage)
+    with pytest.raises(BadInput, match="nothing was merged"):
+        merge_logs(db, [laptops[0]])
+
+
+@pytest.mark.parametrize(
+    ("data", "said"),
+    [("[" * 5000 + "]" * 5000, "is nested more than"), (f'"{"x" * 5_000_000}"', "is larger than")],
+    ids=["deep", "huge"],
+)
+def test_an_outsize_event_is_refused(db, plan, laptops, data, said):
+    first, last = (change.stored for change in Play(plan).save(laptops[0]).changes)
+    data = f'{last.data[:-1]}, "extra": {data}}}'
+    own_hash = digest(first.hash, last.job, last.seq, last.time, last.kind, data)
+    sql(laptops[0], "UPDATE events SET data = ?, hash = ? WHERE seq = 2", data, own_hash)
+    sql(laptops[0], "UPDATE jobs SET last_hash = ?", own_hash)
+    assert f"event 2: {said}" in refusal("merge", laptops[0])

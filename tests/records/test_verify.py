@@ -1,5 +1,7 @@
 import json
+import os
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from uuid import uuid4
@@ -13,6 +15,7 @@ from torquepass.errors import BadInput
 from torquepass.log.schema import TABLES
 from torquepass.log.store import Log
 from torquepass.machine.answers import Back, Yes
+from torquepass.records import verify
 from torquepass.records.copies import back_up
 from torquepass.records.export import lines
 from torquepass.records.filters import Filter, find_jobs
@@ -21,7 +24,7 @@ from torquepass.records.stats import final_pass_stats
 from torquepass.records.verify import verify_log
 from torquepass.signoff.trust import trust
 
-LAST = 49
+LAST = 51
 
 
 def verified(path):
@@ -51,24 +54,24 @@ def test_a_job_whose_credits_changed_verifies(db, plan):
 @pytest.mark.parametrize(
     ("statements", "seqs", "problem"),
     [
-        ("UPDATE events SET data = replace(data, '62.5', '63') WHERE seq = 9", [9], "edited"),
-        ("UPDATE events SET time = '2020' WHERE seq IN (9, 30)", [9, 30], "edited"),
-        ("UPDATE events SET data = CAST(x'ff' AS TEXT) WHERE seq = 9", [9], "cannot be read"),
+        ("UPDATE events SET data = replace(data, '62.5', '63') WHERE seq = 12", [12], "edited"),
+        ("UPDATE events SET time = '2020' WHERE seq IN (12, 30)", [12, 30], "edited"),
+        ("UPDATE events SET data = CAST(x'ff' AS TEXT) WHERE seq = 12", [12], "cannot be read"),
         ("DELETE FROM events WHERE seq IN (1, 20)", [1, 20], "missing"),
-        ("DELETE FROM events WHERE seq = 49", [LAST, LAST], "missing"),
+        ("DELETE FROM events WHERE seq = 51", [LAST, LAST], "missing"),
         ("DELETE FROM events WHERE 1", [1], "missing"),
         ("DELETE FROM events WHERE 1; DELETE FROM jobs WHERE 1", [1], "missing"),
         (
-            "UPDATE events SET seq = seq - 100 WHERE seq IN (9, 10);"
-            "UPDATE events SET seq = -81 - seq WHERE seq < 0",
-            [9, 10, 11],
+            "UPDATE events SET seq = seq - 100 WHERE seq IN (12, 13);"
+            "UPDATE events SET seq = -75 - seq WHERE seq < 0",
+            [12, 13, 14],
             "moved",
         ),
         ("DELETE FROM jobs WHERE 1", [None], "`jobs` is missing"),
         ("UPDATE jobs SET signoff = 'approved' WHERE 1", [None], "on signoff"),
-        ("UPDATE readings SET torque_nm = 63 WHERE seq = 9", [9], "on torque_nm"),
-        ("DELETE FROM readings WHERE seq = 9", [9], "`readings` is missing"),
-        ("UPDATE readings SET seq = 2 WHERE seq = 9", [2, 9], "no event accounts"),
+        ("UPDATE readings SET torque_nm = 63 WHERE seq = 12", [12], "on torque_nm"),
+        ("DELETE FROM readings WHERE seq = 12", [12], "`readings` is missing"),
+        ("UPDATE readings SET seq = 2 WHERE seq = 12", [2, 12], "no event accounts"),
     ],
 )
 def test_tampering_is_named_by_job_and_event(db, plan, statements, seqs, problem):
@@ -76,8 +79,8 @@ def test_tampering_is_named_by_job_and_event(db, plan, statements, seqs, problem
     for statement in statements.split(";"):
         sql(db, f"{statement} AND job = ?", victim)
     report = verified(db)
-    assert [(found.job, found.seq) for found in report.findings] == [(victim, seq) for seq in seqs]
-    assert problem in report.findings[0].problem
+    assert [(found.job, found.seq) for found in report.problems] == [(victim, seq) for seq in seqs]
+    assert problem in report.problems[0].problem
 
 
 def test_the_command_goes_on_after_a_fault_and_exits_1(db, plan):
@@ -101,8 +104,10 @@ def test_no_cell_can_change_unseen_or_crash_a_reader(db, plan, value):
         for table in TABLES[:3]:
             for _, column, *_ in log.sql.execute(f"PRAGMA table_info({table})").fetchall():
                 where = "1" if table == "jobs" else "seq = 25"
-                log.sql.execute(f"UPDATE {table} SET {column} = {value} WHERE {where}")
-                assert play.id in {found.job for found in verify_log(log).findings}, column
+                change = f"SET {column} = {value} WHERE {where} AND {column} IS NOT {value}"
+                if not log.sql.execute(f"UPDATE {table} {change}").rowcount:
+                    continue
+                assert play.id in {found.job for found in verify_log(log).problems}, column
                 for read in (
                     lambda: list(lines(log, find_jobs(log, Filter(asset="cv", wrench="w")))),
                     lambda: recall_wrench(log, "W-100"),
@@ -119,7 +124,7 @@ def test_an_index_that_hides_readings_from_a_recall_is_found(db, plan):
     [(page,)] = sql(db, "SELECT rootpage FROM sqlite_master WHERE name = 'readings_by_wrench'")
     content, start = db.read_bytes(), (page - 1) * 4096
     db.write_bytes(content[:start] + content[start:].replace(b"W-100", b"W-101", 1))
-    [found] = verified(db).findings
+    [found] = verified(db).problems
     assert "readings_by_wrench" in found.problem
 
 
@@ -131,7 +136,7 @@ def test_an_untrusted_signature_is_reported_and_an_invalid_one_fails(db, plan):
     forged = sign(Play(plan).until(), comment="Added later").save(db)
     report = verified(db)
     assert report.untrusted == []
-    assert [(found.job, found.seq) for found in report.findings] == [(forged.id, LAST + 1)]
+    assert [(found.job, found.seq) for found in report.problems] == [(forged.id, LAST + 1)]
 
 
 def test_verify_and_backup_see_one_moment_of_a_running_job(db, plan, tmp_path):
@@ -153,8 +158,39 @@ def test_verify_and_backup_see_one_moment_of_a_running_job(db, plan, tmp_path):
                 with Log(db, read_only=True) as log:
                     back_up(log, backup)
                 for report in (verified(db), verified(backup)):
-                    assert report.findings == []
+                    assert report.problems == []
                     sizes.add(report.events)
         finally:
             stop.set()
         job.result()
+
+
+@pytest.mark.parametrize("second_works", [True, False])
+def test_two_processes_find_what_one_does(db, plan, monkeypatch, second_works):
+    plays = sorted((sign(Play(plan).until()).save(db) for _ in range(4)), key=lambda play: play.id)
+    sql(db, "DELETE FROM readings WHERE seq = 20 AND job = ?", plays[-1].id)
+    alone = verified(db)
+    assert (len(alone.problems), len(alone.untrusted)) == (1, 4)
+    checked_here, check_batch, start, started = [], verify._check_batch, verify._start, []
+
+    def start_second():
+        started.append(start())
+        if not second_works:
+            started[0].kill()
+        return started[0]
+
+    def check_slowly(log, batch):
+        started[0].wait(60)
+        # Its output is closed when all of it has been read.
+        while not started[0].stdout.closed:
+            time.sleep(0.01)
+        checked_here.extend(batch)
+        return check_batch(log, batch)
+
+    monkeypatch.setattr(os, "cpu_count", lambda: 2)
+    monkeypatch.setattr(verify, "JOBS_A_BATCH", 1)
+    monkeypatch.setattr(verify, "JOBS_FOR_TWO_PROCESSES", 1)
+    monkeypatch.setattr(verify, "_start", start_second)
+    monkeypatch.setattr(verify, "_check_batch", check_slowly)
+    assert verified(db) == alone
+    assert (plays[-1].id in checked_here) != second_works

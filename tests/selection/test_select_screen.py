@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from textual.app import App
 from textual.widgets import DataTable, Input, Static
 
+from support.screens import patient
 from torquepass.catalog import Catalog, Device
 from torquepass.tui.select import SelectScreen
 
@@ -27,7 +28,7 @@ def visit(makers: Catalog, keys: list[str]) -> Visit:
         async with app.run_test(size=(80, 24), notifications=True) as pilot:
             seen = Visit(SelectScreen(makers), [])
             await app.push_screen(seen.screen, seen.chosen.append)
-            await pilot.press(*keys)
+            await patient(pilot).press(*keys)
             await pilot.pause()
             if not seen.chosen:
                 seen.working = str(seen.screen.query_one("#working", Static).render())
@@ -69,3 +70,9 @@ def test_bad_input_is_shown_as_typed(makers: Catalog) -> None:
     seen = visit(makers, [*"[/]", "enter"])
     assert "shaft: '[/]'" in seen.working
     assert seen.rows == 0
+
+
+def test_a_bare_number_is_in_the_unit_beside_it(makers: Catalog) -> None:
+    seen = visit(makers, [*"100", "tab", "tab", *"7000", "enter", "enter"])
+    assert seen.chosen[0] is not None
+    assert (seen.chosen[0].number("shaft"), seen.screen.required_nm) == (100, 7000)

@@ -61,7 +61,7 @@ def test_an_assumed_code_page_and_unused_columns_are_remarked_on(path):
     path.write_bytes("name,torque,Price,Price\nMüller,1,#N/A,2".encode("cp1252"))
     code_page, unused = read_table(path, COLUMNS, Hints()).remarks
     assert "Windows-1252 (Müller)" in code_page
-    assert "price" in unused
+    assert "Price" in unused
 
 
 @pytest.mark.parametrize(

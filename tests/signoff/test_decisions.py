@@ -11,18 +11,20 @@ from support.signoff import (
     SUPERVISOR,
     clean_job,
     decide,
+    doubtful_job,
+    faulty_job,
     make_key,
     record_of,
+    sign_record,
     tamper,
     troubled_job,
 )
 from torquepass.errors import BadInput
-from torquepass.log.claims import Claim
+from torquepass.log.claims import claim
 from torquepass.log.derive import extend
 from torquepass.log.store import Log
 from torquepass.machine.answers import Abort
 from torquepass.signoff.corrections import correct_job
-from torquepass.signoff.decisions import Ruling, sign
 from torquepass.signoff.signatures import signatures, standing, untrusted_jobs
 from torquepass.signoff.trust import untrust
 
@@ -44,7 +46,7 @@ def test_a_signature_follows_the_documented_recipe(catalog, db, key):
     assert "--accept 2" not in refused
     done = torquepass(*arguments, "--accept", 2, "--accept", 1, input=PASSPHRASE)
     with Log(db) as log:
-        *_, before, entry = log.entries(play.id)
+        *_, before, entry = log.stored_events(play.id)
         assert log.find(play.id).signoff == "approved"
     assert before.hash in done.stdout
     data = json.loads(entry.data)
@@ -92,6 +94,46 @@ def test_a_correction_does_not_make_a_job_somebody_elses(catalog, db, key):
             decide(db, play.id, key)
 
 
+@pytest.mark.parametrize("name", ["Supervisor A.", "A, Supervisor", "Súpervisor-A"])
+def test_a_name_that_is_spelt_another_way_is_still_own_work(catalog, db, key, name):
+    play = clean_job(catalog, technician=name).save(db)
+    assert "own work" in refusal("approve", play.id, "--supervisor", SUPERVISOR, input=PASSPHRASE)
+
+
+def test_a_second_technician_cannot_approve_what_they_finished(catalog, db, key):
+    play = Play(plan_for(catalog)).until("check").save(db)
+    resume = ("resume", play.id, "--technician", "supervisor a.", "--protocol", "manual", "--json")
+    torquepass(*resume, status=1)
+    Play.resume(record_of(db, play.id).history, technician="Technician A").until().save(db)
+    assert record_of(db, play.id).row.workers == ["Technician A", "supervisor a."]
+    assert "own work" in refusal("approve", play.id, "--supervisor", SUPERVISOR, input=PASSPHRASE)
+    assert decide(db, play.id, make_key("Supervisor B")).signoff == "approved"
+
+
+@pytest.mark.parametrize("command", ["approve", "reject"])
+def test_findings_are_printed_before_the_passphrase_is_asked_for(catalog, db, key, command):
+    play = doubtful_job(catalog).save(db)
+    arguments = (command, play.id, "--supervisor", SUPERVISOR, "--comment", "Seen")
+    asked = torquepass(*arguments, status=2)
+    assert "passphrase" in asked.stderr
+    assert "DOUBT" in asked.stdout
+    assert "90 N·m" in asked.stdout
+    torquepass(*arguments, input=PASSPHRASE)
+    assert record_of(db, play.id).signature.trusted
+
+
+def test_a_fault_needs_its_flag_and_a_comment_and_is_named_in_the_signature(catalog, db, key):
+    play = faulty_job(catalog).save(db)
+    approve = ("approve", play.id, "--supervisor", SUPERVISOR)
+    assert "--accept-faults" in refusal(*approve, "--comment", "Fine", input=PASSPHRASE)
+    assert "comment" in refusal(*approve, "--accept-faults", "--comment", " ", input=PASSPHRASE)
+    done = torquepass(*approve, "--accept-faults", "--comment", "Fine", input=PASSPHRASE)
+    assert "FAULT" in done.stdout
+    record = record_of(db, play.id)
+    assert f"over_torque_left@{play.job.row.events}" in record.signature.signed.faults
+    assert (record.signature.trusted, record.unaccepted_faults) == (True, [])
+
+
 def test_a_rejection_needs_a_reason_and_an_approval_only_real_deviations(catalog, db, key):
     play = clean_job(catalog).save(db)
     with pytest.raises(BadInput, match="comment is empty"):
@@ -103,30 +145,34 @@ def test_a_rejection_needs_a_reason_and_an_approval_only_real_deviations(catalog
 @pytest.mark.parametrize(
     "query",
     [
-        "UPDATE events SET data = replace(data, '62.5', '63.5') WHERE seq = 9",
+        "UPDATE events SET data = replace(data, '62.5', '63.5') WHERE data LIKE '%62.5%'",
         "DELETE FROM events WHERE seq = (SELECT max(seq) FROM events)",
         "UPDATE jobs SET last_hash = 'another'",
     ],
 )
 def test_nothing_is_added_to_a_broken_chain(catalog, db, key, query):
     play = clean_job(catalog).save(db)
+    shown = record_of(db, play.id)
     tamper(db, query)
-    with pytest.raises(BadInput, match="restore the log"):
-        sign(db, play.job.row, Ruling(decision="approved", key=key), PASSPHRASE)
-    with pytest.raises(BadInput, match="restore the log"):
+    with pytest.raises(BadInput, match="changed since it was shown"):
+        sign_record(db, shown, key)
+    with pytest.raises(BadInput, match="restore"):
+        decide(db, play.id, key)
+    with pytest.raises(BadInput, match="restore"):
         correct(db, play.id, asset="CV-13")
 
 
 def test_only_the_hash_that_was_shown_is_signed(catalog, db, key):
     play = clean_job(catalog).save(db)
+    shown = record_of(db, play.id)
     correct(db, play.id, asset="CV-13")
     with pytest.raises(BadInput, match="changed since it was shown"):
-        sign(db, play.job.row, Ruling(decision="approved", key=key), PASSPHRASE)
+        sign_record(db, shown, key)
 
 
 def test_a_running_job_is_left_alone(catalog, db, key):
     play = Play(plan_for(catalog)).save(db)
-    with Claim(db, play.id):
+    with claim(db, play.id):
         with pytest.raises(BadInput, match="in use"):
             decide(db, play.id, key, "rejected")
         with pytest.raises(BadInput, match="in use"):
@@ -154,6 +200,8 @@ def test_a_correction_undoes_a_signature_and_says_so(catalog, db, key):
         {"comment": "Other"},
         {"supervisor": "supervisor a"},
         {"accepted": (1,)},
+        {"faults": ("over_torque_left@9",)},
+        {"settles": ("0" * 64,)},
         {"signature": "not hex"},
         {"public_key": "ab"},
         {"time": "2001-01-01T00:00:00.000Z"},

@@ -5,6 +5,7 @@ import json
 import queue
 import subprocess
 import threading
+import time
 
 from support.cli import COMMAND, assert_no_crash
 from support.drivers import PATIENCE_S, controller_result, telegram
@@ -25,6 +26,7 @@ class Tool:
     def greet(self):
         """Answers what the link sends on connecting, where it waits for an answer."""
         if self.protocol == "open-protocol":
+            self.cable.forget_ended_program()
             for asked, answer in ((b"00200001", telegram(2)), (b"00200060", telegram(5, "0060"))):
                 self.cable.read_through(asked)
                 self.cable.send(self.frame(answer))
@@ -62,8 +64,8 @@ def run_flags(device=LOCKING_ASSEMBLY):
 
 
 class Bench:
-    def __init__(self, *arguments, **options):
-        self.process = subprocess.Popen(
+    def __init__(self, *arguments, start=subprocess.Popen, **options):
+        self.process = start(
             [*COMMAND, *map(str, arguments), "--json"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
@@ -131,10 +133,13 @@ class Bench:
 
     def until(self, tool, **fields):
         """Works on until the prompt has these fields, or else to the end."""
-        self.prompt = self.prompt or self.next_prompt()
+        self.prompt, first_seen = self.prompt or self.next_prompt(), {}
         while self.prompt["type"] != "done" and not (
             fields and fields.items() <= self.prompt.items()
         ):
+            # A hold may end by itself, as when the link comes back. One that stays is a failure.
+            waited = time.monotonic() - first_seen.setdefault(str(self.prompt), time.monotonic())
+            assert waited < PATIENCE_S, f"the job does not get past {self.prompt}"
             self.step(tool)
         return self.prompt
 

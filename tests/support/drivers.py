@@ -4,6 +4,7 @@ import os
 import queue
 import select
 import socket
+import sys
 import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import Any, TypeVar
 from torquepass_drivers import Connection, LinkState, Message, Notice, Reading, Target, TorqueUnit
 from torquepass_drivers.registry import create_codec
 
-PATIENCE_S = 20.0
+PATIENCE_S = 120.0 if sys.platform == "win32" else 20.0
 """How long a test waits before it calls something a hang. No test measures time."""
 
 TARGET = Target(torque=125, low=118.75, high=131.25, unit=TorqueUnit.NM)
@@ -41,8 +42,9 @@ class Bench:
         port: str = "COM3",
         unit: TorqueUnit | None = None,
         last_result_id: str | None = None,
+        **more: Any,
     ) -> None:
-        connection = Connection(protocol=protocol, port=port, unit=unit)
+        connection = Connection(protocol=protocol, port=port, unit=unit, **more)
         self.codec = create_codec(connection, last_result_id)
         self.now = 0.0
         self.notice = ""
@@ -106,21 +108,26 @@ class Cable:
     _heard = b""
 
     def send(self, data: bytes) -> None:
-        descriptor = self.descriptor()
-        while data:
-            data = data[os.write(descriptor, data) :]
+        raise NotImplementedError
 
     def read_through(self, end: bytes) -> bytes:
         """What the link has written, up to and including the next `end`."""
         while end not in self._heard:
-            assert select.select([self.descriptor()], [], [], PATIENCE_S)[0], self._heard
-            data = os.read(self.descriptor(), 4096)
+            data = self.receive(PATIENCE_S)
+            assert data is not None, self._heard
             assert data, "the link hung up"
             self._heard += data
         before, _, self._heard = self._heard.partition(end)
         return before + end
 
-    def descriptor(self) -> int:
+    def receive(self, wait_s: float) -> bytes | None:
+        """What the link has written. None after silence, and empty once it has hung up."""
+        raise NotImplementedError
+
+    def forget_ended_program(self) -> None:
+        """Call it before listening to the next program. A serial line needs nothing."""
+
+    def close(self) -> None:
         raise NotImplementedError
 
     def cut(self) -> None:
@@ -140,6 +147,17 @@ class PtyCable(Cable):
 
     def descriptor(self) -> int:
         return self._ends[0]
+
+    def send(self, data: bytes) -> None:
+        while data:
+            data = data[os.write(self._ends[0], data) :]
+
+    def receive(self, wait_s: float) -> bytes | None:
+        ready = select.select([self._ends[0]], [], [], wait_s)[0]
+        return os.read(self._ends[0], 4096) if ready else None
+
+    def close(self) -> None:
+        self.cut()
 
     def cut(self) -> None:
         self._path.unlink(missing_ok=True)
@@ -163,15 +181,39 @@ class TcpCable(Cable):
         self._client: socket.socket | None = None
         self.port = f"socket://127.0.0.1:{self._listener.getsockname()[1]}"
 
-    def descriptor(self) -> int:
+    def client(self) -> socket.socket:
         if self._client is None:
             self._client, _ = self._listener.accept()
-        return self._client.fileno()
+        return self._client
+
+    def has_caller(self, wait_s: float) -> bool:
+        return bool(select.select([self._listener], [], [], wait_s)[0])
+
+    def send(self, data: bytes) -> None:
+        # As on a serial line, the bytes go to the program that opened the port last.
+        while self.has_caller(0):
+            if self._client is not None:
+                self.cut()
+            self.client()
+        self.client().sendall(data)
+
+    def receive(self, wait_s: float) -> bytes | None:
+        if not select.select([self.client()], [], [], wait_s)[0]:
+            return None
+        try:
+            return self.client().recv(4096)
+        except ConnectionError:
+            return b""
+
+    def forget_ended_program(self) -> None:
+        while self._client is not None and (data := self.receive(0)) is not None:
+            self._heard += data
+            if not data:
+                self.cut()
+                self.restore()
 
     def cut(self) -> None:
-        self.descriptor()
-        assert self._client is not None
-        self._client.close()
+        self.client().close()
         self._client = None
 
     def restore(self) -> None:
@@ -181,6 +223,11 @@ class TcpCable(Cable):
         if self._client is not None:
             self._client.close()
         self._listener.close()
+
+
+def any_cable(folder: Path) -> Cable:
+    """A pty where the system has them, and else a socket."""
+    return TcpCable() if sys.platform == "win32" else PtyCable(folder)
 
 
 def tohnichi_result(counter: int = 1, torque: str = "+100.0", time: str = "12:59:59") -> bytes:
@@ -202,16 +249,18 @@ def controller_result(
     unit: str = "1",
     kind: str = "01",
     time: str = "2026-03-01:08:15:00",
+    at: dict[int, str] | None = None,
 ) -> bytes:
-    """MID 0061, with made-up values at the byte positions in the R2.8 tables."""
+    """MID 0061, with made-up values at the byte positions in the R2.8 tables. `at` sets more."""
     if revision == 1:
         length, fields = 231, {108: "1", 141: torque, 170: angle, 177: time, 222: f"{number:010}"}
     else:
         fields = {121: "1", 184: torque, 213: angle, 304: f"{number:010}", 346: time}
         length, fields[330] = 385, "  A1234567    "
-    if revision == 3:
-        length, fields[415], fields[418] = 419, unit, kind
+    if revision >= 3:
+        length = {3: 419, 4: 500, 5: 506, 6: 526, 7: 544}.get(revision, 547)
+        fields[415], fields[418] = unit, kind
     message = bytearray(telegram(61, "9" * (length - 20), f"{revision:03}"))
-    for position, text in fields.items():
+    for position, text in (fields | (at or {})).items():
         message[position - 1 : position - 1 + len(text)] = text.encode()
     return bytes(message)

@@ -5,10 +5,11 @@ import uuid
 from torquepass.log.chain import utc_now
 from torquepass.log.derive import begin, extend
 from torquepass.log.store import Log
-from torquepass.machine.answers import Value, Yes, decide
-from torquepass.machine.events import Pull, Started, Wrench, WrenchChosen
-from torquepass.machine.judge import judge
-from torquepass.machine.prompts import prompt
+from torquepass.machine.answers import Deviate, Value, Yes, decide
+from torquepass.machine.events import Pull, Pulled, Resumed, Started, Wrench, WrenchChosen
+from torquepass.machine.judge import Previous, judge
+from torquepass.machine.prompts import Reply, prompt
+from torquepass.machine.rules import NEWEST_RULES
 from torquepass.plan.build import Request, build_plan
 
 LOCKING_ASSEMBLY = "100 x 145 RfN 7012"
@@ -36,9 +37,18 @@ class Play:
         self, plan, asset="CV-12", technician="Technician A", wrench=WRENCH, time=None, **started
     ):
         self.time = time
+        started = {"rules": NEWEST_RULES} | started
         first = Started(plan=plan, asset=asset, technician=technician, **started)
         self.changes = [begin(uuid.uuid4().hex, first, time or utc_now())]
         self.add(WrenchChosen(wrench=wrench))
+
+    @classmethod
+    def resume(cls, history, wrench=WRENCH, technician=""):
+        play = cls.__new__(cls)
+        play.time, play.changes = None, list(history)
+        play.add(Resumed(technician=technician))
+        play.add(WrenchChosen(wrench=wrench))
+        return play
 
     @property
     def job(self):
@@ -76,13 +86,19 @@ class Play:
             angle_deg=angle_deg,
             **fields,
         )
-        return self.add(judge(self.state, pull, repeat=repeat, gap_s=gap_s)).verdict
+        previous = None
+        if gap_s is not None:
+            pulled = (c.event for c in reversed(self.changes) if isinstance(c.event, Pulled))
+            previous = Previous(next(pulled, None) or judge(self.state, pull), gap_s)
+        return self.add(judge(self.state, pull, repeat=repeat, previous=previous)).verdict
 
     def step(self):
         """Does what is asked, correctly."""
         asked = self.prompt
         if asked.kind in {"tighten", "check"}:
             self.pull(angle_deg=40 if asked.kind == "tighten" else 0)
+        elif asked.hold and Reply.DEVIATE in asked.takes:
+            self.answer(Deviate("Agreed with the maker", "Engineer A"))
         elif asked.kind == "measure" and not asked.optional:
             self.answer(Value(f"{within(asked.min, asked.max):.6f} {asked.unit}"))
         else:
@@ -91,14 +107,17 @@ class Play:
     def until(self, kind=None, **fields):
         """Works on until the prompt is of this kind and has these fields, or else to the end."""
         fields = {"kind": kind} | fields
-        while self.prompt and any(getattr(self.prompt, k) != v for k, v in fields.items()):
+        for _ in range(1500):
+            asked = self.prompt
+            if not asked or all(getattr(asked, name) == value for name, value in fields.items()):
+                return self
             self.step()
-        return self
+        raise AssertionError(f"careful work does not finish the job: {asked}")
 
     def save(self, path):
         """Stores the events that the log at `path` does not have yet."""
         with Log(path, create=True) as log, log.writing():
-            for change in self.changes[len(list(log.entries(self.id))) :]:
+            for change in self.changes[len(list(log.stored_events(self.id))) :]:
                 log.put(change)
             log.put_job(self.job.row)
         return self

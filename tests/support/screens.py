@@ -1,6 +1,7 @@
 """Drives the real app through Textual's Pilot, and reads what is on its screen."""
 
 import asyncio
+import sys
 import time
 
 from textual.events import Paste
@@ -17,9 +18,25 @@ def drive(log_path, first_screen, script, size=(80, 24)):
         app = TorquepassApp(log_path, first_screen)
         async with app.run_test(size=size, notifications=True) as pilot:
             await pilot.pause()
-            return await script(pilot)
+            return await script(patient(pilot))
 
     return asyncio.run(run())
+
+
+def patient(pilot):
+    """Pilot sends the next key once the processor's clock stands still for a moment. On Windows
+    that clock moves in steps of 16 ms, so there each key is sent alone, and given time to act."""
+    press = pilot.press
+
+    async def press_one_by_one(*keys):
+        for key in keys:
+            await press(key)
+            if len(key) > 1 and pilot.app.return_code is None:
+                await pilot.pause()
+
+    if sys.platform == "win32":
+        pilot.press = press_one_by_one
+    return pilot
 
 
 def screen_text(app):
@@ -39,9 +56,20 @@ async def see(pilot, text):
     await until(pilot, lambda: text in screen_text(pilot.app))
 
 
+async def leave(pilot, key):
+    """Presses a key that ends the app. Pilot would wait for widgets that are closing."""
+    pilot.app.simulate_key(key)
+    deadline = time.monotonic() + PATIENCE_S
+    while pilot.app.return_code is None:
+        assert time.monotonic() < deadline, f"never ended:\n{screen_text(pilot.app)}"
+        await asyncio.sleep(0.005)
+    assert pilot.app.return_code == 0
+
+
 async def enter(pilot, text=""):
     """Pastes `text` over the focused input, then presses Enter."""
     await pilot.pause()
+    await until(pilot, lambda: pilot.app.focused is not None)
     pilot.app.focused.clear()
     pilot.app.post_message(Paste(text))
     await pilot.pause()

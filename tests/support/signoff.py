@@ -3,11 +3,16 @@
 from msgspec.structs import replace
 
 from support.jobs import WRENCH, Play, plan_for
+from support.logs import fork
 from torquepass.log.store import Log
-from torquepass.machine.answers import Back, Deviate, Value, Yes
-from torquepass.report.record import read_record
+from torquepass.machine.answers import Abort, Back, Deviate, Value, Yes
+from torquepass.machine.events import Resumed
+from torquepass.records.findings import this_machine
+from torquepass.records.merge import merge_logs
+from torquepass.records.record import read_record
+from torquepass.records.signing import draft, sign_all
 from torquepass.signoff import keys
-from torquepass.signoff.decisions import Ruling, sign
+from torquepass.signoff.decisions import Ruling
 
 PASSPHRASE = "slow brown hub"
 SUPERVISOR = "Supervisor A"
@@ -25,12 +30,27 @@ def make_key(name=SUPERVISOR):
 
 def record_of(db, job):
     with Log(db, read_only=True) as log:
-        return read_record(log, job)
+        return read_record(log, job, this_machine())
 
 
-def decide(db, job, key, decision="approved", comment="Seen", accepted=()):
-    ruling = Ruling(decision=decision, key=key, comment=comment, accepted=frozenset(accepted))
-    return sign(db, record_of(db, job).row, ruling, PASSPHRASE)
+def decide(db, job, key, decision="approved", comment="Seen", accepted=(), **more):
+    """Returns the job's row afterwards."""
+    sign_record(db, record_of(db, job), key, decision, comment, accepted, **more)
+    return record_of(db, job).row
+
+
+def sign_record(db, record, key, decision="approved", comment="Seen", accepted=(), **more):
+    accepted = frozenset(accepted)
+    ruling = Ruling(decision=decision, key=key, comment=comment, accepted=accepted, **more)
+    sign_all(db, [draft(record, ruling)], key, PASSPHRASE)
+
+
+def settle(db, play, key, decision="approved", comment="Asked the crew"):
+    """Chooses the history that `play` is, or that continues it."""
+    choices = record_of(db, play.id).by_history()
+    last = play.changes[-1].stored
+    [chosen] = [one for one in choices if last in (change.stored for change in one.history)]
+    sign_record(db, chosen, key, decision, comment, settles=True)
 
 
 def coupling_plan(catalog):
@@ -43,6 +63,37 @@ def coupling_plan(catalog):
 
 def clean_job(catalog, **details):
     return Play(plan_for(catalog), **details).until()
+
+
+def doubtful_job(catalog, **details):
+    """An over-torque that was put right."""
+    play = Play(plan_for(catalog), **details).until("tighten")
+    play.pull(90, 50)
+    return play.until()
+
+
+def faulty_job(catalog, **details):
+    """An over-torque after the last step."""
+    play = clean_job(catalog, **details)
+    play.pull(250, 60)
+    return play
+
+
+def two_histories(catalog, db, **details):
+    """One that was finished, and one that Technician B resumed and aborted."""
+    finished = Play(plan_for(catalog), **details).until("check")
+    aborted = fork(finished)
+    aborted.add(Resumed(technician="Technician B"))
+    aborted.answer(Abort("Wrong ring"))
+    merge_plays(db, finished.until(), aborted)
+    return finished, aborted
+
+
+def merge_plays(db, *plays):
+    for play in plays:
+        laptop = db.with_name(f"{play.job.row.last_hash[:16]}.db")
+        play.save(laptop)
+        merge_logs(db, [laptop])
 
 
 def troubled_job(catalog, reason="Sleeve on order", **details):

@@ -1,16 +1,19 @@
 """A program on a real terminal: a pty that can be typed into, resized and closed."""
 
-import fcntl
 import os
 import re
 import select
 import struct
 import subprocess
-import termios
+import sys
 import time
 from contextlib import suppress
 
 from support.drivers import PATIENCE_S
+
+if sys.platform != "win32":
+    import fcntl
+    import termios
 
 _CODES = re.compile(r"\x1b\[[0-9;?<>=$ ]*[a-zA-Z]")
 
@@ -49,7 +52,7 @@ class Terminal:
         fcntl.ioctl(self._ours, termios.TIOCSWINSZ, struct.pack("4H", rows, columns, 0, 0))
 
     def type(self, text):
-        os.write(self._ours, text.encode())
+        os.write(self._ours, text if isinstance(text, bytes) else text.encode())
 
     def read(self, seconds):
         """What is written within this time, as soon as there is any."""

@@ -34,7 +34,9 @@ class Trainee:
         self.move_to(screw or self.prompt.screw)
         to_nm = to_nm or self.prompt.target_nm
         self.attempt.start_or_stop(self.unit)
-        while self.attempt.pulling and self.bench.seeming_nm < to_nm:
+        while self.attempt.pulling and self.bench.shown_nm < to_nm:
+            if self.bench.turn_deg >= 90 and not self.careless:
+                break
             self.attempt.tick()
         if self.attempt.pulling:
             self.attempt.start_or_stop(self.unit)
@@ -51,7 +53,7 @@ class Trainee:
         elif asked.kind == "loosen":
             self.move_to(asked.screw)
             attempt.back_off()
-        elif asked.hold is Hold.HIGH:
+        elif asked.hold in {Hold.HIGH, Hold.UNMOVED}:
             attempt.back_off()
             attempt.answer(Yes())
         elif due := bench.lubricant_due(attempt.state):

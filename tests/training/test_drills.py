@@ -61,8 +61,10 @@ def test_a_pull_that_is_never_stopped_ruins_the_screw_and_a_new_one_starts_slack
 def test_going_straight_to_full_torque_cocks_the_ring(trainee):
     for _ in range(8):
         trainee.pull(to_nm=14.7)
+        for _ in ("not backed off", "did not move"):
+            trainee.attempt.answer(Yes())
+            trainee.pull()
         trainee.attempt.answer(Yes())
-        trainee.pull()
     assert trainee.bench.sight(trainee.attempt.state) == "The ring sits cocked."
     assert mistakes(trainee.finish())["cocked"] == 1
 

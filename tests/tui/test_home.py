@@ -51,6 +51,8 @@ def test_unfinished_jobs_come_first_and_resume_at_their_screw(catalog, db):
         assert text.count("Resume") == 1
         assert text.index("Paused") < text.index("New job")
         await pilot.press("enter")
+        await see(pilot, "Who is working now?")
+        await pilot.press("down", "enter")
         await manual_wrench(pilot)
         await see(pilot, "▶12◀")
 
@@ -99,7 +101,7 @@ def test_a_selected_candidate_starts_a_job_with_its_duty(db):
         await enter(pilot, "CV-12")
         await enter(pilot, "Technician A")
         await manual_wrench(pilot)
-        await see(pilot, "Count the screws")
+        await see(pilot, "Lock out the drive")
 
     drive(db, HomeScreen, script)
     with Log(db) as log:

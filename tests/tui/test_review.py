@@ -7,7 +7,8 @@ from pypdf import PdfReader
 
 from support.cli import torquepass
 from support.jobs import Play, plan_for
-from support.screens import drive, enter, screen_text, see, until
+from support.review import burst, go_on, listed, press, review
+from support.screens import enter, leave, screen_text, see, until
 from support.signoff import (
     AWKWARD,
     PASSPHRASE,
@@ -23,21 +24,7 @@ from support.signoff import (
 from torquepass.signoff import keys
 from torquepass.signoff.corrections import correct_job
 from torquepass.signoff.trust import untrust
-from torquepass.tui.review import ReviewScreen
 from torquepass.tui.review.job_list import PAGE, JobList
-
-
-def review(db, script, size=(80, 24)):
-    return drive(db, lambda: ReviewScreen(db), script, size)
-
-
-async def press(pilot, keys, then):
-    await pilot.press(*keys.split())
-    await see(pilot, then)
-
-
-def listed(pilot):
-    return [job.row.asset for job in pilot.app.screen.query_one(JobList).jobs]
 
 
 def day(number):
@@ -48,8 +35,7 @@ def test_a_log_that_does_not_exist_is_an_empty_list(db):
     async def script(pilot):
         await see(pilot, "Nothing needs attention")
         await press(pilot, "enter h u a a", "There are no jobs")
-        await pilot.press("escape")
-        await until(pilot, lambda: pilot.app.return_code == 0)
+        await leave(pilot, "escape")
 
     review(db, script)
     assert not db.exists()
@@ -66,10 +52,10 @@ def test_it_opens_on_what_needs_attention_and_filters_the_rest(catalog, db):
     clean_job(catalog, asset="Drill", training=True, time=day(3)).save(db)
 
     async def script(pilot):
-        await see(pilot, "installed · unsigned · ! 1 over-torque, 2 deviations")
+        await see(pilot, "installed · unsigned · DOUBT: ")
         assert listed(pilot) == ["Troubled"]
         await press(pilot, "a", "installed · approved")
-        await press(pilot, "t", "TRAINING")
+        await press(pilot, "t", "note: training")
         await press(pilot, "f up up", "Until")
         await enter(pilot, "1/3/26")
         await see(pilot, "is not a date")
@@ -79,6 +65,23 @@ def test_it_opens_on_what_needs_attention_and_filters_the_rest(catalog, db):
         await press(pilot, "f", "2026-03-01")
         await enter(pilot, "[/]")
         await see(pilot, "No job matches")
+
+    review(db, script)
+
+
+@pytest.mark.parametrize(
+    ("keys", "opened"),
+    [("down down down enter", 3), ("down enter down", 1), ("end down down enter", PAGE + 2)],
+)
+def test_keys_in_one_burst_count_in_their_order(catalog, db, keys, opened):
+    for number in range(PAGE + 5):
+        Play(plan_for(catalog), asset=f"A{number}.", time=day(28 - number)).save(db)
+
+    async def script(pilot):
+        await press(pilot, "a", "A3.")
+        burst(pilot, keys)
+        await see(pilot, "Summary")
+        assert f"A{opened}." in screen_text(pilot.app).splitlines()[0]
 
     review(db, script)
 
@@ -110,7 +113,7 @@ def test_every_page_of_a_job_reads_without_colour_or_markup(catalog, db, monkeyp
     async def script(pilot):
         await see(pilot, "\\x1b[2J[/]")
         await press(pilot, "enter", AWKWARD)
-        await see(pilot, "Engineer A: [/]")
+        await press(pilot, "pagedown", "Engineer A: [/]")
         await press(pilot, "2", "63.0 H")
         await see(pilot, "✗8")
         await press(pilot, "tab", "Check 1–2")
@@ -136,10 +139,10 @@ def test_each_screw_group_of_a_coupling_has_its_turn(catalog, db):
     play.until().save(db)
 
     async def script(pilot):
-        await press(pilot, "enter g", "1 of 2 · Pack 1")
+        await press(pilot, "enter g", "1 of 2 · Disc pack 1")
         await see(pilot, "15.0 t")
         await press(pilot, "3", "Pass 1, typed")
-        await press(pilot, "g", "2 of 2 · Pack 2")
+        await press(pilot, "g", "2 of 2 · Disc pack 2")
         assert "typed" not in screen_text(pilot.app)
 
     review(db, script)
@@ -151,12 +154,14 @@ def test_approval_takes_each_deviation_and_the_right_passphrase(catalog, db):
 
     async def script(pilot):
         await press(pilot, "enter a", "Who signs?")
-        await press(pilot, "enter", "Deviation 1 of 2")
+        await press(pilot, "enter", "I have looked")
+        await go_on(pilot, "Deviation 1 of 2")
         await press(pilot, "enter enter", "Deviation 1 of 2")
         await press(pilot, "down enter", "Deviation 2 of 2")
         await press(pilot, "down down enter", "! UNSIGNED")
         await press(pilot, "a", "Who signs?")
-        await press(pilot, "enter", "Deviation 1 of 2")
+        await press(pilot, "enter", "I have looked")
+        await go_on(pilot, "Deviation 1 of 2")
         await press(pilot, "down enter", "Deviation 2 of 2")
         await press(pilot, "down enter", play.job.row.last_hash)
         await press(pilot, "question_mark left_square_bracket enter", "?[")
@@ -237,8 +242,9 @@ def test_a_broken_chain_and_a_second_history_are_said_plainly(catalog, db, tmp_p
         tamper(db, "UPDATE events SET time = '2001' WHERE job = ? AND seq = ?", job, seq)
 
     async def script(pilot):
-        await see(pilot, "TWO HISTORIES")
-        await press(pilot, "enter", f"after event {forked.job.row.events}")
+        await see(pilot, "DOUBT: two histories")
+        await press(pilot, "enter", "! TWO HISTORIES")
+        await press(pilot, "s", f"Events 1 to {forked.job.row.events} are the same")
         await press(pilot, "escape down enter", "BROKEN CHAIN: Event 9 was edited")
         await press(pilot, "a", "Not signed")
         await press(pilot, "escape escape down enter", "This job cannot be read")

@@ -20,6 +20,7 @@ SHELF = ["dry", "oil", "mos2"]
 ERRS_BY = {
     "clean": ({"shelf": "mos2"}, "Wrong lubricant"),
     "shrink-disc": ({"order": [1, 4, 7, 3, 6, 2, 5]}, "Ring cocked"),
+    "quarter-turns": ({}, "More than a quarter turn"),
     "slit": ({"order": [1, 4, 7, 3, 6, 2, 5]}, "Wrong screw"),
     "jammed": ({}, "Jam missed"),
     "wrong-unit": ({}, "Wrench in the wrong unit"),
@@ -53,7 +54,9 @@ class Keys:
 
     async def pull(self, to_nm, screw=""):
         await self.press(*str(screw), "space")
-        while self.attempt.bench.seeming_nm < to_nm:
+        while self.attempt.bench.shown_nm < to_nm:
+            if self.attempt.bench.turn_deg >= 90 and not self.careless:
+                break
             self.attempt.tick()
         await self.press("space")
 
@@ -72,7 +75,7 @@ class Keys:
         elif due := bench.lubricant_due(state):
             await self.pilot.press("enter", *["down"] * (SHELF.index(self.shelf or due) + 1))
             await self.pilot.press("enter")
-        elif asked.hold is Hold.HIGH:
+        elif asked.hold in {Hold.HIGH, Hold.UNMOVED}:
             await self.press("a", "y")
         else:
             await self.pilot.pause(0)
@@ -130,7 +133,7 @@ def test_the_same_seed_and_keys_give_the_same_run(tmp_path, catalog):
         debrief = at_the_first_screw(tmp_path / name, catalog, script, seed=seed)
         with Log(tmp_path / name) as log:
             query = "SELECT seq, screw, torque_nm, angle_deg, verdict FROM readings"
-            return list(log.rows(query)), debrief.findings, debrief.groups
+            return list(log.rows(query)), debrief.deductions, debrief.groups
 
     first = run("first.db", 5)
     assert [reading[-1] for reading in first[0]] == ["low", "ok", "high", "ok", "ok"]

@@ -5,7 +5,8 @@ import pytest
 from support.drivers import PATIENCE_S
 from support.screens import drive, enter, screen_text, see, until
 from torquepass.sheets import Row
-from torquepass.tui.wrenches import WrenchesScreen, forms
+from torquepass.tui import wrench_detect
+from torquepass.tui.wrenches import WrenchesScreen
 from torquepass.wrenches.enrol import add_wrench
 from torquepass.wrenches.register import find_wrench, read_register
 from torquepass_drivers.ports import PortInfo
@@ -22,7 +23,9 @@ def on_screen(db, script, size=(80, 24)):
 
 
 def test_a_wrench_is_added_on_a_discovered_port(db, monkeypatch):
-    monkeypatch.setattr(forms, "list_ports", lambda: [PortInfo("COM7", "[/] adapter", None)])
+    monkeypatch.setattr(
+        wrench_detect, "list_ports", lambda: [PortInfo("COM7", "[/] adapter", None)]
+    )
 
     async def script(pilot):
         await pilot.press("t", "a")
@@ -112,5 +115,49 @@ def test_a_port_that_will_not_open_is_explained(db):
     async def script(pilot):
         await pilot.press("t")
         await see(pilot, "Link down. Port no-such-port does not exist")
+
+    on_screen(db, script)
+
+
+def test_a_hydraulic_wrench_is_added_with_its_chart(db):
+    async def script(pilot):
+        await pilot.press("a")
+        await see(pilot, "hydraulic: set by pump")
+        await pilot.press("end", "enter")
+        await see(pilot, "Gauge due")
+        chart = "1500 psi = 250 Nm; 10000 psi = 1700 Nm"
+        for text in ("H-1", "Pump", chart, "G-1", "2020-01-31", "C-1", "2098-03-31"):
+            await enter(pilot, text)
+        await see(pilot, "250–1700 N·m")
+        await see(pilot, "OVERDUE: its gauge G-1 was due")
+
+    on_screen(db, script)
+    assert find_wrench("H-1").chart == ((103.4214, 250), (689.4757, 1700))
+
+
+def test_a_failed_check_is_confirmed_and_takes_the_wrench_out_of_service(db):
+    register()
+
+    async def script(pilot):
+        for reading, shown in (("50,5", "W-1 passed"), ("40", "This check fails")):
+            await pilot.press("c")
+            await see(pilot, "Tester shows")
+            await enter(pilot, "50 Nm")
+            await enter(pilot, reading)
+            await see(pilot, shown)
+        await pilot.press("enter")
+        assert not find_wrench("W-1").out_of_service
+        await pilot.press("down", "enter")
+        await see(pilot, "since its last good check")
+        await pilot.press("enter")
+        await see(pilot, "OUT OF SERVICE")
+        await pilot.press("o")
+        await see(pilot, "Put it back")
+        await pilot.press("down", "enter")
+        await see(pilot, "the status to in service")
+        await pilot.press("o")
+        await see(pilot, "Reason")
+        await enter(pilot, "[/] dropped")
+        await see(pilot, "OUT OF SERVICE: [/] dropped")
 
     on_screen(db, script)

@@ -5,11 +5,12 @@ import subprocess
 import sys
 import threading
 from contextlib import closing, contextmanager
+from pathlib import Path
 
 import pytest
 
-from support.cli import COMMAND, refusal
-from support.drivers import PATIENCE_S
+from support.cli import COMMAND, refusal, torquepass
+from support.drivers import PATIENCE_S, TcpCable, telegram
 from torquepass.wrenches.listening import open_link
 from torquepass.wrenches.setup import Setup
 from torquepass_drivers import Connection, LinkState, Reading
@@ -34,7 +35,6 @@ def next_of(kind, process):
     return next(line for line in map(json.loads, process.stdout) if line["type"] == kind)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 @pytest.mark.parametrize("flags", [["tohnichi"], ["open-protocol", "--tcp"]])
 def test_listen_hears_the_simulator_and_both_end_cleanly(flags):
     with wrench("simulate", "--protocol", *flags) as simulator:
@@ -48,6 +48,8 @@ def test_listen_hears_the_simulator_and_both_end_cleanly(flags):
                 (62.5, 40, True),
                 (13.558179, 0, False),
             ]
+            if sys.platform == "win32":
+                return  # The rest is about POSIX signals.
             listener.send_signal(signal.SIGINT)
             assert (listener.wait(), listener.stderr.read()) == (0, "")
         assert simulator.poll() is None
@@ -73,3 +75,29 @@ def test_what_cannot_be_heard_or_simulated_is_refused(tmp_path):
     port = tmp_path / "gone"
     assert "does not exist" in refusal("wrench", "listen", "--protocol", "line", "--port", port)
     assert "Leave out --auto" in refusal("wrench", "simulate", "--protocol", "line", "--auto")
+
+
+def test_detect_finds_a_sites_own_format(cable):
+    torquepass("wrench", "format", "add", Path(__file__).parents[1] / "drivers/formats/packed.toml")
+    with wrench("detect", "--port", cable.port, "--listen-only", "--json") as detector:
+        assert "Make a pull" in next_of("notice", detector)["text"]
+        cable.send(b"\x02R006250\x03")
+        found = next_of("found", detector)
+        assert (found["protocol"], found["torque_nm"], detector.wait()) == ("packed", 62.5, 0)
+
+
+def test_detect_gives_up_on_a_silent_port(cable):
+    done = torquepass("wrench", "detect", "--port", cable.port, "--wait", 0.5, status=1)
+    assert "No pull was read" in done.stderr
+
+
+def test_listen_names_another_program():
+    with (
+        closing(TcpCable()) as cable,
+        wrench("listen", "--port", cable.port, "--protocol", "open-protocol") as listener,
+    ):
+        cable.read_through(b"\0")
+        cable.send(telegram(4, "000196"))
+        cable.read_through(b"\0")
+        cable.cut()
+        assert any("Another program is connected" in line for line in listener.stdout)

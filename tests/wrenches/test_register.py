@@ -10,7 +10,8 @@ from support.jobs import Play, plan_for
 from torquepass.errors import BadInput
 from torquepass.sheets import Hints, Row, read_table
 from torquepass.wrenches import enrol
-from torquepass.wrenches.entry import COLUMNS
+from torquepass.wrenches.columns import COLUMNS
+from torquepass.wrenches.lists import import_wrenches
 from torquepass.wrenches.register import find_wrench, read_register
 from torquepass.wrenches.standing import standings
 from torquepass_drivers.ports import PortInfo
@@ -41,7 +42,7 @@ def import_list(tmp_path):
         path = tmp_path / "list.csv"
         path.write_text(text, encoding="utf-8")
         table = read_table(path, COLUMNS, Hints(dates="dmy"))
-        return [done.action for done in enrol.import_wrenches(table, consent=consent)]
+        return [done.action for done in import_wrenches(table, consent=consent).enrolments]
 
     return import_list
 
@@ -62,14 +63,14 @@ def test_the_manual_works_as_written():
     page = (Path(__file__).parents[2] / "docs/wrenches.md").read_text(encoding="utf-8")
     commands = re.findall(r"^    torquepass (wrench (?:add|list|remove).*)", page, re.MULTILINE)
     printed = [torquepass(*shlex.split(command)).stdout for command in commands]
-    expected = ["added", "recalibrated", "port from COM3 to COM4", "40–200 N·m", "removed"]
+    expected = ["added", "recalibrated", "port from COM3 to COM4", "40–200 N·m", "removed", "H-7"]
     assert all(word in text for word, text in zip(expected, printed, strict=True))
-    assert read_register() == []
+    assert [wrench.chart for wrench in read_register()] == [((100, 250), (700, 1750))]
 
 
 def test_a_list_is_imported_once_its_dates_are_settled(tmp_path, db):
     path = tmp_path / "list.csv"
-    path.write_text(LIST, encoding="utf-8")
+    path.write_text(LIST.replace("31/01/2020", "2020-01-31"), encoding="utf-8")
     assert "row 2: due: 03/04/2098 could be" in refusal("wrench", "import", path)
     assert read_register() == []
     torquepass("wrench", "import", path, "--dates", "dmy")
@@ -87,6 +88,12 @@ def test_a_list_is_imported_once_its_dates_are_settled(tmp_path, db):
         "pulls": 0,
         "pull_limit": 5000,
         "overdue": True,
+        "out_of_service": None,
+        "last_good_check": None,
+        "needs_check": False,
+        "chart": [],
+        "gauge": None,
+        "gauge_due": None,
     }
     assert not db.exists()
 
@@ -117,8 +124,8 @@ def test_a_new_wrench_is_told_all_that_it_lacks():
         enrol.add_wrench(Row({"serial": "W-1", "model": "Click"}), consent=False)
 
 
-def test_a_serial_number_may_stand_in_a_list_only_once(import_list):
-    with pytest.raises(BadInput, match="row 3: w-100 is also in row 2"):
+def test_two_tools_may_not_share_a_serial_number(import_list):
+    with pytest.raises(BadInput, match="w-100 is in rows 2 and 3, with another model"):
         import_list(LIST.replace("007", "w-100"))
 
 

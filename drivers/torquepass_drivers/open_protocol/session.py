@@ -1,6 +1,7 @@
-"""The conversation with a controller: start, subscribe, acknowledge, keep alive.
+"""The conversation with a controller: start, subscribe, acknowledge, keep alive, stop.
 
-One request is outstanding at a time. It is sent again three times, and then the link reconnects.
+One request is outstanding at a time. Unanswered, it is sent again three times, and then the link
+reconnects. Refused, it is tried in its other revisions, and then again from the first.
 """
 
 from dataclasses import dataclass, replace
@@ -8,10 +9,12 @@ from dataclasses import dataclass, replace
 from ..codec import Codec, Output
 from ..connection import Connection, LinkError
 from ..fields import UnusableError
+from ..frames import ETX, STX
 from ..gaps import ResultCounter
 from ..messages import LinkState, Noise, Reading, TorqueUnit
-from .results import LAYOUTS, RESULT_ID, Result
-from .telegrams import ETX, SERIAL_PREAMBLE, STX, Mid, Refusal, Telegram, TelegramReader, encode
+from . import refusals
+from .results import Result, read_result_id
+from .telegrams import SERIAL_PREAMBLE, Mid, Telegram, TelegramReader, encode
 
 _KEEP_ALIVE_S = 7.0
 _KEEP_ALIVE_LATEST_S = 10.0  # The controller hangs up at 15 s.
@@ -20,9 +23,24 @@ _RESENDS = 3
 _STALLED_S = 3.0
 # Each simulator run starts numbering at random; a jump beyond this is another run.
 _SIMULATOR_REACH = 10_000
+# In the order of asking. Revision 3 is the first whose results name their unit.
+_REVISIONS = {
+    Mid.START: (1, 2, 3, 4, 5, 6),
+    Mid.SUBSCRIBE: (3, 2, 1, 4, 5, 6, 7, 998, 999),
+    Mid.KEEP_ALIVE: (1,),
+}
 
 _NO_ANSWER = (
     "The controller does not answer. Check the port and baud rate, and that Open Protocol is on."
+)
+_UNREADABLE = "What arrives is not Open Protocol. Check the baud rate, framing and protocol."
+_NO_SUBSCRIPTION = (
+    "The controller does not answer the request for results (MID 0060). "
+    "Check its Open Protocol settings."
+)
+_HUNG_UP = (
+    "The controller hangs up without an answer. "
+    "Check that Open Protocol is on, and that no other program is connected."
 )
 _ASSUMED_UNIT = (
     "The controller's results carry no unit, so they are read as N·m, the protocol's default. "
@@ -33,8 +51,9 @@ _ASSUMED_UNIT = (
 @dataclass(slots=True)
 class _Request:
     mid: Mid
-    revision: int
     sent_at: float
+    revisions: tuple[int, ...]
+    """The one that was sent, then those still to try."""
     resends: int = 0
     refused: bool = False
 
@@ -46,21 +65,28 @@ class OpenProtocolCodec(Codec):
         self._reader = TelegramReader()
         self._counter = ResultCounter()
         self._request: _Request | None = None
-        self._subscribed = False
+        self._untried: dict[Mid, tuple[int, ...]] = {}
+        self._started = self._subscribed = self._garbled = False
+        self._cause = ""
+        """Why the controller has refused us since the port opened."""
         self._sent_at = self._heard_at = 0.0
-        if match := RESULT_ID.fullmatch(last_result_id or ""):
-            self._counter.advance(int(match[1]), match[2])
+        if last := read_result_id(last_result_id or ""):
+            self._counter.advance(*last)
 
     def connected(self, now: float) -> Output:
-        self._subscribed = False
+        self._started = self._subscribed = self._garbled = False
+        self._cause = ""
         return [self._ask(Mid.START, now)]
 
     def receive(self, data: bytes, now: float) -> Output:
         if data:
             self._heard_at = now
         elif now - self._heard_at >= _STALLED_S:
-            yield from self._reader.abandon("the rest of the message never came")
+            for noise in self._reader.abandon("the rest of the message never came"):
+                self._garbled = True
+                yield noise
         for item in self._reader.feed(data):
+            self._garbled = isinstance(item, Noise)
             if isinstance(item, Noise):
                 yield item
                 continue
@@ -74,6 +100,9 @@ class OpenProtocolCodec(Codec):
         return [self._send(Mid.RESULT_RECEIVED, now)]
 
     def tick(self, now: float) -> Output:
+        for noise in self._reader.abandon_if_no_message(now):
+            self._garbled = True
+            yield noise
         request = self._request
         if request is None:
             # A result that is still arriving gets its acknowledgement first.
@@ -81,62 +110,100 @@ class OpenProtocolCodec(Codec):
             if now - self._sent_at >= wait:
                 yield self._ask(Mid.KEEP_ALIVE, now)
         elif now - request.sent_at >= _REPLY_WAIT_S:
-            if request.resends == _RESENDS:
-                raise LinkError(_NO_ANSWER)
-            request.resends += 1
-            request.sent_at = now
-            yield self._send(request.mid, now, request.revision)
-            if not (self._subscribed or request.refused):
-                yield from self.notice("session", _NO_ANSWER)
+            yield from self._ask_again(request, now)
+
+    def leaving(self, now: float) -> Output:
+        # A session that never became ours may be another program's.
+        return [self._send(Mid.STOP, now)] if self._started or self._subscribed else []
 
     def disconnected(self) -> Output:
-        return self._reader.abandon("the link dropped in mid-message")
+        yield from self._reader.abandon("the link dropped in mid-message")
+        if self._subscribed:
+            return
+        request = self._request
+        if request and not request.refused and request.revisions != _REVISIONS[request.mid]:
+            # Some controllers hang up after each refusal.
+            self._untried[request.mid] = request.revisions
+            self._cause = self._cause or "The controller refused a revision. Trying the next."
+        yield LinkState(False, self._cause or (_UNREADABLE if self._garbled else _HUNG_UP))
+
+    def _ask_again(self, request: _Request, now: float) -> Output:
+        if request.refused:
+            self._cause = ""
+            yield self._ask(request.mid if self._started else Mid.START, now)
+            return
+        if self._garbled or self._reader.in_mid_message:
+            silence = _UNREADABLE
+        else:
+            silence = _NO_SUBSCRIPTION if request.mid == Mid.SUBSCRIBE else _NO_ANSWER
+        if request.resends == _RESENDS:
+            raise LinkError(self._cause or silence)
+        if request.mid == Mid.SUBSCRIBE and request.resends:
+            # Ignored twice: the controller may not know this revision.
+            request.revisions = request.revisions[1:] or request.revisions
+        request.resends += 1
+        request.sent_at = now
+        yield self._send(request.mid, now, request.revisions[0])
+        if not self._subscribed:
+            yield from self.notice("session", self._cause or silence)
 
     def _reply(self, telegram: Telegram, now: float) -> Output:
-        request = self._request
-        about, code = telegram.body[:4], telegram.body[4:6]
-        ours = request is not None and about == b"%04d" % request.mid
-        if telegram.mid == Mid.STARTED and request and request.mid == Mid.START:
-            yield self._ask(Mid.SUBSCRIBE, now, max(LAYOUTS))
-        elif telegram.mid == Mid.ACCEPTED and about == b"%04d" % Mid.SUBSCRIBE:
-            yield from self._subscription_stands()
-        elif telegram.mid == Mid.REFUSED and request and ours and code.isdigit():
-            yield from self._refusal(request, int(code), now)
-        else:
-            yield Noise(telegram.raw, f"MID {telegram.mid:04} was not expected")
-
-    def _refusal(self, request: _Request, code: int, now: float) -> Output:
-        match request.mid, code:
-            case Mid.START, Refusal.ALREADY_CONNECTED:
-                yield self._ask(Mid.SUBSCRIBE, now, max(LAYOUTS))
-            case Mid.SUBSCRIBE, Refusal.ALREADY_SUBSCRIBED:
+        request, about = self._request, _number(telegram.body[:4])
+        asked = request.mid if request else None
+        match telegram.mid, about:
+            case (Mid.STARTED, _) | (Mid.ACCEPTED, Mid.START):
+                # The answer to a request that was sent twice comes twice.
+                if asked == Mid.START:
+                    self._started, self._cause = True, ""
+                    yield self._ask(Mid.SUBSCRIBE, now)
+            case Mid.ACCEPTED, Mid.SUBSCRIBE:
                 yield from self._subscription_stands()
-            case Mid.SUBSCRIBE, Refusal.REVISION_UNSUPPORTED if request.revision > 1:
-                yield self._ask(Mid.SUBSCRIBE, now, request.revision - 1)
-            case Mid.SUBSCRIBE, _:
-                request.refused, self._subscribed = True, False
-                yield LinkState(False, "The controller refuses to send results.")
-                yield from self.notice(
-                    "session",
-                    f"The controller refuses to send results (MID 0060, error {code:02}). "
-                    "Some have no MID 0061 at all: use another tool, or --protocol manual.",
-                )
-            case Mid.KEEP_ALIVE, _:
+            case (Mid.ACCEPTED, Mid.RESULT_RECEIVED | Mid.KEEP_ALIVE) | (Mid.ACCEPTED, Mid.STOP):
+                pass
+            case Mid.REFUSED, _ if request and about in (asked, 0, None):
+                yield from self._refusal(request, _number(telegram.body[4:7]), now)
+            case Mid.STOP, _:
                 raise LinkError("The controller has ended the session.")
             case _:
-                request.refused = True
-                yield from self.notice(
-                    "session",
-                    f"The controller refuses the connection (error {code:02}). "
-                    "Close other programs that use it.",
-                )
+                yield Noise(telegram.raw, f"MID {telegram.mid:04} was not expected")
+
+    def _refusal(self, request: _Request, code: int | None, now: float) -> Output:
+        subscribing = request.mid == Mid.SUBSCRIBE
+        cause = refusals.explain(request.mid, code, subscribing=subscribing)
+        if request.mid == Mid.KEEP_ALIVE:
+            raise LinkError("The controller has ended the session.")
+        if subscribing and code in refusals.ALREADY_SUBSCRIBED:
+            yield from self._subscription_stands()
+            return
+        if not subscribing and code == refusals.ALREADY_CONNECTED:
+            # The session may be our own, left by a program that was killed. If it is
+            # another program's, the controller now hangs up, keeps silent or refuses.
+            self._cause = cause
+            yield self._ask(Mid.SUBSCRIBE, now)
+            return
+        others = () if refusals.may_pass(code) else request.revisions[1:]
+        if others:
+            yield self._ask(request.mid, now, others)
+        else:
+            request.refused, request.sent_at = True, now
+        wrong_revision = code in refusals.WRONG_REVISION
+        if wrong_revision and others:
+            return
+        in_another_session = subscribing and not self._started
+        if not (self._cause and (wrong_revision or in_another_session)):
+            self._cause = cause
+        if self._subscribed:
+            self._subscribed = False
+            yield LinkState(False, "The controller refuses to send results.")
+        yield from self.notice("session", self._cause)
 
     def _subscription_stands(self) -> Output:
         self._settle(Mid.SUBSCRIBE)
+        self._cause = ""
+        yield from self.notice("session", "")
         if not self._subscribed:
             self._subscribed = True
             yield LinkState(True)
-        yield from self.notice("session", "")
 
     def _settle(self, mid: Mid) -> None:
         if self._request is not None and self._request.mid == mid:
@@ -148,24 +215,30 @@ class OpenProtocolCodec(Codec):
         yield from self._subscription_stands()
         try:
             result = Result(telegram)
-            if result.simulated and not self._counter.is_near(result.number, _SIMULATOR_REACH):
-                self._counter = ResultCounter()
-            yield from self._counter.advance(result.number, result.time)
+            if (number := result.number) is not None:
+                if result.simulated and not self._counter.is_near(number, _SIMULATOR_REACH):
+                    self._counter = ResultCounter()
+                yield from self._counter.advance(number, result.time)
             reading = result.reading(self.connection.unit or TorqueUnit.NM)
         except UnusableError as error:
             yield Noise(telegram.raw, str(error))
             # Left unacknowledged, it would come again until the controller hung up.
             yield self._send(Mid.RESULT_RECEIVED, now)
         else:
-            assumed = not (self.connection.unit or LAYOUTS[telegram.revision].unit)
+            assumed = not (self.connection.unit or result.names_its_unit)
             yield from self.notice("unit", _ASSUMED_UNIT if assumed else "")
-            yield replace(reading, late=self._counter.is_behind(result.number, result.time))
+            late = number is not None and self._counter.report_if_late(number, result.time)
+            yield replace(reading, late=late)
 
-    def _ask(self, mid: Mid, now: float, revision: int = 1) -> bytes:
-        self._request = _Request(mid, revision, now)
-        return self._send(mid, now, revision)
+    def _ask(self, mid: Mid, now: float, revisions: tuple[int, ...] = ()) -> bytes:
+        self._request = _Request(mid, now, revisions or self._untried.pop(mid, _REVISIONS[mid]))
+        return self._send(mid, now, self._request.revisions[0])
 
     def _send(self, mid: Mid, now: float, revision: int = 1) -> bytes:
         self._sent_at = now
         message = encode(mid, revision)
         return message if self._tcp else SERIAL_PREAMBLE + STX + message + ETX
+
+
+def _number(field: bytes) -> int | None:
+    return int(field) if field.strip().isdigit() else None

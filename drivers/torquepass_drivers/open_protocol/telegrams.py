@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
-from ..frames import TOO_LONG, Framer
+from ..frames import ETX, STX, TOO_LONG, Framer
 from ..messages import Noise
 
 SERIAL_PREAMBLE = b"\x07\x09\x07\x09"
-STX, ETX = b"\x02", b"\x03"
+HEADER_LENGTH = 20
 
-_HEADER_LENGTH = 20
 _HEADER = re.compile(rb"(?=([0-9]{4})([0-9]{4})([0-9 ]{3}))")
 _SERIAL_FRAMING = SERIAL_PREAMBLE + STX + ETX
 
@@ -19,19 +18,13 @@ _SERIAL_FRAMING = SERIAL_PREAMBLE + STX + ETX
 class Mid(IntEnum):
     START = 1
     STARTED = 2
+    STOP = 3
     REFUSED = 4
     ACCEPTED = 5
     SUBSCRIBE = 60
     RESULT = 61
     RESULT_RECEIVED = 62
     KEEP_ALIVE = 9999
-
-
-class Refusal(IntEnum):
-    ALREADY_SUBSCRIBED = 9
-    ALREADY_CONNECTED = 96
-    REVISION_UNSUPPORTED = 97
-    UNKNOWN_MID = 99
 
 
 class Telegram(NamedTuple):
@@ -43,13 +36,13 @@ class Telegram(NamedTuple):
 
     @property
     def body(self) -> bytes:
-        return self.raw[_HEADER_LENGTH:]
+        return self.raw[HEADER_LENGTH:]
 
 
 def encode(mid: int, revision: int = 1, body: bytes = b"") -> bytes:
     """A message as TCP carries it."""
-    header = f"{_HEADER_LENGTH + len(body):04}{mid:04}{revision:03}0"
-    return header.ljust(_HEADER_LENGTH).encode() + body + b"\0"
+    header = f"{HEADER_LENGTH + len(body):04}{mid:04}{revision:03}0"
+    return header.ljust(HEADER_LENGTH).encode() + body + b"\0"
 
 
 class TelegramReader:
@@ -60,7 +53,7 @@ class TelegramReader:
     """
 
     def __init__(self) -> None:
-        self._framer = Framer(rb"\0")
+        self._framer = Framer(b"\0")
 
     @property
     def in_mid_message(self) -> bool:
@@ -73,6 +66,13 @@ class TelegramReader:
             elif frame.strip(_SERIAL_FRAMING):
                 yield from _parse(frame)
 
+    def abandon_if_no_message(self, now: float) -> list[Noise]:
+        """Give up bytes that have waited for their NUL, and that hold no header."""
+        waiting = self._framer.stalled(now)
+        if len(waiting) > 2 * HEADER_LENGTH and not _HEADER.search(waiting):
+            return self.abandon("not a message")
+        return []
+
     def abandon(self, reason: str) -> list[Noise]:
         worth_keeping = self.in_mid_message
         noise = self._framer.abandon(reason)
@@ -82,7 +82,7 @@ class TelegramReader:
 def _parse(frame: bytes) -> Iterator[Telegram | Noise]:
     for header in _HEADER.finditer(frame):
         start = header.start()
-        if int(header[1]) == len(frame) - start >= _HEADER_LENGTH:
+        if int(header[1]) == len(frame) - start >= HEADER_LENGTH:
             if frame[:start].strip(_SERIAL_FRAMING):
                 yield Noise(frame[:start], "not a whole message")
             revision = int(header[3].replace(b" ", b"") or 0) or 1

@@ -10,8 +10,10 @@ from contextlib import suppress
 from typing import Self
 
 from ..connection import LinkError
+from ..formats.description import LineFormat
 from ..frames import MAX_FRAME
 from ..messages import Target, TorqueUnit
+from .described import DescribedTool
 from .tools import Tool, create_tool
 
 _WAIT_S = 0.1
@@ -27,9 +29,15 @@ class Server:
     port: str
 
     def __init__(
-        self, protocol: str, *, tcp: bool = False, auto: bool = False, interval: float = 0.6
+        self,
+        protocol: str,
+        *,
+        tcp: bool = False,
+        auto: bool = False,
+        interval: float = 0.6,
+        line_format: LineFormat | None = None,
     ) -> None:
-        self._tool = create_tool(protocol)
+        self._tool = DescribedTool(line_format) if line_format else create_tool(protocol)
         if auto and not self._tool.takes_target:
             raise LinkError(
                 f"A {protocol} tool is sent no target to pull to. "

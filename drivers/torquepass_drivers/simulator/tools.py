@@ -12,20 +12,11 @@ from typing import ClassVar
 from .. import nortronic, tohnichi
 from ..connection import LinkError
 from ..fields import UnusableError, decode
-from ..frames import Framer
+from ..frames import ETX, STX, Framer
 from ..marks import CONTROLLER_NAME, MARKER_LINE, TOHNICHI_ID_PREFIX
 from ..messages import Target, TorqueUnit
-from ..open_protocol import results
-from ..open_protocol.telegrams import (
-    ETX,
-    SERIAL_PREAMBLE,
-    STX,
-    Mid,
-    Refusal,
-    Telegram,
-    TelegramReader,
-    encode,
-)
+from ..open_protocol import refusals, results
+from ..open_protocol.telegrams import SERIAL_PREAMBLE, Mid, Telegram, TelegramReader, encode
 
 # Seeding the global generator must not make two runs number their results alike.
 _RANDOM = random.SystemRandom()
@@ -83,7 +74,7 @@ class TohnichiTool(Tool):
             self.unit = self._UNITS[command]
         elif match := re.fullmatch(f"AT037,{self._LIMIT},{self._LIMIT}", command):
             upper, lower = float(match[1]), float(match[2])
-            if not 0 < lower <= upper:
+            if not 0 < lower < upper:
                 return b"RE004,ERROR\r\n"
             self.target = Target(torque=lower, low=lower, high=upper, unit=self.unit)
         else:
@@ -164,17 +155,20 @@ class OpenProtocolTool(Tool):
             case Mid.START, _:
                 self._subscribed = False
                 return self._frame(Mid.STARTED, f"010001020103{CONTROLLER_NAME:25}")
+            case Mid.STOP, _:
+                self._subscribed = False
+                return self._frame(Mid.ACCEPTED, f"{Mid.STOP:04}")
             case Mid.SUBSCRIBE, 3:
                 self._subscribed = True
                 return self._frame(Mid.ACCEPTED, f"{Mid.SUBSCRIBE:04}")
             case Mid.SUBSCRIBE, _:
-                return self._frame(Mid.REFUSED, f"{telegram.mid:04}{Refusal.REVISION_UNSUPPORTED}")
+                return self._frame(Mid.REFUSED, f"{telegram.mid:04}{refusals.REVISION_UNSUPPORTED}")
             case Mid.KEEP_ALIVE, _:
                 return self._frame(Mid.KEEP_ALIVE, "")
             case Mid.RESULT_RECEIVED, _:
                 return b""
             case _:
-                return self._frame(Mid.REFUSED, f"{telegram.mid:04}{Refusal.UNKNOWN_MID}")
+                return self._frame(Mid.REFUSED, f"{telegram.mid:04}{refusals.UNKNOWN_MID}")
 
     def _report(self, torque: float, angle: int, clockwise: bool, unit: TorqueUnit) -> bytes:
         hundredths = round(torque * 100)

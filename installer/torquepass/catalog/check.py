@@ -27,7 +27,7 @@ _RISING = (("shaft_min", "shaft_max", "hub"), ("shaft", "bore"), ("rated_min", "
 
 
 @dataclass(frozen=True, slots=True)
-class Finding:
+class Failure:
     designation: str
     check: str
     message: str
@@ -36,10 +36,10 @@ class Finding:
 
 
 _Series = Mapping[str, Sequence[Device]]
-_Failures = Iterator[tuple[Device, str]]
+_Reasons = Iterator[tuple[Device, str]]
 
 
-def check(devices: Sequence[Device]) -> list[Finding]:
+def check(devices: Sequence[Device]) -> list[Failure]:
     """Every failure, in catalog order. The catalog is sound when all of them are excused."""
     series: dict[str, list[Device]] = defaultdict(list)
     for device in devices:
@@ -48,19 +48,19 @@ def check(devices: Sequence[Device]) -> list[Finding]:
     for name, run in _CHECKS.items():
         for device, message in run(series):
             failures[device.designation].append((name, message))
-    findings = []
+    problems = []
     for device in devices:
         own = failures[device.designation]
         for name, message in own:
-            findings.append(Finding(device.designation, name, message, name in device.excused))
+            problems.append(Failure(device.designation, name, message, name in device.excused))
         for name in sorted(device.excused - {name for name, _ in own}):
             reason = "passes" if name in _CHECKS else f"is not one of {', '.join(_CHECKS)}"
             message = f"the excused check {name} {reason}; take it out of `excused`"
-            findings.append(Finding(device.designation, STALE_EXCUSE, message, excused=False))
-    return findings
+            problems.append(Failure(device.designation, STALE_EXCUSE, message, excused=False))
+    return problems
 
 
-def _plausible(series: _Series) -> _Failures:
+def _plausible(series: _Series) -> _Reasons:
     for device in _every(series):
         for group in device.screws:
             if group.thread is None or group.torque_nm is None:
@@ -69,7 +69,7 @@ def _plausible(series: _Series) -> _Failures:
                 yield device, f"{group.name}: {reason}"
 
 
-def _units(series: _Series) -> _Failures:
+def _units(series: _Series) -> _Reasons:
     for device in _every(series):
         for group in device.screws:
             for unit, printed_nm in group.printed_torques_nm.items():
@@ -78,7 +78,7 @@ def _units(series: _Series) -> _Failures:
                     yield device, f"{group.name}: M_A is {both}"
 
 
-def _thread_torque(series: _Series) -> _Failures:
+def _thread_torque(series: _Series) -> _Reasons:
     for members in series.values():
         rows: dict[tuple[str, str], list[tuple[Device, float]]] = defaultdict(list)
         # A site's file is whatever the site owns, of any make and grade: it is no series.
@@ -96,7 +96,7 @@ def _thread_torque(series: _Series) -> _Failures:
                     yield device, f"{name}: {thread} takes {own_nm:g} N·m here, but {usual}"
 
 
-def _twin(series: _Series) -> _Failures:
+def _twin(series: _Series) -> _Reasons:
     for device in _every(series):
         if "twin" not in device.figures:
             continue
@@ -130,7 +130,7 @@ def _differences(device: Device, twin: Device) -> Iterator[str]:
                 yield f"{name} {device.figures[name]} against {twin.figures[name]}"
 
 
-def _rating(series: _Series) -> _Failures:
+def _rating(series: _Series) -> _Reasons:
     for members in series.values():
         rows: dict[str | None, list[tuple[Device, float]]] = defaultdict(list)
         for device in members:
@@ -138,11 +138,11 @@ def _rating(series: _Series) -> _Failures:
                 rows[device.screws[0].thread].append((device, grip))
         everyone = [row for peers in rows.values() for row in peers]
         for peers in rows.values():
-            # Each thread has its own taper and friction, so its own rows are the best yardstick.
-            yardstick = peers if len(peers) >= _FEWEST_PEERS else everyone
-            if len(yardstick) < _FEWEST_PEERS:
+            # Each thread has its own taper and friction, so it is compared with its own rows.
+            compared = peers if len(peers) >= _FEWEST_PEERS else everyone
+            if len(compared) < _FEWEST_PEERS:
                 continue
-            usual = median(grip for _, grip in yardstick)
+            usual = median(grip for _, grip in compared)
             for device, grip in peers:
                 scatter = device.number("rating_scatter")
                 if scatter and _apart(grip, usual, scatter):
@@ -159,7 +159,7 @@ def _grip(device: Device, group: ScrewGroup) -> float | None:
     return rated_nm / (group.count * group.torque_nm / diameter_mm(group.thread) * shaft_mm)
 
 
-def _sizes(series: _Series) -> _Failures:
+def _sizes(series: _Series) -> _Reasons:
     for device in _every(series):
         for rising in _RISING:
             known = [(name, value) for name in rising if (value := device.number(name)) is not None]
@@ -178,7 +178,7 @@ def _apart(value: float, reference: float, share: float) -> bool:
     return abs(value - reference) > share * abs(reference)
 
 
-_CHECKS: Mapping[str, Callable[[_Series], _Failures]] = {
+_CHECKS: Mapping[str, Callable[[_Series], _Reasons]] = {
     "plausible": _plausible,
     "units": _units,
     "thread-torque": _thread_torque,

@@ -1,12 +1,11 @@
 """A device in words, for the command line and the screen alike."""
 
-from torquepass.catalog.device import Device, ScrewGroup
-from torquepass.units import Dimension, format_both, format_quantity
+from torquepass.catalog.device import Device, ScrewGroup, screws_in_words
+from torquepass.units import format_torque, torque_in_both
 
 
 def screw_size(group: ScrewGroup) -> str:
-    thread = group.thread or (group.tool if group.thread_unstated else "?")
-    return f"{group.count or '?'} × {thread}"
+    return screws_in_words(group.count, group.thread, group.tool)
 
 
 def screw_summary(device: Device, imperial: bool = False) -> str:
@@ -16,15 +15,15 @@ def screw_summary(device: Device, imperial: bool = False) -> str:
     group = device.screws[0]
     if group.torque_nm is None:
         return f"{screw_size(group)}, M_A asked for"
-    return f"{screw_size(group)}, {format_quantity(group.torque_nm, Dimension.TORQUE, imperial)}"
+    return f"{screw_size(group)}, {format_torque(group.torque_nm, imperial)}"
 
 
 def facts(device: Device) -> list[tuple[str, str]]:
     """Everything known about the device, as labels and values."""
     rows = []
     for group in device.screws:
-        torque = "?" if group.torque_nm is None else format_both(group.torque_nm, Dimension.TORQUE)
-        label = group.name.replace("_", " ").capitalize()
+        torque = "?" if group.torque_nm is None else torque_in_both(group.torque_nm)
+        label = device.labels.get(group.name, group.name.replace("_", " ")).capitalize()
         rows.append((label, f"{screw_size(group)}, M_A {torque}, {group.basis}"))
         drive = group.drive and f'{group.drive.rstrip(chr(34))}" square drive'
         if tools := ", ".join(filter(None, (group.tool, drive))):

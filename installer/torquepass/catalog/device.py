@@ -14,8 +14,16 @@ SCREW_LIMIT = 120
 class Basis(StrEnum):
     PRINTED = "printed"
     DERIVED = "derived"
+    SECONDARY = "secondary"
     MISSING = "missing"
     SITE = "site-supplied"
+
+
+def screws_in_words(count: int | None, thread: str | None, tool: str) -> str:
+    """`14 × M12`, or with no thread `6 screws (13 mm socket)`."""
+    if thread:
+        return f"{count or '?'} × {thread}"
+    return f"{count or '?'} screw{'' if count == 1 else 's'}" + (f" ({tool})" if tool else "")
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,7 +66,7 @@ class Device:
     screws: tuple[ScrewGroup, ...]
     figures: Mapping[str, Figure]
     labels: Mapping[str, str]
-    """The figures worth showing, and what to call them."""
+    """What to call the screw groups, and the figures worth showing."""
     doubt: frozenset[str]
     excused: frozenset[str]
     site: bool

@@ -12,6 +12,7 @@ from torquepass.catalog.rows import Series, read_device, read_rows
 from torquepass.catalog.search import Catalog, identity
 from torquepass.errors import BadFile
 from torquepass.files import read_toml
+from torquepass.layers import existing
 
 
 class Family(Struct, frozen=True, forbid_unknown_fields=True):
@@ -21,7 +22,10 @@ class Family(Struct, frozen=True, forbid_unknown_fields=True):
 
 def load_catalog() -> Catalog:
     devices = _by_identity(read_families(paths.shipped("catalogs")))
-    for key, device in _by_identity(read_site(paths.home() / "catalogs")).items():
+    added: dict[str, Device] = {}
+    for folder in existing("catalogs"):
+        added |= _by_identity(read_site(folder))
+    for key, device in added.items():
         # `catalog add` refuses this unasked, but a later release can add a size that a site has.
         if ours := devices.get(key):
             note = f"This site's own row replaces the one from {ours.source}."

@@ -137,8 +137,8 @@ def _take_group(cells: dict[str, str], name: str, *, first: bool, site: bool) ->
             torques[unit] = round(to_metric(decimal(column, own[column]), unit), 3)
             if torques[unit] <= 0:
                 raise BadInput(f"{column} is {own[column]}; a torque is above zero")
-    if own["basis"] not in {"", Basis.PRINTED, Basis.DERIVED, Basis.MISSING}:
-        raise BadInput(f"basis is {own['basis']!r}; leave it empty, or write derived")
+    if own["basis"] not in {"", Basis.PRINTED, Basis.DERIVED, Basis.SECONDARY, Basis.MISSING}:
+        raise BadInput(f"basis is {own['basis']!r}; leave it empty, or write derived or secondary")
     if count is None or not own["thread"] or not torques:
         basis = Basis.MISSING
     elif own["basis"] == Basis.MISSING:

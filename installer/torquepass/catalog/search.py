@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Mapping
+from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 from torquepass.catalog.device import Device
 from torquepass.errors import BadInput
@@ -21,9 +23,27 @@ def _words(text: str) -> list[str]:
     return [word for word in words if word != "rfn"]
 
 
+def _with_fractions(words: list[str]) -> list[str]:
+    """0.75 as 3/4 and 1.438 as 1-7/16: makers write inch sizes both ways."""
+    return [_as_fraction(word) if re.fullmatch(r"\d{1,2}\.\d+", word) else word for word in words]
+
+
+def _as_fraction(decimal: str) -> str:
+    nearest = Fraction(round(Fraction(decimal) * 32), 32)
+    if abs(nearest - Fraction(decimal)) > Fraction(1, 2000):
+        return decimal
+    return "-".join(str(part) for part in divmod(nearest, 1) if part) or decimal
+
+
 def identity(designation: str) -> str:
     """Equal for every spelling of one designation."""
     return " ".join(_words(designation))
+
+
+class _Indexed(NamedTuple):
+    own_words: str
+    all_words: str
+    device: Device
 
 
 class Catalog:
@@ -35,10 +55,7 @@ class Catalog:
     def find(self, text: str) -> Device:
         """The one device that `text` spells, with its size before or after its series."""
         words = _words(text[:NAME_LIMIT])
-        turns = (" ".join(words[cut:] + words[:cut]) for cut in range(len(words)))
-        found = [self._by_identity[key] for key in dict.fromkeys(turns) if key in self._by_identity]
-        if exact := self._by_identity.get(" ".join(words)):
-            return exact
+        found = self._spelled(words) or self._spelled(_with_fractions(words))
         if len(found) == 1:
             return found[0]
         near = found or self.search(text) or self._nearest(words)
@@ -52,11 +69,20 @@ class Catalog:
         words = _words(text[:NAME_LIMIT])
         if not words:
             return list(self.devices) if text.strip().casefold() in {"", "rfn"} else []
-        entries = self._index
+        return self._starting(words) or self._starting(_with_fractions(words))
+
+    def _spelled(self, words: list[str]) -> list[Device]:
+        if exact := self._by_identity.get(" ".join(words)):
+            return [exact]
+        turns = dict.fromkeys(" ".join(words[cut:] + words[:cut]) for cut in range(len(words)))
+        return [self._by_identity[key] for key in turns if key in self._by_identity]
+
+    def _starting(self, words: list[str]) -> list[Device]:
+        rows = self._index
         for word in words:
-            entries = [entry for entry in entries if f" {word}" in entry[1]]
-        entries.sort(key=lambda entry: -_closeness(words, entry[0]))
-        return [device for _, _, device in entries]
+            rows = [row for row in rows if f" {word}" in row.all_words]
+        rows.sort(key=lambda row: -_closeness(words, row.own_words))
+        return [row.device for row in rows]
 
     def _nearest(self, words: list[str]) -> list[Device]:
         scores = [(_closeness(words, own), device) for own, _, device in self._index]
@@ -64,12 +90,12 @@ class Catalog:
         return [device for score, device in scores if score == best > 0]
 
     @cached_property
-    def _index(self) -> list[tuple[str, str, Device]]:
-        """Each device with its own words, and with all the words that it can be found by."""
+    def _index(self) -> list[_Indexed]:
         index = []
         for key, device in self._by_identity.items():
             family = re.findall(r"[^\W\d_]{3,}", f"{device.series} {device.procedure}".casefold())
-            index.append((f" {key} ", f" {key} {key.replace('-', ' ')} {' '.join(family)}", device))
+            all_words = f" {key} {key.replace('-', ' ')} {' '.join(family)}"
+            index.append(_Indexed(f" {key} ", all_words, device))
         return index
 
 

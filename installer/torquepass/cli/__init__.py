@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from torquepass.cli.options import db_option, unused_db_option
+from torquepass.cli.wildcards import expand_file_names
 from torquepass.errors import BadInput
 from torquepass.text import printable
 
@@ -19,16 +20,23 @@ COMMANDS = {
     "plan": "planning",
     "run": "running",
     "resume": "running",
+    "work": "work",
     "approve": "signing",
     "reject": "signing",
+    "compare": "signing",
     "correct": "signing",
     "report": "reporting",
+    "dossier": "reporting",
     "key": "keys",
+    "audit": "auditing",
     "jobs": "listing",
     "export": "listing",
     "verify": "logs",
     "merge": "logs",
+    "sync": "syncing",
+    "site": "site",
     "backup": "logs",
+    "restore": "restoring",
     "recall": "quality",
     "stats": "quality",
     "wrench": "wrench",
@@ -48,17 +56,18 @@ class _Commands(click.Group):
         command: click.Command = getattr(
             import_module(f"torquepass.cli.{COMMANDS[cmd_name]}"), cmd_name
         )
-        _accept_db(command)
+        _prepare(command)
         return command
 
 
-def _accept_db(command: click.Command) -> None:
-    """So that a script can give `--db` to any command, even one that reads no log."""
+def _prepare(command: click.Command) -> None:
+    # So that a script can give `--db` to any command, even one that reads no log.
     if not any("--db" in parameter.opts for parameter in command.params):
         unused_db_option(command)
+    expand_file_names(command)
     if isinstance(command, click.Group):
         for inner in command.commands.values():
-            _accept_db(inner)
+            _prepare(inner)
 
 
 @click.group(cls=_Commands, invoke_without_command=True)
@@ -82,8 +91,13 @@ def main() -> None:
         # A pipe on Windows would otherwise use a code page that has no N·m or Greek.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    expand_file_names(torquepass)
     try:
-        sys.exit(torquepass.main(prog_name="torquepass", standalone_mode=False))
+        sys.exit(
+            torquepass.main(
+                prog_name="torquepass", standalone_mode=False, windows_expand_args=False
+            )
+        )
     except click.UsageError as error:
         path = error.ctx.command_path if error.ctx else "torquepass"
         _fail(f"{' '.join(error.format_message().split())} See `{path} --help`.")

@@ -1,15 +1,17 @@
 """A job without a screen: JSON lines out, answers in."""
 
+import math
 import os
 import queue
-import re
 import sys
 import threading
 import time
 
 from torquepass.cli.output import print_json
+from torquepass.cli.piped import decode_line
+from torquepass.cli.script_answers import read_answer, split_prompt_id
 from torquepass.errors import BadInput
-from torquepass.machine.answers import Abort, Answer, Back, Deviate, No, Value, Yes
+from torquepass.machine.answers import Refused
 from torquepass.machine.events import LinkChanged, NoiseHeard, Pulled, ResultsMissed, WrenchChosen
 from torquepass.machine.prompts import Prompt
 from torquepass.runner import News, Runner, View
@@ -20,53 +22,63 @@ from torquepass_drivers import LinkState, Notice
 
 _LINK_WAIT_S = 1.0
 _LINE_LIMIT = 8192
-_ALLOWED_BY = re.compile(r"[;,]\s*allowed by\s+", re.IGNORECASE)
+_LISTEN_AFTER_S = 2.0
+"""How long a completed job still listens to its wrench, for one pull too many."""
 
 
 class Headless:
     """Give `hear` to a runner as its listener, then call `run`."""
 
     def __init__(self) -> None:
-        self._inbox: queue.Queue[str | None] = queue.Queue(maxsize=1)
-        self._ended = threading.Event()
+        self._inbox: queue.Queue[bytes | None] = queue.Queue(maxsize=1)
+        self._end_at = math.inf
         self._prompting = False
-        self._prompt: Prompt | None = None
+        self._shown: tuple[int, Prompt | None] = (0, None)
+        """The last prompt that was printed, after its id."""
 
     def run(self, runner: Runner) -> None:
         """Until the job or the input ends."""
-        # A script pulls as soon as it is prompted, and the link may still be shaking hands.
+        # A script pulls as soon as it is prompted, and the link may still be connecting.
         deadline = time.monotonic() + _LINK_WAIT_S
         while (link := runner.view().link) and not link.up and time.monotonic() < deadline:
             time.sleep(0.01)
         runner.listen(self._hear_first)
         threading.Thread(target=self._read_input, name="answers", daemon=True).start()
-        while not self._ended.is_set():
+        while time.monotonic() < self._end_at:
             try:
                 line = self._inbox.get(timeout=0.1)
             except queue.Empty:
                 continue
             if line is None:
                 break
-            if line.strip():
-                self._obey(runner, line.strip())
+            if self._end_at == math.inf:
+                self._obey(runner, line)
 
     def hear(self, view: View, news: News | None) -> None:
         try:
             self._report(view, news)
         except OSError:
-            self._ended.set()  # Nobody is reading any more.
+            self._end_at = 0  # Nobody is reading any more.
 
     def _hear_first(self, view: View, news: News | None) -> None:
         self._prompting = True
         self.hear(view, news)
 
-    def _obey(self, runner: Runner, line: str) -> None:
-        word, _, rest = line.partition(" ")
+    def _obey(self, runner: Runner, raw: bytes) -> None:
+        shown_id, shown = self._shown
         try:
+            if not (line := decode_line(raw).strip()):
+                return
+            named_id, line = split_prompt_id(line)
+            if named_id not in {None, shown_id}:
+                raise Refused(f"that answer is for prompt {named_id}, but the job is at {shown_id}")
+            word, _, rest = line.partition(" ")
             if word.casefold() == "wrench":
                 runner.change_wrench(WrenchFlags(wrench=rest.strip()).setup(scripted=True))
             else:
-                runner.answer(_parse(line, runner.view().job.row.technician))
+                job = runner.view().job
+                answer = read_answer(line, job.worker or job.row.technician)
+                runner.answer(answer, to=None if named_id is None else shown)
         except BadInput as error:
             print_json({"type": "error", "text": printable(str(error))})
             runner.listen(self.hear)
@@ -83,15 +95,20 @@ class Headless:
         elif isinstance(news, ResultsMissed):
             print_json({"type": "gap", "first": news.first, "last": news.last})
         quiet = LinkState | LinkChanged | Notice | NoiseHeard | ResultsMissed | LiveTorque
-        same = isinstance(news, WrenchChosen | Stalled) and view.prompt == self._prompt
-        if isinstance(news, quiet) or same or not self._prompting or self._ended.is_set():
+        shown_id, shown = self._shown
+        same = isinstance(news, WrenchChosen | Stalled) and view.prompt == shown
+        if isinstance(news, quiet) or same or not self._prompting:
             return
-        row, self._prompt = view.job.row, view.prompt
+        row = view.job.row
         if view.prompt:
-            print_json(_prompt_line(row.job, view.prompt))
-        else:
+            shown_id = shown_id if view.prompt == shown else max(row.events, shown_id + 1)
+            self._shown = (shown_id, view.prompt)
+            print_json(_prompt_line(row.job, view.prompt) | {"id": shown_id})
+        elif isinstance(news, Pulled) or self._end_at == math.inf:
+            self._shown = (shown_id, None)
             print_json({"type": "done", "job": row.job, "status": row.status})
-            self._ended.set()
+            listens = view.link is not None and view.link.up and not view.job.state.aborted
+            self._end_at = min(self._end_at, time.monotonic() + (_LISTEN_AFTER_S if listens else 0))
 
     def _read_input(self) -> None:
         # Not through sys.stdin: a thread that is blocked on its lock would abort the exit.
@@ -101,28 +118,11 @@ class Headless:
                 *lines, waiting = (waiting + chunk).split(b"\n")
                 waiting = waiting[:_LINE_LIMIT]
                 for line in lines:
-                    self._inbox.put(line.decode("utf-8-sig", "replace"))
-            self._inbox.put(waiting.decode("utf-8-sig", "replace"))
+                    self._inbox.put(line)
+            self._inbox.put(waiting)
         except (OSError, AttributeError):
             pass  # A closed input is an ended one.
         self._inbox.put(None)
-
-
-def _parse(line: str, technician: str) -> Answer:
-    word, _, rest = line.partition(" ")
-    match word.casefold():
-        case "ok" | "yes" if not rest:
-            return Yes()
-        case "no" if not rest:
-            return No()
-        case "back" if not rest:
-            return Back()
-        case "abort":
-            return Abort(rest)
-        case "deviate":
-            reason, *name = _ALLOWED_BY.split(rest, maxsplit=1)
-            return Deviate(reason, name[0] if name else technician)
-    return Value(line)
 
 
 def _verdict_line(pulled: Pulled) -> dict[str, object]:
@@ -144,6 +144,7 @@ def _prompt_line(job: str, asked: Prompt) -> dict[str, object]:
         "text": " ".join(filter(None, (asked.text, asked.advice))),
         "warning": asked.warning,
         "step": asked.step + 1,
+        "takes": list(asked.takes),
     }
     if asked.hold:
         line["hold"] = asked.hold
@@ -152,6 +153,8 @@ def _prompt_line(job: str, asked: Prompt) -> dict[str, object]:
     if asked.set_nm is not None:
         line |= {"target_nm": asked.target_nm, "min_nm": asked.min_nm, "max_nm": asked.max_nm}
         line["set_nm"] = round(asked.set_nm, 6)
+    if asked.set_bar is not None:
+        line["set_bar"] = round(asked.set_bar, 6)
     if asked.unit:
         line |= {"min": asked.min, "max": asked.max, "unit": asked.unit, "optional": asked.optional}
     return line

@@ -28,7 +28,7 @@ def new(name: str) -> None:
     With no terminal, the passphrase is the first line of standard input.
     """
     name = unused_name(name)
-    passphrase = ask_passphrase("New passphrase")
+    passphrase = ask_passphrase("New passphrase", new=True)
     made = new_key(name, passphrase, ask_passphrase("Again") if at_terminal() else passphrase)
     click.echo(f"Made key {made.fingerprint} for {made.name}. A lost passphrase cannot be reset.")
 
@@ -44,7 +44,9 @@ def list_keys(as_json: bool) -> None:
         fields = ("name", "fingerprint", "trusted", "private")
         print_json([dict(zip(fields, row, strict=True)) for row in rows])
     elif rows:
-        worded = ((*row[:2], *("yes" if flag else "no" for flag in row[2:])) for row in rows)
+        worded = (
+            (name, mark, *("yes" if f else "no" for f in flags)) for name, mark, *flags in rows
+        )
         print_table(("Name", "Fingerprint", "Trusted", "Signs here"), worded)
     else:
         click.echo("No keys. Make one with `torquepass key new NAME`.")

@@ -4,26 +4,27 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from pathlib import Path
-from typing import Any, BinaryIO, TypeVar
+from typing import Any, BinaryIO
 
 import click
 
-from torquepass.cli.options import db_option, json_option
+from torquepass.audit import in_brief
+from torquepass.cli.options import Command, db_option, json_option, with_options
 from torquepass.cli.output import print_json, print_table
 from torquepass.cli.progress import progress_line
 from torquepass.errors import BadFile, BadInput
 from torquepass.files import replacing
+from torquepass.local_time import utc_minute
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
 from torquepass.records.copies import extract, refuse_own_file
-from torquepass.records.export import Line, lines, write_csv, write_jsonl
+from torquepass.records.export import Line, job_lines, lines, write_csv, write_jsonl
 from torquepass.records.filters import STATUSES, Filter, count_jobs, find_jobs, parse_date
+from torquepass.records.findings import job_findings, this_machine
 from torquepass.records.progress import Progress, quietly
-from torquepass.report.figures import minute
 from torquepass.signoff.signatures import standing, trusted
 
-F = TypeVar("F", bound=Callable[..., Any])
-
+_HEADER = ("Job", "Started (UTC)", "Asset", "Device", "Technician", "Status", "Sign-off")
 _SQLITE_HEADER = b"SQLite format 3\0"
 
 
@@ -31,29 +32,28 @@ def _date(_: click.Context, __: click.Parameter, text: str | None) -> date | Non
     return None if text is None else parse_date(text)
 
 
-def date_option(name: str, help: str) -> Callable[[F], F]:
+def date_option(name: str, help: str) -> Callable[[Command], Command]:
     return click.option(name, metavar="YYYY-MM-DD", callback=_date, help=help)
 
 
 training_option = click.option("--training", is_flag=True, help="Include training jobs.")
 
 
-def filter_options(command: F) -> F:
+def filter_options(command: Command) -> Command:
     """Adds the arguments of `Filter` to a command."""
-    for option in (
-        training_option,
-        click.option("--attention", is_flag=True, help="Only what awaits a supervisor."),
-        click.option("--status", default="", metavar="STATUS", help=f"{', '.join(STATUSES)}."),
-        date_option("--until", "Started on this day (UTC) or earlier."),
-        date_option("--since", "Started on this day (UTC) or later."),
-        click.option("--wrench", default="", help="Part of a wrench's serial number."),
-        click.option("--technician", default="", help="Part of a technician's name."),
-        click.option("--device", default="", help="Part of a designation."),
-        click.option("--asset", default="", help="Part of an asset's tag."),
+    return with_options(
+        command,
         click.option("--job", metavar="JOB", help="A job's id, or the start of it."),
-    ):
-        command = option(command)
-    return command
+        click.option("--asset", default="", help="Part of an asset's tag."),
+        click.option("--device", default="", help="Part of a designation."),
+        click.option("--technician", default="", help="Part of a technician's name."),
+        click.option("--wrench", default="", help="Part of a wrench's serial number."),
+        date_option("--since", "Started on this day (UTC) or later."),
+        date_option("--until", "Started on this day (UTC) or earlier."),
+        click.option("--status", default="", metavar="STATUS", help=f"{', '.join(STATUSES)}."),
+        click.option("--attention", is_flag=True, help="Only what awaits a supervisor."),
+        training_option,
+    )
 
 
 @click.command()
@@ -64,28 +64,45 @@ def jobs(as_json: bool, db: Path, job: str | None, **chosen: Any) -> None:
     """List jobs, newest first."""
     with Log(db, read_only=True) if db.exists() else Log.empty() as log:
         found = list(find_jobs(log, Filter(job=job or "", **chosen)))
-        if as_json:
+        if chosen["attention"] and found:
+            _print_with_findings(log, found, as_json)
+        elif as_json:
             print_json([_as_json(log, row) for row in found])
         elif found:
-            header = ("Job", "Started (UTC)", "Asset", "Device", "Technician", "Status", "Sign-off")
-            print_table(header, (_as_cells(log, row) for row in found))
+            print_table(_HEADER, (_as_cells(log, row) for row in found))
         else:
             name = click.format_filename(db)
             click.echo(f"No job in {name} matches." if db.exists() else f"There is no log {name}.")
 
 
+def _print_with_findings(log: Log, rows: list[JobRow], as_json: bool) -> None:
+    context = this_machine()
+    audited = [(row, job_findings(log, row.job, context)) for row in rows]
+    if as_json:
+        print_json(
+            [
+                _as_json(log, row) | {"findings": [finding.as_json() for finding in findings]}
+                for row, findings in audited
+            ]
+        )
+    else:
+        cells = ((*_as_cells(log, row), in_brief(findings)) for row, findings in audited)
+        print_table((*_HEADER, "Findings"), cells)
+
+
 def _as_json(log: Log, row: JobRow) -> dict[str, object]:
-    names = "job designation asset technician status training work started signoff"
-    return {name: getattr(row, name) for name in names.split()} | {"trusted": trusted(log, row)}
+    names = "job designation asset technician status training work started signoff work_order"
+    more = {"trusted": trusted(log, row), "technicians": row.workers}
+    return {name: getattr(row, name) for name in names.split()} | more
 
 
 def _as_cells(log: Log, row: JobRow) -> tuple[str, ...]:
     return (
         row.short_id,
-        minute(row.started),
+        utc_minute(row.started),
         row.asset,
-        f"{row.designation} (removal)" if row.work == "removal" else row.designation,
-        row.technician,
+        row.designation if row.work == "install" else f"{row.designation} ({row.work})",
+        ", ".join(row.workers),
         row.status,
         "training" if row.training else standing(log, row),
     )
@@ -109,7 +126,7 @@ def export(form: str, output: Path | None, db: Path, job: str | None, **chosen: 
     if output is None and form in {"xlsx", "log"}:
         raise BadInput(f"--format {form} needs a file; add -o FILE")
     with Log(db, read_only=True) as log, log.snapshot(), progress_line() as progress:
-        named = "" if job is None else _named_job(log, job, chosen["training"])
+        named = "" if job is None else named_job(log, job, chosen["training"])
         filter = Filter(job=named, **chosen)
         if output is None:
             # On one terminal, the progress line would be drawn in among the readings.
@@ -122,14 +139,20 @@ def export(form: str, output: Path | None, db: Path, job: str | None, **chosen: 
         found = _counted(log, filter, progress)
         if form == "log":
             extract(log, found, output)
-        else:
-            _write_file(form, lines(log, found), output)
+            return
+        with replacing(output) as draft, draft.open("wb") as file:
+            if form == "xlsx":
+                from torquepass.records.workbook import write_xlsx
+
+                write_xlsx(lines(log, found), file, jobs=job_lines(log, find_jobs(log, filter)))
+            else:
+                _write_text(form, lines(log, found), file, mark=True)
 
 
-def _named_job(log: Log, text: str, training: bool) -> str:
+def named_job(log: Log, text: str, training: bool) -> str:
     row = log.find(text)
     if row.training and not training:
-        raise BadInput(f"job {row.short_id} is a training job; add --training to export it")
+        raise BadInput(f"job {row.short_id} is a training job; add --training to include it")
     return row.job
 
 
@@ -159,16 +182,6 @@ def _counted(log: Log, filter: Filter, progress: Progress) -> Iterator[JobRow]:
             progress("Exporting", done, total)
 
     return jobs()
-
-
-def _write_file(form: str, lines: Iterable[Line], output: Path) -> None:
-    with replacing(output) as draft, draft.open("wb") as file:
-        if form == "xlsx":
-            from torquepass.records.workbook import write_xlsx
-
-            write_xlsx(lines, file)
-        else:
-            _write_text(form, lines, file, mark=True)
 
 
 def _write_text(form: str, lines: Iterable[Line], file: BinaryIO, *, mark: bool) -> None:

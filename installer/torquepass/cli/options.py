@@ -1,10 +1,22 @@
 """Options that several commands share."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any, TypeVar
 
 import click
 
 from torquepass import paths
+from torquepass.cli.cautions import warn_about_log
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def with_options(command: Command, *options: Callable[[Command], Command]) -> Command:
+    """The help lists them in this order."""
+    for option in reversed(options):
+        command = option(command)
+    return command
 
 
 def _log_path(ctx: click.Context, _: click.Parameter, given: Path | None) -> Path:
@@ -15,13 +27,25 @@ def _log_path(ctx: click.Context, _: click.Parameter, given: Path | None) -> Pat
     return path
 
 
+def _log_to_use(ctx: click.Context, option: click.Parameter, given: Path | None) -> Path:
+    path = _log_path(ctx, option, given)
+    if ctx.parent:  # Before the command's name, a later `--db` may still name another log.
+        warn_about_log(path)
+    return path
+
+
 db_option = click.option(
     "--db",
     type=click.Path(path_type=Path),
-    callback=_log_path,
+    callback=_log_to_use,
     help="The log. Default: $TORQUEPASS_DB, else the user's data folder.",
 )
 unused_db_option = click.option(
     "--db", type=click.Path(path_type=Path), callback=_log_path, hidden=True, expose_value=False
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+paper_option = click.option(
+    "--paper",
+    type=click.Choice(["a4", "letter"], case_sensitive=False),
+    help="Default: that of your settings, else of this computer's region.",
+)

@@ -10,11 +10,12 @@ import click
 
 from torquepass.cli.listing import date_option, training_option
 from torquepass.cli.options import db_option, json_option
-from torquepass.cli.output import print_json, print_table
+from torquepass.cli.output import print_json, print_table, say
+from torquepass.local_time import utc_minute
 from torquepass.log.store import Log, fold
 from torquepass.records.recall import Touched, known_wrenches, recall_wrench
 from torquepass.records.stats import CPK_SAMPLE, By, Stats, final_pass_stats
-from torquepass.text import field, printable
+from torquepass.text import field
 
 _WRENCHES_NAMED = 20
 
@@ -34,9 +35,7 @@ def recall(serial: str, since: date | None, training: bool, as_json: bool, db: P
     if not found and fold(serial) not in map(fold, known):
         # A mistyped serial number must not pass for a wrench that touched nothing.
         names = ", ".join(known[:_WRENCHES_NAMED]) + (" ..." if known[_WRENCHES_NAMED:] else "")
-        click.echo(
-            printable(f"The log has no wrench {serial}. It has {names or 'none'}."), err=True
-        )
+        say(f"The log has no wrench {serial}. It has {names or 'none'}.", err=True)
     if as_json:
         print_json([_touched_json(touched) for touched in found])
     elif found:
@@ -63,7 +62,7 @@ def _touched_cells(touched: Touched) -> tuple[str, ...]:
         job.designation,
         f"{job.work} (training)" if job.training else job.work,
         job.short_id,
-        touched.last[:16].replace("T", " "),
+        utc_minute(touched.last),
         "; ".join(groups) or "unknown: stray pulls only",
     )
 

@@ -1,6 +1,6 @@
 """`run` and `resume`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,17 +11,24 @@ from torquepass import paths
 from torquepass.catalog import Catalog, load_catalog
 from torquepass.cli.headless import Headless
 from torquepass.cli.options import db_option
+from torquepass.cli.output import print_json
 from torquepass.cli.planning import PlanFlags, plan_options
-from torquepass.cli.screens import need_terminal, show_screen
+from torquepass.cli.screens import need_terminal, show_flow, show_screen
 from torquepass.cli.wrench_options import wrench_options
-from torquepass.log.store import Log
-from torquepass.machine.events import Hold, Started
+from torquepass.errors import BadInput
+from torquepass.log.store import Log, fold, log_if_any
+from torquepass.machine.events import Hold
 from torquepass.machine.state import Status
 from torquepass.plan.model import Plan
 from torquepass.plan.questions import MissingAnswers
 from torquepass.runner import Runner
+from torquepass.runner.runner import check_resumable
 from torquepass.text import field
+from torquepass.work.choosing import next_work, out_of_turn, tagged
+from torquepass.work.progress import Entry, work_list
+from torquepass.work.starting import job_for_asset, job_for_item, range_caution, started_job
 from torquepass.wrenches.flags import WrenchFlags
+from torquepass.wrenches.last_used import remember
 
 _json_option = click.option(
     "--json", "as_json", is_flag=True, help="No screen: print JSON lines and read answers."
@@ -29,63 +36,127 @@ _json_option = click.option(
 
 
 @click.command()
-@plan_options
-@click.option("--asset", required=True, metavar="TAG", help="The machine or joint.")
+@partial(plan_options, needs_device=False)
+@click.option("--asset", metavar="TAG", help="The machine or joint.")
+@click.option(
+    "--work",
+    "tag",
+    metavar="TAG",
+    help="Do what the work list has next for this asset or work order. It needs no DEVICE.",
+)
 @click.option("--technician", required=True, metavar="NAME")
 @wrench_options
 @_json_option
 @db_option
-def run(asset: str, technician: str, as_json: bool, db: Path, **flags: Any) -> int:
-    """Install or remove a device."""
-    setup = WrenchFlags.take(flags).setup(scripted=as_json)
-    asset, technician = field("--asset", asset), field("--technician", technician)
-    catalog, wanted = load_catalog(), PlanFlags(**flags)
+def run(
+    asset: str | None, tag: str | None, technician: str, as_json: bool, db: Path, **flags: Any
+) -> int:
+    """Install, remove or re-check a device."""
+    wrench, wanted = WrenchFlags.take(flags), PlanFlags(**flags)
+    if tag is None and not wanted.device:
+        raise click.UsageError("Missing argument 'DEVICE...'.")
+    if tag is None and asset is None:
+        raise click.UsageError("Missing option '--asset'.")
+    setup = wrench.setup(scripted=as_json)
+    technician, catalog = field("--technician", technician), load_catalog()
+    cautions: list[str] = []
+    if tag is None:
+        next_job = job_for_asset(
+            db, catalog, wanted.request(catalog), field("--asset", asset or "")
+        )
+    else:
+        with log_if_any(db) as log:
+            entries = work_list(log)
+        entry = _listed(entries, catalog, field("--work", tag), wanted, asset)
+        if entry.state == "started":
+            job = started_job(db, entry).job
+            return _work(db, partial(Runner.resume, db, job, setup, technician=technician), as_json)
+        next_job, cautions = job_for_item(db, catalog, entry.item), out_of_turn(entries, entry)
     try:
-        plan: Plan | None = wanted.plan(catalog)
+        plan: Plan | None = wanted.plan(catalog, next_job.request)
     except MissingAnswers as missing:
         if as_json:
             raise
         need_terminal(str(missing))
-        plan = _ask_on_screen(db, catalog, wanted)
+        from torquepass.tui.questions import ask_for_plan
+
+        plan = show_flow(db, lambda app: ask_for_plan(app, catalog, next_job.request))
     if plan is None:
         return 1
-    started = Started(plan=plan, asset=asset, technician=technician)
-    return _work(db, partial(Runner.start, db, started, setup), as_json)
+    remember(wrench)
+    started = next_job.first_event(plan, technician)
+    cautions += next_job.cautions(plan)
+    notices = list(filter(None, (*cautions, range_caution(setup, plan))))
+    if as_json or not notices:
+        return _work(db, partial(Runner.start, db, started, setup), as_json, notices)
+    need_terminal("add --json")
+    from torquepass.tui.starting import ask_and_start
+
+    runner = show_flow(db, lambda app: ask_and_start(app, started, cautions, setup))
+    return 1 if runner is None else _work(db, lambda: runner, as_json)
 
 
 @click.command()
 @click.argument("job")
+@click.option("--technician", metavar="NAME", help="Who works from here on.")
 @wrench_options
 @_json_option
 @db_option
-def resume(job: str, as_json: bool, db: Path, **flags: Any) -> int:
-    """Go on with an open job, at the screw where it stopped. A screen asks for the wrench."""
+def resume(job: str, technician: str | None, as_json: bool, db: Path, **flags: Any) -> int:
+    """Go on with an open job, at the screw where it stopped.
+
+    A screen asks who is working, and for the wrench.
+    """
     wrench = WrenchFlags.take(flags)
-    if as_json or wrench != WrenchFlags():
-        return _work(db, partial(Runner.resume, db, job, wrench.setup(scripted=as_json)), as_json)
+    name = "" if technician is None else field("--technician", technician)
+    if as_json:
+        setup = wrench.setup(scripted=True)
+        return _work(db, partial(Runner.resume, db, job, setup, technician=name), as_json)
     with Log(db, read_only=True) as log:
         row = log.find(job)
-    need_terminal("name a wrench, and add --json")
-    from torquepass.tui.flow import FlowScreen
-    from torquepass.tui.wrench_choice import choose_wrench
+    check_resumable(row)
+    chosen = None if wrench == WrenchFlags() else wrench.setup(scripted=False)
+    need_terminal("add --json" if chosen else "name a wrench, and add --json")
+    from torquepass.tui.resuming import ask_and_resume
 
-    flow = partial(choose_wrench, use=partial(Runner.resume, db, row.job))
-    runner: Runner | None = show_screen(db, lambda: FlowScreen(flow))
+    runner = show_flow(db, lambda app: ask_and_resume(app, row, name, chosen))
     return 1 if runner is None else _work(db, lambda: runner, as_json)
 
 
-def _ask_on_screen(db: Path, catalog: Catalog, wanted: PlanFlags) -> Plan | None:
-    from torquepass.tui.flow import FlowScreen
-    from torquepass.tui.questions import ask_for_plan
+def _listed(
+    entries: Sequence[Entry], catalog: Catalog, tag: str, wanted: PlanFlags, asset: str | None
+) -> Entry:
+    """DEVICE, --asset, --removal and --recheck choose among the items of one tag."""
+    if wanted.settings or wanted.duty is not None:
+        raise BadInput("the work list gives the options and the duty; leave out --set and --duty")
+    designation = catalog.find(" ".join(wanted.device)).designation if wanted.device else None
+    on_tag = tagged(entries, tag)
+    fitting = [
+        entry
+        for entry in on_tag
+        if designation in {None, entry.item.designation}
+        and wanted.work in {"install", entry.item.work}
+        and (asset is None or fold(asset) == fold(entry.item.asset))
+    ]
+    if on_tag and not fitting:
+        raise BadInput(f"that is not the listed work, which is: {_named(on_tag)}")
+    first, *others = next_work(fitting or entries, tag)
+    if others:
+        raise BadInput(f"several jobs could come next; give one: {_named([first, *others])}")
+    return first
 
-    flow = partial(ask_for_plan, catalog=catalog, request=wanted.request(catalog))
-    plan: Plan | None = show_screen(db, lambda: FlowScreen(flow))
-    return plan
+
+def _named(entries: Sequence[Entry]) -> str:
+    return "; ".join(f"--work {entry.item.id} to {entry.item}" for entry in entries[:10])
 
 
-def _work(db: Path, begin: Callable[..., Runner], as_json: bool) -> int:
+def _work(
+    db: Path, begin: Callable[..., Runner], as_json: bool, notices: Sequence[str] = ()
+) -> int:
     """Returns the exit status."""
     if as_json:
+        for notice in notices:
+            print_json({"type": "notice", "text": notice})
         face = Headless()
         with begin(face.hear) as runner:
             face.run(runner)

@@ -1,15 +1,17 @@
 """The commands that open the TUI. Textual is imported only once one of them runs."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
 from torquepass import paths
 from torquepass.cli.options import db_option
 from torquepass.errors import BadInput
+
+T = TypeVar("T")
 
 
 def need_terminal(way_out: str) -> None:
@@ -25,6 +27,14 @@ def show_screen(db: Path, first_screen: Callable[[], Any]) -> Any:
     result = app.run()
     if app.failure:
         raise app.failure
+    return result
+
+
+def show_flow(db: Path, flow: Callable[[Any], Awaitable[T]]) -> T | None:
+    """Runs the app for the dialogs of `flow`, which is given the app."""
+    from torquepass.tui.flow import FlowScreen
+
+    result: T | None = show_screen(db, lambda: FlowScreen(flow))
     return result
 
 

@@ -1,11 +1,11 @@
-"""The options that settle what a spreadsheet file leaves in doubt."""
+"""The options that settle what a spreadsheet file leaves in doubt.
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+Each gives an argument that is named as a field of `Hints`.
+"""
 
 import click
 
-F = TypeVar("F", bound=Callable[..., Any])
+from torquepass.cli.options import Command, with_options
 
 _OPTIONS = (
     click.option("--sheet", metavar="NAME", help="The sheet to read, if several have the table."),
@@ -18,8 +18,33 @@ _OPTIONS = (
 )
 
 
-def sheet_options(command: F) -> F:
-    """Adds arguments that are named as the fields of `Hints`."""
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
+def _pairs(
+    ctx: click.Context, parameter: click.Parameter, given: tuple[str, ...]
+) -> list[tuple[str, str]]:
+    pairs = []
+    for text in given:
+        ours, sign, theirs = text.partition("=")
+        if not sign:
+            raise click.BadParameter('write it like "serial=Asset ID".')
+        pairs.append((ours.strip(), theirs.strip()))
+    return pairs
+
+
+column_option = click.option(
+    "--column",
+    "columns",
+    metavar="OURS=THEIRS",
+    multiple=True,
+    callback=_pairs,
+    help="The file's heading for one of our columns. With no heading, the column is left out.",
+)
+dates_option = click.option(
+    "--dates",
+    type=click.Choice(["dmy", "mdy"], case_sensitive=False),
+    help="Day or month first, which settles 03/04/2027.",
+)
+
+
+def sheet_options(command: Command) -> Command:
+    """Adds the options that every import takes."""
+    return with_options(command, *_OPTIONS)

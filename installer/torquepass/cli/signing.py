@@ -1,48 +1,100 @@
-"""`approve`, `reject` and `correct`."""
+"""`approve`, `reject`, `compare` and `correct`."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
+from torquepass.audit import Level
+from torquepass.cli.auditing import print_findings
 from torquepass.cli.options import db_option
+from torquepass.cli.output import say
 from torquepass.cli.passphrase import ask_passphrase
+from torquepass.errors import BadInput
 from torquepass.log.store import Log
+from torquepass.records.findings import needs_a_look, this_machine
+from torquepass.records.record import Record, history_name, read_record
+from torquepass.records.signing import Draft, draft, sign_all
+from torquepass.settings import load_settings
 from torquepass.signoff.corrections import correct_job
-from torquepass.signoff.decisions import Ruling, check_ruling, sign
+from torquepass.signoff.decisions import Ruling
 from torquepass.signoff.keys import find_key
-from torquepass.text import printable
+from torquepass.text import counted
 
+_SHORTEST_HISTORY_NAME = 4
+
+_jobs_argument = click.argument("jobs", metavar="JOB...", nargs=-1, required=True)
 _supervisor_option = click.option(
     "--supervisor", required=True, metavar="NAME", help="Whose key signs."
+)
+_history_option = click.option(
+    "--history", metavar="NAME", help="Settle two histories: choose this one. See `compare`."
 )
 
 
 @click.command()
-@click.argument("job")
+@_jobs_argument
 @_supervisor_option
 @click.option("--comment", default="")
-@click.option("--accept", type=int, multiple=True, metavar="N", help="Accept deviation N.")
+@click.option("--accept", multiple=True, metavar="[JOB:]N", help="Accept deviation N.")
+@click.option("--accept-faults", is_flag=True, help="Accept one job's faults. Needs --comment.")
+@_history_option
 @db_option
-def approve(job: str, supervisor: str, comment: str, accept: tuple[int, ...], db: Path) -> None:
-    """Sign a finished job as approved.
+def approve(
+    jobs: tuple[str, ...],
+    supervisor: str,
+    comment: str,
+    accept: tuple[str, ...],
+    accept_faults: bool,
+    history: str | None,
+    db: Path,
+) -> None:
+    """Show finished jobs' findings, and sign them as approved: all of them, or none.
 
     With no terminal, the passphrase is the first line of standard input.
     """
-    key, accepted = find_key(supervisor), frozenset(accept)
-    _rule(db, job, Ruling(decision="approved", key=key, comment=comment, accepted=accepted))
+    key = find_key(supervisor)
+    ruling = Ruling(decision="approved", key=key, comment=comment, accepts_faults=accept_faults)
+    _sign(db, jobs, history, ruling, accept)
+
+
+@click.command()
+@_jobs_argument
+@_supervisor_option
+@click.option("--comment", required=True, help="Why.")
+@_history_option
+@db_option
+def reject(
+    jobs: tuple[str, ...], supervisor: str, comment: str, history: str | None, db: Path
+) -> None:
+    """Sign jobs as rejected: all of them, or none.
+
+    With no terminal, the passphrase is the first line of standard input.
+    """
+    _sign(db, jobs, history, Ruling(decision="rejected", key=find_key(supervisor), comment=comment))
 
 
 @click.command()
 @click.argument("job")
-@_supervisor_option
-@click.option("--comment", required=True, help="Why.")
 @db_option
-def reject(job: str, supervisor: str, comment: str, db: Path) -> None:
-    """Sign a job as rejected.
-
-    With no terminal, the passphrase is the first line of standard input.
-    """
-    _rule(db, job, Ruling(decision="rejected", key=find_key(supervisor), comment=comment))
+def compare(job: str, db: Path) -> None:
+    """Show a job's two histories side by side."""
+    [record] = _read(db, [job])
+    if record.broken:
+        raise record.broken
+    if not record.rivals:
+        click.echo(f"Job {record.row.short_id} has only one history.")
+        return
+    _print_comparison(record)
+    if record.unsettled:
+        click.echo(
+            "To settle them, approve or reject the history that shows what was done:\n"
+            f"  torquepass approve {record.row.short_id} --history NAME --supervisor NAME "
+            "--comment WHY"
+        )
+    else:
+        click.echo(f"They are settled: history {history_name(record.history)} was chosen.")
 
 
 @click.command()
@@ -57,15 +109,130 @@ def correct(
 ) -> None:
     """Put a job's asset or technician right. The record keeps the mistake too."""
     told = correct_job(db, job, asset=asset, technician=technician, by=by, reason=reason)
-    click.echo(printable(told))
+    say(told)
 
 
-def _rule(db: Path, job: str, ruling: Ruling) -> None:
-    with Log(db, read_only=True) as log:
-        history = log.history(log.find(job).job)
-    check_ruling(history, ruling)
-    row = history[-1].job.row
-    click.echo(printable(f"Job {row.short_id}: {row.designation} on {row.asset}, {row.technician}"))
-    click.echo(f"Last hash: {row.last_hash}")
-    sign(db, row, ruling, ask_passphrase(f"Passphrase of {ruling.key.name}"))
-    click.echo(f"Job {row.short_id} is {ruling.decision} by {ruling.key.name}.")
+def _sign(
+    db: Path, jobs: Sequence[str], history: str | None, ruling: Ruling, accept: Sequence[str] = ()
+) -> None:
+    records = _read(db, jobs)
+    if history is not None:
+        records = [_choose_history(records, history)]
+    ruling = replace(ruling, settles=history is not None, one_of_many=len(records) > 1)
+    # The gravest come last, so that they are on the screen when the passphrase is asked for.
+    records.sort(key=lambda one: (bool(one.at_level(Level.FAULT)), needs_a_look(one.findings)))
+    for record in records:
+        _print_job(record)
+    drafts = _drafts(records, ruling, _accepted(records, accept))
+    if ruling.one_of_many:
+        doubtful = sum(needs_a_look(record.findings) for record in records)
+        click.echo(f"{len(records)} jobs to sign; {doubtful} with a doubt or a fault.")
+    sign_all(db, drafts, ruling.key, ask_passphrase(f"Passphrase of {ruling.key.name}"))
+    for one in drafts:
+        say(_outcome(one))
+    if ruling.one_of_many:
+        say(f"All {len(drafts)} jobs are {ruling.decision} by {ruling.key.name}.")
+
+
+def _read(db: Path, jobs: Sequence[str]) -> list[Record]:
+    """A job that is named twice is read once."""
+    context = this_machine()
+    with Log(db, read_only=True) as log, log.snapshot():
+        try:
+            job_ids = dict.fromkeys(log.find(job).job for job in jobs)
+            return [read_record(log, job_id, context) for job_id in job_ids]
+        except BadInput as error:
+            if len(jobs) == 1:
+                raise
+            raise BadInput(f"nothing was signed: {error}") from error
+
+
+def _choose_history(records: Sequence[Record], name: str) -> Record:
+    if len(records) > 1:
+        raise BadInput("--history settles one job; name only that job")
+    record, start = records[0], name.strip().lower()
+    choices = record.by_history()
+    found = [one for one in choices if any(known.startswith(start) for known in _hashes(one))]
+    if len(found) != 1 or len(start) < _SHORTEST_HISTORY_NAME:
+        names = ", ".join(history_name(one.history) for one in choices)
+        raise BadInput(f"job {record.row.short_id} has no history {name[:40]!r}; it has {names}")
+    _print_comparison(record)
+    return found[0]
+
+
+def _hashes(record: Record) -> list[str]:
+    """A history that was chosen keeps its old name too, so the command can be given again."""
+    signature = record.signature
+    if signature and signature.signed.settles:
+        return [record.row.last_hash, signature.signed_hash]
+    return [record.row.last_hash]
+
+
+def _print_comparison(record: Record) -> None:
+    from rich.console import Console
+
+    from torquepass.report.comparison import comparison
+
+    Console().print(comparison(record, load_settings().units == "imperial"))
+
+
+def _print_job(record: Record) -> None:
+    print_findings(record.row, record.findings)
+    if signature := record.signature:
+        signed = signature.signed
+        comment = f": {signed.comment}" if signed.comment else "."
+        say(f"  Signed by {signed.supervisor} ({signature.standing}){comment}")
+    click.echo(f"Last hash: {record.row.last_hash}")
+
+
+def _accepted(records: Sequence[Record], accept: Sequence[str]) -> dict[str, set[int]]:
+    """The deviations of each job that `--accept` names. No number ever counts for two jobs."""
+    accepted: dict[str, set[int]] = {record.row.job: set() for record in records}
+    without_a_job = [one.row.job for one in records if one.row.deviations] or list(accepted)
+    for text in accept:
+        job, _, number = text.strip().lower().rpartition(":")
+        among = [one for one in accepted if one.startswith(job)] if job else without_a_job
+        if len(among) != 1:
+            problem = "does not name one of these jobs; write JOB:N, with the job's id"
+            raise BadInput(f"nothing was signed: --accept {text[:40]} {problem}")
+        try:
+            accepted[among[0]].add(int(number))
+        except ValueError:
+            raise BadInput(f"--accept takes a deviation's number, not {text[:40]!r}") from None
+    return accepted
+
+
+def _drafts(
+    records: Sequence[Record], ruling: Ruling, accepted: dict[str, set[int]]
+) -> list[Draft]:
+    """Names every job that is refused, so that one more try is enough."""
+    drafts, refusals = [], []
+    for record in records:
+        try:
+            own_ruling = replace(ruling, accepted=frozenset(accepted[record.row.job]))
+            drafts.append(draft(record, own_ruling))
+        except BadInput as refusal:
+            if not ruling.one_of_many:
+                raise
+            refusals.append(str(refusal))
+    faulty = [one.record.row.short_id for one in drafts if one.signed.faults]
+    if len(faulty) > 1:
+        way_out = "approve each by itself, with its own comment"
+        refusals.append(f"jobs {', '.join(faulty)} have faults; {way_out}")
+    if refusals := list(dict.fromkeys(refusals)):
+        for text in refusals:
+            say(f"Refused: {text}")
+        more = f" (and {counted(len(refusals) - 1, 'other refusal')})" if refusals[1:] else ""
+        raise BadInput(f"nothing was signed: {refusals[0]}{more}")
+    return drafts
+
+
+def _outcome(one: Draft) -> str:
+    record, signed = one.record, one.signed
+    told = f"Job {record.row.short_id} is {signed.decision} by {signed.supervisor}"
+    told += " already." if one.stands_already else "."
+    if signed.settles:
+        told += f" History {history_name(record.history)} is chosen, and all histories are kept."
+    elif record.unsettled:
+        told += " Its histories are not settled; see `torquepass compare`."
+    return told

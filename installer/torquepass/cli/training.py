@@ -8,6 +8,7 @@ from torquepass.cli.options import db_option, json_option
 from torquepass.cli.output import print_json, print_table
 from torquepass.cli.screens import need_terminal, show_screen
 from torquepass.errors import BadInput
+from torquepass.local_time import utc_minute
 from torquepass.text import field
 
 
@@ -52,7 +53,7 @@ def train(
 
 
 def _print_history(db: Path, trainee: str, as_json: bool) -> None:
-    from torquepass.training.history import HEADER, read_history
+    from torquepass.training.history import read_history
 
     results = read_history(db, trainee)
     if as_json:
@@ -73,6 +74,7 @@ def _print_history(db: Path, trainee: str, as_json: bool) -> None:
             ]
         )
     elif results:
-        print_table(HEADER, (result.cells() for result in results))
+        header = ("Trainee", "Time (UTC)", "Drill", "Mode", "Score", "Mistakes")
+        print_table(header, ((r.trainee, utc_minute(r.time), *r.outcome()) for r in results))
     else:
         click.echo(f"The log has no drill by {trainee}." if trainee else "The log has no drills.")

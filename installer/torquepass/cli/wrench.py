@@ -1,28 +1,35 @@
 """`wrench`: the register's commands. Those for a live link are in `wrench_link`."""
 
+import sys
 from pathlib import Path
 from typing import Any
 
 import click
+import msgspec
 
 from torquepass.cli.options import db_option, json_option
-from torquepass.cli.output import print_json, print_table
-from torquepass.cli.sheet_options import sheet_options
+from torquepass.cli.output import print_json, print_table, say
+from torquepass.cli.sheet_options import column_option, dates_option, sheet_options
 from torquepass.cli.wrench_link import listen, ports, simulate
+from torquepass.cli.wrench_setup import detect, format_
+from torquepass.errors import BadInput
+from torquepass.records.wrench_checks import complete_check
 from torquepass.settings import load_settings
 from torquepass.sheets import Hints, Row, read_table
-from torquepass.text import printable
-from torquepass.wrenches.enrol import add_wrench, import_wrenches
-from torquepass.wrenches.entry import COLUMNS
-from torquepass.wrenches.register import ISO_6789_PULLS, remove_wrench
+from torquepass.wrenches.checks import judge_check, split_readings
+from torquepass.wrenches.columns import COLUMNS
+from torquepass.wrenches.enrol import add_wrench
+from torquepass.wrenches.lists import import_wrenches
+from torquepass.wrenches.register import find_wrench, remove_wrench
 from torquepass.wrenches.standing import Standing, standings
+from torquepass.wrenches.wrench import ISO_6789_PULLS
 
 _replace_option = click.option(
     "--replace", is_flag=True, help="Allow changes to a wrench that is already registered."
 )
 
 
-@click.group(commands=[listen, ports, simulate], no_args_is_help=False)
+@click.group(commands=[detect, format_, listen, ports, simulate], no_args_is_help=False)
 def wrench() -> None:
     """Keep the wrench register, and test a connection."""
 
@@ -43,45 +50,97 @@ def wrench() -> None:
 @click.option(
     "--pull-limit", metavar="N", help=f"Pulls between calibrations. Default: {ISO_6789_PULLS}."
 )
+@click.option(
+    "--chart",
+    metavar="POINT",
+    multiple=True,
+    help='A point of a hydraulic wrench\'s chart: "100 bar = 250 Nm". Give two or more.',
+)
+@click.option("--gauge", metavar="SERIAL", help="The pressure gauge on its pump.")
+@click.option("--gauge-due", metavar="YYYY-MM-DD", help="The last day of the gauge's calibration.")
+@click.option("--status", metavar="WORD", help="ok, or out to take it out of service.")
+@click.option("--reason", metavar="TEXT", help="Why it is out of service.")
 @_replace_option
-def add(replace: bool, **typed: str | None) -> None:
+def add(replace: bool, chart: tuple[str, ...], **typed: str | None) -> None:
     """Register a wrench, or record its recalibration.
 
     A new wrench needs --model, --min, --max, --protocol, --certificate and --due. For one that
     is registered, give only what is new: another --certificate, with its --due, restarts the
-    pull count.
+    pull count. A hydraulic wrench also needs --chart, --gauge and --gauge-due; its chart gives
+    its range.
     """
+    typed["chart"] = "; ".join(chart) if chart else None
     row = Row({name: text for name, text in typed.items() if text is not None})
     click.echo(add_wrench(row, consent=replace))
 
 
 @wrench.command("import")
 @click.argument("file", type=click.Path(path_type=Path))
+@click.option("--protocol", metavar="NAME", help="For new wrenches whose rows name none.")
+@column_option
 @_replace_option
 @sheet_options
-@click.option(
-    "--dates",
-    type=click.Choice(["dmy", "mdy"], case_sensitive=False),
-    help="Day or month first, which settles 03/04/2027.",
-)
-def import_(file: Path, replace: bool, **hints: Any) -> None:
+@dates_option
+def import_(file: Path, protocol: str | None, replace: bool, **hints: Any) -> None:
     """Register the wrenches in a CSV or xlsx file.
 
-    It needs the columns serial, model, min, max, unit, protocol, certificate and due. The other
-    options of `wrench add` can be columns too. If any row is bad, nothing is imported.
+    It needs the columns serial, model, range (or min and max), certificate and due, under these
+    or a lab's usual headings. Status, result, calibrated, unit and the other options of
+    `wrench add` can be columns too. If any row is bad, nothing is imported.
     """
     table = read_table(file, COLUMNS, Hints(**hints))
-    for enrolment in import_wrenches(table, consent=replace):
-        click.echo(enrolment)
-    for remark in table.remarks:
-        click.echo(remark)
+    done = import_wrenches(table, consent=replace, protocol=protocol)
+    click.echo("\n".join([*map(str, done.enrolments), *done.remarks]))
+
+
+@wrench.command()
+@click.argument("serial")
+@click.option("--target", metavar="TORQUE", help='What the wrench is set to, such as "100 Nm".')
+@click.option(
+    "--reading", metavar="TORQUE", multiple=True, help="What the tester shows. One for each pull."
+)
+@click.option("--tester", metavar="TEXT", default="", help="The tester's serial number.")
+@click.option("--technician", metavar="NAME", default="")
+@json_option
+@db_option
+def check(
+    serial: str,
+    target: str | None,
+    reading: tuple[str, ...],
+    tester: str,
+    technician: str,
+    as_json: bool,
+    db: Path,
+) -> None:
+    """Record a check on a torque tester.
+
+    It asks for the figures that are not given. A failed check takes the wrench out of service,
+    names the jobs since its last good check, and exits with 1.
+    """
+    found = find_wrench(serial)
+    target = target or _ask("The wrench is set to (with its unit)")
+    readings = reading or split_readings(_ask("The tester shows (several: 99.5; 101)"))
+    outcome = complete_check(judge_check(found, target, readings, tester, technician), db)
+    if as_json:
+        jobs = [touched.job.job for touched in outcome.jobs]
+        print_json(msgspec.to_builtins(outcome.check) | {"jobs": jobs})
+    else:
+        say(*outcome.lines())
+    if not outcome.check.passed:
+        raise SystemExit(1)
+
+
+def _ask(question: str) -> str:
+    if not sys.stdin.isatty():
+        raise BadInput('give the figures, as in --target "100 Nm" --reading "101.5 Nm"')
+    return str(click.prompt(question, err=True))
 
 
 @wrench.command()
 @click.argument("serial")
 def remove(serial: str) -> None:
     """Take a wrench out of the register. Its readings stay in the log."""
-    click.echo(printable(f"{remove_wrench(serial).serial}: removed"))
+    say(f"{remove_wrench(serial).serial}: removed")
 
 
 @wrench.command("list")
@@ -94,47 +153,44 @@ def list_(as_json: bool, db: Path) -> None:
         print_json([_as_json(standing) for standing in found])
     elif found:
         imperial = load_settings().units == "imperial"
-        header = [
-            "Serial",
-            "Model",
-            "Range",
-            "Connection",
-            "Certificate",
-            "Due",
-            "Pulls",
-            "Calibration",
-        ]
+        header = ("Serial", "Model", "Range", "Connection", "Certificate", "Due", "Pulls", "Status")
         print_table(header, (_as_cells(standing, imperial) for standing in found))
     else:
         click.echo("No wrench is registered. See `torquepass wrench add --help`.")
 
 
 def _as_cells(standing: Standing, imperial: bool) -> tuple[object, ...]:
-    entry = standing.wrench
+    tool = standing.wrench
     return (
-        entry.serial,
-        entry.model,
+        tool.serial,
+        tool.model,
         standing.range(imperial),
-        f"{entry.protocol} {entry.port}",
-        entry.certificate,
-        entry.due,
-        f"{standing.pulls}/{entry.pull_limit}",
-        f"OVERDUE: {standing.overdue}" if standing.overdue else "ok",
+        f"{tool.protocol} {tool.port}",
+        tool.certificate,
+        tool.due,
+        f"{standing.pulls}/{tool.pull_limit}",
+        f"{standing.status}: {standing.reason}" if standing.reason else standing.status,
     )
 
 
 def _as_json(standing: Standing) -> dict[str, object]:
-    entry = standing.wrench
+    tool = standing.wrench
     return {
-        "serial": entry.serial,
-        "model": entry.model,
-        "min_nm": entry.min_nm,
-        "max_nm": entry.max_nm,
-        "protocol": entry.protocol,
-        "port": entry.port or None,
-        "certificate": entry.certificate,
-        "due": entry.due.isoformat(),
+        "serial": tool.serial,
+        "model": tool.model,
+        "min_nm": tool.min_nm,
+        "max_nm": tool.max_nm,
+        "protocol": tool.protocol,
+        "port": tool.port or None,
+        "certificate": tool.certificate,
+        "due": tool.due and tool.due.isoformat(),
         "pulls": standing.pulls,
-        "pull_limit": entry.pull_limit,
+        "pull_limit": tool.pull_limit,
         "overdue": bool(standing.overdue),
+        "out_of_service": tool.out_of_service or None,
+        "last_good_check": tool.last_good_check or None,
+        "needs_check": standing.needs_check,
+        "chart": [{"bar": bar, "torque_nm": nm} for bar, nm in tool.chart],
+        "gauge": tool.gauge or None,
+        "gauge_due": tool.gauge_due and tool.gauge_due.isoformat(),
     }

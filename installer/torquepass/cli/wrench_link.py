@@ -21,6 +21,7 @@ from torquepass.plan.passes import tidy
 from torquepass.text import printable, wire_text
 from torquepass.units import Dimension, split_quantity, to_metric
 from torquepass.wrenches.flags import WrenchFlags
+from torquepass.wrenches.formats import find_format
 from torquepass.wrenches.listening import describe, open_link
 from torquepass.wrenches.setup import Extension, parse_wrench_unit
 from torquepass_drivers import Gap, LinkError, LinkState, Message, Noise, Notice, Reading
@@ -71,7 +72,11 @@ def listen(as_json: bool, **flags: Any) -> None:
 
 
 @click.command()
-@click.option("--protocol", required=True, help="tohnichi, nortronic, open-protocol or line.")
+@click.option(
+    "--protocol",
+    required=True,
+    help="tohnichi, nortronic, open-protocol, line or a site's own format.",
+)
 @click.option("--auto", is_flag=True, help="Keep pulling to the target (tohnichi, nortronic).")
 @click.option("--tcp", is_flag=True, help="Serve on a loopback socket, as always on Windows.")
 @click.option(
@@ -90,9 +95,11 @@ def simulate(protocol: str, auto: bool, tcp: bool, interval: float) -> None:
     """
     if math.isnan(interval):
         raise BadInput("--interval is a number of seconds")
-    tcp = tcp or sys.platform == "win32"
+    protocol, tcp = protocol.casefold(), tcp or sys.platform == "win32"
     try:
-        server = Server(protocol.casefold(), tcp=tcp, auto=auto, interval=interval)
+        server = Server(
+            protocol, tcp=tcp, auto=auto, interval=interval, line_format=find_format(protocol)
+        )
     except LinkError as error:
         raise BadInput(str(error)) from error
     with _until_stopped(), server:

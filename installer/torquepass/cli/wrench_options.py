@@ -1,18 +1,17 @@
 """The options that say which wrench to use: WRENCH in the manual."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
-
 import click
 
+from torquepass.cli.options import Command, with_options
 from torquepass.wrenches.setup import MIN_GAP_S
-
-F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS = (
     click.option("--wrench", metavar="SERIAL", help="A wrench from the register."),
     click.option("--port", metavar="PORT_OR_URL", help="COM3, /dev/ttyUSB0 or socket://HOST:PORT."),
-    click.option("--protocol", help="tohnichi, nortronic, open-protocol, line or manual."),
+    click.option(
+        "--protocol",
+        help="tohnichi, nortronic, open-protocol, line, manual or a site's own format.",
+    ),
     click.option("--wrench-unit", metavar="UNIT", help="The unit of readings that carry none."),
     click.option("--baud", type=click.IntRange(min=1), help="Default: the protocol's own."),
     click.option("--framing", metavar="8N1", help="Default: the protocol's own."),
@@ -28,8 +27,6 @@ _OPTIONS = (
 )
 
 
-def wrench_options(command: F) -> F:
+def wrench_options(command: Command) -> Command:
     """Adds the arguments of `WrenchFlags` to a command."""
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
+    return with_options(command, *_OPTIONS)

@@ -1,38 +1,26 @@
 """Lets one program at a time add to a job."""
 
+from contextlib import AbstractContextManager
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
-from torquepass.errors import BadInput, StorageFault
+from torquepass.errors import BadInput
+from torquepass.lock import take_lock
 
 
 class JobInUse(BadInput):
     pass
 
 
-class Claim:
-    """Held by the operating system, so it ends with the process however that ends."""
+def claim(log_path: Path, job_id: str) -> AbstractContextManager[object]:
+    lock = Path(f"{log_path.resolve()}.locks", job_id.encode().hex()[:64])
+    in_use = JobInUse(f"job {job_id[:8]} is in use by another torquepass; close that one first")
+    return take_lock(lock, in_use)
 
-    def __init__(self, log_path: Path, job_id: str) -> None:
-        real = log_path.resolve()
-        folder = real.with_name(f"{real.name}.locks")
-        self._lock = FileLock(folder / job_id.encode().hex()[:64], thread_local=False)
-        try:
-            folder.mkdir(exist_ok=True)
-            self._lock.acquire(blocking=False)
-        except Timeout as error:
-            raise JobInUse(
-                f"job {job_id[:8]} is in use by another torquepass; close that one first"
-            ) from error
-        except OSError as error:
-            raise StorageFault(f"{folder} cannot be written: {error.strerror}") from error
 
-    def __enter__(self) -> None:
+def refuse_if_in_use(log_path: Path, job_id: str) -> None:
+    """For many jobs at once, as each claim that is held is an open file.
+
+    Another program may take the job a moment later. `Log.commit` then refuses its event.
+    """
+    with claim(log_path, job_id):
         pass
-
-    def __exit__(self, *exception: object) -> None:
-        self.release()
-
-    def release(self) -> None:
-        self._lock.release()

@@ -7,7 +7,8 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from torquepass.errors import BadInput
-from torquepass.log.chain import Entry, digest, seal
+from torquepass.log.chain import StoredEvent, seal
+from torquepass.log.damage import RESTORE_ADVICE
 from torquepass.log.rows import JobRow, ReadingRow
 from torquepass.machine.advance import advance
 from torquepass.machine.events import (
@@ -18,32 +19,36 @@ from torquepass.machine.events import (
     Hold,
     Pulled,
     ResultsMissed,
+    Resumed,
     Signed,
     Started,
     Verdict,
     Withdrawn,
 )
-from torquepass.machine.state import State
+from torquepass.machine.moves import first_state
+from torquepass.machine.rules import RULES
+from torquepass.machine.state import OVER_TORQUE_HOLDS, State
+from torquepass.people import same_person
 from torquepass.plan.model import PullStep, ScrewStep, Tighten
-
-_OVER_TORQUE = {Hold.HIGH, Hold.REPLACE}
 
 
 class BrokenHistory(BadInput):
-    def __init__(self, job: str, seq: int, problem: str) -> None:
-        super().__init__(f"job {job}, event {seq}: {problem}; restore the log from a backup")
+    def __init__(self, job: str, seq: int, problem: str, way_out: str = RESTORE_ADVICE) -> None:
+        super().__init__(f"job {job}, event {seq}: {problem}; {way_out}")
         self.job, self.seq, self.problem = job, seq, problem
 
 
 class Job(Struct, frozen=True):
     row: JobRow
     state: State
+    worker: str | None = None
+    """Who is working now. None for the job's technician."""
 
 
 class Change(Struct, frozen=True):
     """One event with all that follows from it."""
 
-    entry: Entry
+    stored: StoredEvent
     event: Event
     job: Job
     """The job after the event."""
@@ -62,36 +67,40 @@ def extend(job: Job, event: Event, time: str) -> Change:
     )
 
 
-def replay(entries: Iterable[Entry]) -> Iterator[Change]:
-    """One job's entries in order, each checked against the chain. Raises `BrokenHistory`."""
+def replay(events: Iterable[StoredEvent]) -> Iterator[Change]:
+    """One job's events in order, each checked against the chain. Raises `BrokenHistory`."""
     job: Job | None = None
-    for entry in entries:
+    for stored in events:
         seq, previous_hash = (job.row.events + 1, job.row.last_hash) if job else (1, "")
-        if entry.seq != seq:
-            raise BrokenHistory(entry.job, seq, "is missing")
-        if digest(previous_hash, *entry[:5]) != entry.hash:
-            raise BrokenHistory(entry.job, seq, "was edited or moved: its hash does not match")
+        if stored.seq != seq:
+            raise BrokenHistory(stored.job, seq, "is missing")
+        if not stored.follows(previous_hash):
+            raise BrokenHistory(stored.job, seq, "was edited or moved: its hash does not match")
         try:
-            event = entry.event()
+            event = stored.event()
             if isinstance(event, Started) != (job is None):
-                raise BrokenHistory(entry.job, seq, "is out of place")
+                raise BrokenHistory(stored.job, seq, "is out of place")
             if job is None:
                 assert isinstance(event, Started)
-                change = _begin(entry, event)
+                change = _begin(stored, event)
             else:
-                change = _extend(job, entry, event)
+                change = _extend(job, stored, event)
         except (msgspec.DecodeError, AssertionError, LookupError) as error:
-            raise BrokenHistory(entry.job, seq, f"makes no sense here ({error})") from error
+            raise BrokenHistory(stored.job, seq, f"makes no sense here ({error})") from error
         job = change.job
         yield change
 
 
-def _begin(entry: Entry, started: Started) -> Change:
+def _begin(stored: StoredEvent, started: Started) -> Change:
     plan = started.plan
+    if started.rules not in RULES:
+        raise BrokenHistory(
+            stored.job, 1, "was written by a newer torquepass", "upgrade to open it"
+        )
     row = JobRow(
-        job=entry.job,
-        started=entry.time,
-        updated=entry.time,
+        job=stored.job,
+        started=stored.time,
+        updated=stored.time,
         designation=plan.designation,
         series=plan.series,
         work=plan.work,
@@ -99,36 +108,49 @@ def _begin(entry: Entry, started: Started) -> Change:
         technician=started.technician,
         training=started.training,
         site_supplied=plan.site_supplied,
-        last_hash=entry.hash,
+        last_hash=stored.hash,
+        rules=started.rules,
+        work_order=started.work_order,
     )
-    return Change(entry, started, Job(row, State(plan=plan)))
+    return Change(stored, started, Job(row, first_state(plan, RULES[started.rules])))
 
 
-def _extend(job: Job, entry: Entry, event: Event) -> Change:
-    before, state = job.state, advance(job.state, event, entry.seq)
+def _extend(job: Job, stored: StoredEvent, event: Event) -> Change:
+    before, state = job.state, advance(job.state, event, stored.seq)
     row = replace(
         _tally(job.row, event, before),
         over_torques=job.row.over_torques + _newly_over_torqued(before, state),
-        updated=entry.time,
+        updated=stored.time,
         status=state.status,
         # A signature vouches only for what came before it, so any later event undoes it.
         signoff=event.decision if isinstance(event, Signed) else "unsigned",
-        events=entry.seq,
-        last_hash=entry.hash,
+        events=stored.seq,
+        last_hash=stored.hash,
     )
-    after = Job(row, state)
+    after = Job(row, state, job.worker)
+    if isinstance(event, Resumed) and event.technician:
+        return Change(stored, event, _taken_over(after, event.technician))
     if isinstance(event, Pulled):
-        return Change(entry, event, after, reading=_reading(entry, event, state))
+        return Change(stored, event, after, reading=_reading(stored, event, after))
     if isinstance(event, Withdrawn) and before.position.reading:
-        return Change(entry, event, after, recredit=(before.position.reading, False))
+        return Change(stored, event, after, recredit=(before.position.reading, False))
     if isinstance(event, Answered) and event.hold is Hold.REHIT and event.yes:
-        return Change(entry, event, after, recredit=(state.position.reading or 0, True))
-    return Change(entry, event, after)
+        return Change(stored, event, after, recredit=(state.position.reading or 0, True))
+    return Change(stored, event, after)
+
+
+def _taken_over(job: Job, name: str) -> Job:
+    row = job.row
+    if same_person(name, row.technician):
+        return replace(job, worker=None)
+    if known := next((other for other in row.workers if same_person(name, other)), None):
+        return replace(job, worker=known)
+    return Job(replace(row, also_by=f"{row.also_by}\n{name}".strip()), job.state, name)
 
 
 def _newly_over_torqued(before: State, after: State) -> bool:
     cause = after.cause
-    return cause is not None and cause is not before.cause and cause.hold in _OVER_TORQUE
+    return cause is not None and cause is not before.cause and cause.hold in OVER_TORQUE_HOLDS
 
 
 def _tally(row: JobRow, event: Event, before: State) -> JobRow:
@@ -141,7 +163,7 @@ def _tally(row: JobRow, event: Event, before: State) -> JobRow:
                 row,
                 training=row.training or pull.source == "simulated",
                 rehits=row.rehits + (verdict is Verdict.REHIT),
-                typed=row.typed + (pull.source in {"typed", "confirmed"}),
+                typed=row.typed + pull.by_hand,
                 doubtful_wrench=(
                     row.doubtful_wrench or (doubtful and used) or verdict is Verdict.WRONG_TOOL
                 ),
@@ -155,14 +177,14 @@ def _tally(row: JobRow, event: Event, before: State) -> JobRow:
     return row
 
 
-def _reading(entry: Entry, event: Pulled, after: State) -> ReadingRow:
-    pull = event.pull
+def _reading(stored: StoredEvent, event: Pulled, job: Job) -> ReadingRow:
+    pull, after = event.pull, job.state
     step = None if event.screw is None else after.plan.steps[event.step]
     window = step if isinstance(step, PullStep) else None
     return ReadingRow(
-        job=entry.job,
-        seq=entry.seq,
-        time=entry.time,
+        job=stored.job,
+        seq=stored.seq,
+        time=stored.time,
         step=event.step + 1,
         kind=step.kind if step else None,
         final=isinstance(step, Tighten) and step.final,
@@ -179,8 +201,10 @@ def _reading(entry: Entry, event: Pulled, after: State) -> ReadingRow:
         min_nm=window.min_nm if window else None,
         max_nm=window.max_nm if window else None,
         verdict=event.verdict,
-        credited=after.position.reading == entry.seq,
+        credited=after.position.reading == stored.seq,
         wrench=(event.verdict is Verdict.WRONG_TOOL and pull.tool_serial) or pull.wrench,
         source=pull.source,
         raw=pull.raw,
+        pulled_by=job.worker,
+        pressure_bar=pull.pressure_bar,
     )

@@ -32,6 +32,14 @@ class JobRow(Struct, frozen=True, kw_only=True):
     missed: int = 0
     events: int = 1
     last_hash: str
+    rules: int = 1
+    work_order: str = ""
+    also_by: str = ""
+    """The others who worked on it, one name on each line."""
+
+    @property
+    def workers(self) -> list[str]:
+        return [self.technician, *filter(None, self.also_by.split("\n"))]
 
     @property
     def short_id(self) -> str:
@@ -62,6 +70,9 @@ class ReadingRow(Struct, frozen=True, kw_only=True):
     wrench: str
     source: Source
     raw: str
+    pulled_by: str | None = None
+    """None for the job's technician, so that a correction of that name changes no reading."""
+    pressure_bar: float | None = None
 
 
 JOB_COLUMNS = ", ".join(JobRow.__struct_fields__)

@@ -1,9 +1,13 @@
-"""The log's tables. A released migration never changes: add another, and raise `VERSION`."""
+"""The log's tables. What was released never changes: add to `_ADDED`, and raise `VERSION`."""
 
 import sqlite3
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from sqlite_utils import Database
 
 APPLICATION_ID = int.from_bytes(b"TQPS")
-VERSION = 1
+VERSION = 2
 TABLES = ("events", "jobs", "readings", "rivals")
 
 _VERSION_1 = """
@@ -85,17 +89,74 @@ _VERSION_1 = """
 """
 
 
-def migrate(connection: sqlite3.Connection) -> None:
-    # Imported here because it takes a tenth of the time to the first screen.
-    from sqlite_utils import Database, Migrations
+class _Added(NamedTuple):
+    """A column that came after version 1. `default` must be what replay gives an older job."""
+
+    version: int
+    table: str
+    column: str
+    type: type
+    default: int | str | None
+
+
+_ADDED = (
+    _Added(2, "jobs", "rules", int, 1),
+    _Added(2, "jobs", "work_order", str, ""),
+    _Added(2, "jobs", "also_by", str, ""),
+    _Added(2, "readings", "pulled_by", str, None),
+    _Added(2, "readings", "pressure_bar", float, None),
+)
+
+
+def migrate(database: "Database") -> None:
+    """Call it inside a transaction that holds the write lock."""
+    from sqlite_utils import Migrations
 
     migrations = Migrations("torquepass")
 
     @migrations()
-    def version_1(db: Database) -> None:
+    def version_1(db: "Database") -> None:
         for statement in _VERSION_1.split(";"):
             db.execute(statement)
         db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
         db.execute("PRAGMA user_version = 1")
 
-    migrations.apply(Database(connection, execute_plugins=False))
+    for version in range(2, VERSION + 1):
+
+        @migrations(name=f"version_{version}")
+        def add_columns(db: "Database", version: int = version) -> None:
+            for added in (added for added in _ADDED if added.version == version):
+                table = db.table(added.table)
+                table.add_column(added.column, added.type, not_null_default=added.default)
+            db.execute(f"PRAGMA user_version = {version}")
+
+    migrations.apply(database)
+
+
+def show_as_newest(connection: sqlite3.Connection, version: int) -> None:
+    """Lets an old log be read without being written to.
+
+    Each table that lacks columns is hidden behind a view of its name, which adds their defaults.
+    The views belong to this connection, and are not in the file.
+    """
+    connection.execute("PRAGMA temp_store = MEMORY")
+    for table in TABLES:
+        # Named one by one, as another program may migrate the file while it is open here.
+        columns = connection.execute("SELECT name FROM pragma_table_info(?, 'main')", (table,))
+        lacking = {a.column: a.default for a in _ADDED if a.table == table and a.version > version}
+        if lacking:
+            cells = [_quoted(name, '"') for (name,) in columns if name not in lacking]
+            cells += [f"{_literal(default)} AS {name}" for name, default in lacking.items()]
+            connection.execute(
+                f"CREATE TEMP VIEW {table} AS SELECT {', '.join(cells)} FROM main.{table}"
+            )
+
+
+def _literal(value: int | str | None) -> str:
+    if isinstance(value, str):
+        return _quoted(value, "'")
+    return "NULL" if value is None else str(value)
+
+
+def _quoted(text: str, quote: str) -> str:
+    return quote + text.replace(quote, quote * 2) + quote

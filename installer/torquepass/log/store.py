@@ -3,16 +3,17 @@
 import sqlite3
 import unicodedata
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
-from functools import lru_cache
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from msgspec import ValidationError
-from msgspec.structs import astuple
+from msgspec.structs import astuple, replace
 
 from torquepass.errors import BadFile, BadInput, StorageFault
-from torquepass.log.chain import Entry
+from torquepass.log.chain import StoredEvent
+from torquepass.log.damage import explain
 from torquepass.log.derive import BrokenHistory, Change, Job, replay
 from torquepass.log.rows import (
     JOB_COLUMNS,
@@ -22,14 +23,18 @@ from torquepass.log.rows import (
     job_row,
     reading_row,
 )
-from torquepass.log.schema import APPLICATION_ID, VERSION, migrate
+from torquepass.log.schema import APPLICATION_ID, VERSION, migrate, show_as_newest
+from torquepass.log.uri import sqlite_uri
 from torquepass.text import printable
 
+if TYPE_CHECKING:
+    from sqlite_utils import Database
+
 _INSERT_EVENT = "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?)"
-_INSERT_READING = (
-    f"INSERT INTO readings VALUES ({', '.join('?' * len(ReadingRow.__struct_fields__))})"
-)
-_PUT_JOB = f"INSERT OR REPLACE INTO jobs VALUES ({', '.join('?' * len(JobRow.__struct_fields__))})"
+_READING_PLACES = ", ".join("?" for _ in ReadingRow.__struct_fields__)
+_INSERT_READING = f"INSERT INTO readings ({READING_COLUMNS}) VALUES ({_READING_PLACES})"
+_JOB_PLACES = ", ".join("?" for _ in JobRow.__struct_fields__)
+_PUT_JOB = f"INSERT OR REPLACE INTO jobs ({JOB_COLUMNS}) VALUES ({_JOB_PLACES})"
 _TOUCH_JOB = (
     "UPDATE jobs SET updated = ?, events = ?, last_hash = ? WHERE job = ? AND last_hash = ?"
 )
@@ -59,20 +64,21 @@ class Log:
             if create:
                 path.parent.mkdir(parents=True, exist_ok=True)
             real = path.resolve()
-            # The last connection to close folds the -wal file into the log and removes it, unless
-            # it is `ro`. So `ro` spares a file that has one, and litters beside one that has none.
+            # When the last connection closes, SQLite moves the -wal file into the log and deletes
+            # it. With `mode=ro` it does neither: the log stays as it was, and the -wal file stays
+            # too, even an empty one that this connection made. So only a log that has one gets it.
             if Path(f"{real}-wal").exists():
-                self._open(f"{real.as_uri()}?mode=ro", create, read_only=True)
+                self._open(f"{sqlite_uri(real)}?mode=ro", create, read_only=True)
                 if read_only:
                     return
                 self.close()
             try:
-                self._open(real.as_uri(), create, read_only)
+                self._open(sqlite_uri(real), create, read_only)
             except sqlite3.OperationalError as error:
                 if not (read_only and _code(error) in {"SQLITE_READONLY", "SQLITE_CANTOPEN"}):
                     raise
                 # A write-protected disk has no room for the file that WAL's readers share.
-                self._open(f"{real.as_uri()}?immutable=1", create, read_only)
+                self._open(f"{sqlite_uri(real)}?immutable=1", create, read_only)
 
     @classmethod
     def empty(cls) -> Self:
@@ -90,6 +96,13 @@ class Log:
 
     def close(self) -> None:
         self.sql.close()
+
+    @cached_property
+    def db(self) -> "Database":
+        """The same connection, through sqlite-utils. That takes a while to import."""
+        from sqlite_utils import Database
+
+        return Database(self.sql, execute_plugins=False)
 
     def _open(self, uri: str, create: bool, read_only: bool) -> None:
         self.sql = sqlite3.connect(
@@ -112,6 +125,8 @@ class Log:
         if version > VERSION:
             raise BadFile(self.path, None, "was written by a newer torquepass; upgrade to open it")
         if read_only:
+            if 0 < version < VERSION:
+                show_as_newest(self.sql, version)
             self.sql.execute("PRAGMA query_only = ON")
             return
         self.sql.execute("PRAGMA synchronous = FULL")
@@ -120,7 +135,7 @@ class Log:
             self.sql.execute("PRAGMA journal_mode = WAL")
         if version < VERSION:
             with self.writing():
-                migrate(self.sql)
+                migrate(self.db)
 
     @contextmanager
     def guard(self) -> Iterator[None]:
@@ -138,11 +153,7 @@ class Log:
         code = _code(error)
         if code in _WAYS_OUT:
             return StorageFault(f"the log {self.path} {_WAYS_OUT[code]}")
-        if code == "SQLITE_NOTADB":
-            return BadFile(self.path, None, "is not a torquepass log; name another file")
-        return BadFile(
-            self.path, None, f"is damaged ({str(error)[:120]}); restore it from a backup"
-        )
+        return explain(self.path, error)
 
     @contextmanager
     def writing(self) -> Iterator[None]:
@@ -186,17 +197,20 @@ class Log:
                     raise BadInput(f"job {row.short_id} was changed meanwhile; open it again")
             self.put(change)
             # Most events change no indexed column, and rewriting the indexes would double the cost.
-            if not before or astuple(before)[3:-2] != astuple(row)[3:-2]:
+            touched = before and replace(
+                before, updated=row.updated, events=row.events, last_hash=row.last_hash
+            )
+            if touched != row:
                 self.put_job(row)
 
     def put(self, change: Change) -> None:
         """Inside `writing`: an event and its readings. Follow the last with `put_job`."""
-        self.sql.execute(_INSERT_EVENT, change.entry)
+        self.sql.execute(_INSERT_EVENT, change.stored)
         if change.reading:
             self.sql.execute(_INSERT_READING, astuple(change.reading))
         if change.recredit:
             seq, credited = change.recredit
-            self.sql.execute(_RECREDIT, (credited, change.entry.job, seq))
+            self.sql.execute(_RECREDIT, (credited, change.stored.job, seq))
 
     def put_job(self, row: JobRow) -> None:
         self.sql.execute(_PUT_JOB, astuple(row))
@@ -213,6 +227,10 @@ class Log:
             query = f"SELECT {JOB_COLUMNS} FROM jobs {clauses}"
             yield from map(job_row, self.sql.execute(query, parameters))
 
+    def job_row(self, job_id: str) -> JobRow | None:
+        found = list(self.job_rows("WHERE job = ?", (job_id,)))
+        return found[0] if found else None
+
     def readings(self, job_id: str) -> Iterator[ReadingRow]:
         with self.guard():
             query = f"SELECT {READING_COLUMNS} FROM readings WHERE job = ? ORDER BY seq"
@@ -228,18 +246,17 @@ class Log:
             raise BadInput(f"{problem} {text[:40]!r}; `torquepass jobs` lists them")
         return found[0]
 
-    def entries(self, job_id: str) -> Iterator[Entry]:
+    def stored_events(self, job_id: str) -> Iterator[StoredEvent]:
         query = "SELECT job, seq, time, kind, data, hash FROM events WHERE job = ? ORDER BY seq"
-        return map(Entry._make, self.rows(query, (job_id,)))
+        return map(StoredEvent._make, self.rows(query, (job_id,)))
 
     def replayed(self, job_id: str) -> Iterator[Change]:
         """Raises `BrokenHistory` at the first bad event, or at the end if the last are gone."""
         # Read first, as the job may be growing. Adding to a cut chain would hide the cut.
-        rows, count = list(self.job_rows("WHERE job = ?", (job_id,))), 0
-        row = rows[0] if rows else None
+        row, count = self.job_row(job_id), 0
         # Fetched whole, so that no read stays open behind an error.
-        for count, change in enumerate(replay(list(self.entries(job_id))), 1):
-            if row and count == row.events and change.entry.hash != row.last_hash:
+        for count, change in enumerate(replay(list(self.stored_events(job_id))), 1):
+            if row and count == row.events and change.stored.hash != row.last_hash:
                 raise BrokenHistory(job_id, count, "is not the event that the job ended with")
             yield change
         if count < (row.events if row else 1):
@@ -250,6 +267,12 @@ class Log:
 
     def job(self, job_id: str) -> Job:
         return self.history(job_id)[-1].job
+
+
+def log_if_any(path: Path) -> AbstractContextManager[Log | None]:
+    """For reading. Before the first job there is no log, and none is made."""
+    exists = path.exists() and (path.is_dir() or path.stat().st_size)
+    return Log(path, read_only=True) if exists else nullcontext()
 
 
 def _code(error: Exception) -> str:

@@ -1,195 +1,183 @@
 """The state after an event."""
 
+from typing import assert_never
+
 from msgspec.structs import replace
 
+from torquepass.machine import moves
 from torquepass.machine.events import (
     Aborted,
     Answered,
+    Corrected,
+    Debriefed,
     Deviated,
     Event,
     Hold,
     LinkChanged,
+    Located,
     Measured,
-    Pull,
+    MovedOn,
+    NoiseHeard,
+    Noted,
     Pulled,
+    Replaced,
     ResultsMissed,
-    Verdict,
+    Resumed,
+    Signed,
+    Started,
     Withdrawn,
     Wrench,
     WrenchChosen,
 )
-from torquepass.machine.state import Cause, Position, State, Strokes
-from torquepass.plan.model import Check, Confirm, Measure, PullStep, ScrewStep
-
-_UNASKED = {Verdict.STRAY, Verdict.TOO_FAST}
-_UNVOUCHED = _UNASKED | {Verdict.WRONG_TOOL}
+from torquepass.machine.position import Credit
+from torquepass.machine.pulls import after_located, after_pull, after_wrong_tool, with_strokes
+from torquepass.machine.state import Cause, Place, State, Strokes
+from torquepass.machine.strays import step_of_group
+from torquepass.plan.model import Check, Confirm, Loosen, Measure, Tighten
 
 
 def advance(state: State, event: Event, seq: int) -> State:
     """`seq` is the event's sequence number."""
     match event:
         case Pulled():
-            return _pulled(state, event, seq)
-        case Answered(hold=None):
-            return _answered(state, event.yes)
+            return after_pull(state, event, seq)
         case Answered():
-            return _released(state, event.yes)
-        case Measured(within=True):
-            return _measured(state, event.value)
+            if event.hold is None:
+                return _answered(state, event.yes, seq)
+            return _released(state, event.yes, seq)
         case Measured():
-            return replace(state, out_of_limits=event.value, failed=state.failed | {event.step})
-        case Withdrawn() if state.position.before is not None:
-            return _move(state, state.position.before)
+            return _measured(state, event.value, seq) if event.within else _failed(state, event)
+        case Located():
+            return after_located(state, event, seq)
+        case MovedOn():
+            return moves.leave_screw(state, seq)
+        case Replaced():
+            place = Place(step_of_group(state, event.screws), event.screw)
+            return moves.rework(_eased(state, place), event.screws, [event.screw], None, seq)
+        case Withdrawn():
+            return _withdrawn(state)
         case Deviated():
-            return _deviated(replace(state, deviations=state.deviations + 1), event.hold)
+            return _deviated(replace(state, deviations=state.deviations + 1), event, seq)
         case WrenchChosen():
-            return _wrench_chosen(state, event.wrench)
-        case ResultsMissed() | LinkChanged(up=False):
+            return _wrench_chosen(state, event.wrench, seq)
+        case ResultsMissed() | Resumed() | LinkChanged(up=False):
             return _interrupted(state)
+        case NoiseHeard() | LinkChanged():
+            return _interrupted(state) if state.rules.distrusts_noise else state
         case Aborted():
             return replace(state, aborted=True)
-    return state
-
-
-def _pulled(state: State, event: Pulled, seq: int) -> State:
-    pull, verdict = event.pull, event.verdict
-    if verdict is Verdict.DUPLICATE:
-        return state
-    hold = _over_torque(state, pull) if _was_on_the_screw(state, verdict) else None
-    # In a check lap an uncredited pull may still have moved a screw, and doubt costs only a lap.
-    if verdict not in _UNASKED or isinstance(state.step, Check):
-        state = _with_strokes(state, state.after_stroke(pull))
-    if pull.angle_deg and verdict not in _UNVOUCHED and pull.wrench not in state.gives_angle:
-        state = replace(state, gives_angle=state.gives_angle | {pull.wrench})
-    if verdict is Verdict.OK or verdict is Verdict.TURNED:
-        return _credit(state, seq)
-    if verdict is Verdict.REHIT or verdict is Verdict.WRONG_TOOL:
-        hold = Hold(verdict)
-    return replace(state, cause=Cause(hold, seq, event)) if hold else state
-
-
-def _was_on_the_screw(state: State, verdict: Verdict) -> bool:
-    """A quick further stroke, or a pull during a hold on this screw, loads it all the same."""
-    if verdict is Verdict.TOO_FAST:
-        return state.strokes.begun
-    if verdict is Verdict.STRAY:
-        return state.hold in {Hold.HIGH, Hold.REHIT}
-    return True
-
-
-def _over_torque(state: State, pull: Pull) -> Hold | None:
-    step = state.step
-    if not (isinstance(step, PullStep) and pull.clockwise and pull.torque_nm > step.max_nm):
-        return None
-    return Hold.REPLACE if pull.torque_nm > step.replace_above_nm else Hold.HIGH
-
-
-def _with_strokes(state: State, strokes: Strokes) -> State:
-    turned, here = state.turned, (state.position.step, state.position.lap)
-    if isinstance(state.step, Check) and state.has_turned(strokes):
-        turned = {**turned, here: state.turned_this_lap | {state.screw or 0}}
-    return replace(state, strokes=strokes, turned=turned)
+        case Started() | Noted() | Corrected() | Signed() | Debriefed():
+            return state
+        case _:
+            assert_never(event)
 
 
 def _interrupted(state: State) -> State:
-    if not isinstance(state.step, Check):
+    lap = (state.position.step, state.position.lap)
+    if not isinstance(state.step, Check) or lap in state.interrupted:
         return state
-    return replace(
-        state, interrupted=state.interrupted | {(state.position.step, state.position.lap)}
-    )
+    return replace(state, interrupted=state.interrupted | {lap})
 
 
-def _wrench_chosen(state: State, wrench: Wrench) -> State:
+def _wrench_chosen(state: State, wrench: Wrench, seq: int) -> State:
     if state.cause and state.cause.hold is Hold.WRONG_TOOL:
-        state = _released(state, yes=False)
+        state = _released(state, False, seq)
+    if state.rules.distrusts_noise and state.wrench:
+        state = _interrupted(state)
     # With no serial number, this may be another tool on the same port.
     gives_angle = state.gives_angle if wrench.serial else state.gives_angle - {wrench.name}
     return replace(state, wrench=wrench, gives_angle=gives_angle)
 
 
-def _answered(state: State, yes: bool) -> State:
-    step, position = state.step, state.position
-    if isinstance(step, Check):
-        settled = yes and not state.lap_disturbed
-        return _next_step(state, position) if settled else _next_lap(state, None)
-    if yes:
-        return _credit(state, None) if isinstance(step, ScrewStep) else _next_step(state, position)
-    if isinstance(step, Confirm) and step.branch:
-        return _next_step(state, replace(position, declined=position.declined | {step.branch}))
-    return replace(state, cause=Cause(Hold.DECLINED))
+def _answered(state: State, yes: bool, seq: int) -> State:
+    step, here = state.step, state.position
+    credit = Credit(here.step, here.lap, yes=yes)
+    match step:
+        case Check() if yes and not state.lap_disturbed:
+            return moves.next_step(state, here, seq, credit)
+        case Check():
+            return moves.next_check_lap(state, here, seq, credit)
+        case Confirm() if yes:
+            return moves.next_step(state, here, seq, credit)
+        case Confirm() if step.branch:
+            outcome = replace(here, declined=here.declined | {step.branch})
+            return moves.next_step(state, outcome, seq, credit)
+        case Loosen() if yes:
+            return moves.credit_screw(state, seq, None)
+        case Confirm() | Loosen():
+            return replace(state, cause=Cause(Hold.DECLINED))
+        case Tighten() | Measure() | None:
+            raise LookupError("this step takes no yes or no")
+        case _:
+            assert_never(step)
 
 
-def _released(state: State, yes: bool) -> State:
-    cause = state.cause
+def _released(state: State, yes: bool, seq: int) -> State:
+    cause, redo = state.cause, state.redo
     assert cause is not None
     state = replace(state, cause=None)
-    if cause.hold is Hold.REHIT:
-        return _credit(state, cause.seq) if yes else replace(state, strokes=Strokes())
-    if cause.hold is Hold.HIGH or cause.hold is Hold.REPLACE:
-        return _with_strokes(state, replace(state.strokes, backed_off=True))
-    if cause.hold is Hold.WRONG_TOOL and state.wrench and cause.pulled:
-        pull = cause.pulled.pull
-        if yes:
-            pair = f"{state.wrench.serial} {pull.tool_serial}"
-            state = replace(state, allowed=state.allowed | {(Hold.WRONG_TOOL, pair)})
-        if hold := _over_torque(state, pull):
-            return replace(state, cause=replace(cause, hold=hold))
-    return state
+    match cause.hold:
+        case Hold.REHIT if yes:
+            return moves.credit_screw(state, seq, cause.seq)
+        case Hold.REHIT:
+            return replace(state, strokes=Strokes())
+        case Hold.HIGH | Hold.REPLACE | Hold.UNMOVED:
+            assert cause.place is not None
+            return _eased(state, cause.place, failed=cause.hold is Hold.UNMOVED)
+        case Hold.WRONG_TOOL:
+            return after_wrong_tool(state, cause, vouched_for=yes)
+        case Hold.DECLINED:
+            return state if redo is None else moves.start_again(state, redo, seq)
+        case Hold.REJECTED:
+            return _interrupted(state)  # That pull's angle cannot be trusted either.
+        case Hold.LAPS:
+            return state
+        case Hold.OVERLOAD | Hold.OVERDUE | Hold.RANGE | Hold.STORAGE | Hold.WHICH_SCREW:
+            raise LookupError("this hold takes no yes or no")
+        case _:
+            assert_never(cause.hold)
 
 
-def _deviated(state: State, hold: Hold | None) -> State:
-    if hold is None:
-        return _measured(state, state.out_of_limits)
-    subject = state.wrench.name if hold is Hold.OVERDUE and state.wrench else ""
-    return replace(state, allowed=state.allowed | {(hold, subject)})
+def _eased(state: State, place: Place, failed: bool = False) -> State:
+    """The technician says that these screws are backed off or new, so each must now move."""
+    eased = dict.fromkeys(state.screws_at(place), failed)
+    state = replace(state, must_move={**state.must_move, **eased})
+    if place != state.place:
+        return state
+    return with_strokes(state, replace(state.strokes, backed_off=True, forward_deg=0, torque_nm=0))
 
 
-def _measured(state: State, value: float | None) -> State:
-    step, position = state.step, state.position
-    if isinstance(step, Measure) and step.budget and step.max and value:
-        spent = position.spent.get(step.budget, 0) + value / step.max
-        position = replace(position, spent={**position.spent, step.budget: spent})
-    return _next_step(state, position)
+def _withdrawn(state: State) -> State:
+    if state.redo is not None:
+        return replace(state, cause=None, out_of_limits=None)
+    before = state.position.before
+    return moves.move_to(state, before) if before else state
 
 
-def _credit(state: State, reading: int | None) -> State:
-    step, position = state.step, state.position
-    assert isinstance(step, ScrewStep)
-    blind = position.blind or not state.strokes.all_seen
-    if position.index + 1 == len(step.order):
-        if not isinstance(step, Check):
-            return _next_step(state, position, reading)
-        if state.lap_disturbed:
-            return _next_lap(state, reading)
-        if not blind and (position.step, position.lap) not in state.interrupted:
-            return _next_step(state, position, reading)
-    moved = replace(position, index=position.index + 1, blind=blind)
-    return _move(state, replace(moved, before=position, reading=reading))
-
-
-def _next_lap(state: State, reading: int | None) -> State:
-    position = state.position
-    lap = replace(position, lap=position.lap + 1, index=0, blind=False)
-    state = _move(state, replace(lap, before=position, reading=reading))
-    if position.lap % state.plan.tolerances.laps == 0:
-        return replace(state, cause=Cause(Hold.LAPS))
-    return state
-
-
-def _next_step(state: State, outcome: Position, reading: int | None = None) -> State:
-    """`outcome` is the present position with what its step has decided."""
-    steps, index = state.plan.steps, outcome.step + 1
-    while index < len(steps) and not outcome.declined.issuperset(steps[index].after_no):
-        index += 1
-    position = Position(
-        step=index,
-        declined=outcome.declined,
-        spent=outcome.spent,
-        before=state.position,
-        reading=reading,
+def _failed(state: State, event: Measured) -> State:
+    step = state.step
+    leads_back = isinstance(step, Measure) and step.redo is not None
+    return replace(
+        state,
+        out_of_limits=event.value,
+        failed=state.failed | {event.step},
+        cause=Cause(Hold.DECLINED) if leads_back else None,
     )
-    return _move(state, position)
 
 
-def _move(state: State, position: Position) -> State:
-    return replace(state, position=position, strokes=Strokes(), cause=None, out_of_limits=None)
+def _deviated(state: State, event: Deviated, seq: int) -> State:
+    if event.stuck:
+        return moves.give_up_screw(state, event.stuck, seq)
+    if event.hold is None:
+        return _measured(state, state.out_of_limits, seq)
+    subject = state.wrench.name if event.hold is Hold.OVERDUE and state.wrench else ""
+    return replace(state, allowed=state.allowed | {(event.hold, subject)})
+
+
+def _measured(state: State, value: float | None, seq: int) -> State:
+    step, outcome = state.step, state.position
+    assert isinstance(step, Measure)
+    if step.budget and step.max and value:
+        spent = outcome.spent.get(step.budget, 0) + step.share_of_budget(value)
+        outcome = replace(outcome, spent={**outcome.spent, step.budget: spent})
+    return moves.next_step(state, outcome, seq, Credit(outcome.step, outcome.lap))

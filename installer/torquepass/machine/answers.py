@@ -1,14 +1,30 @@
 """What the technician can say, and the event that each answer gives."""
 
+import re
 from dataclasses import dataclass
+from typing import assert_never
 
 from torquepass.errors import BadInput
-from torquepass.machine.events import Aborted, Answered, Deviated, Event, Hold, Measured, Withdrawn
-from torquepass.machine.prompts import prompt
-from torquepass.machine.state import State
+from torquepass.machine.events import (
+    Aborted,
+    Answered,
+    Deviated,
+    Event,
+    Hold,
+    Located,
+    Measured,
+    MovedOn,
+    Noted,
+    Replaced,
+    Withdrawn,
+)
+from torquepass.machine.holds import screw_words
+from torquepass.machine.prompts import Prompt, Reply, prompt
+from torquepass.machine.state import Place, State, Strays
+from torquepass.plan.measuring import read_measurement
 from torquepass.plan.model import Measure, PullStep, ScrewStep
 from torquepass.text import COMMENT_LIMIT, field
-from torquepass.units import format_quantity, parse_quantity
+from torquepass.units import display_unit, format_quantity
 
 
 class Refused(BadInput):
@@ -28,6 +44,13 @@ class No:
 @dataclass(frozen=True, slots=True)
 class Value:
     text: str
+    imperial: bool | None = None
+    """Which units the screen shows, and so what a bare number is in. None with no screen."""
+
+
+@dataclass(frozen=True, slots=True)
+class Next:
+    pass
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,64 +65,141 @@ class Deviate:
 
 
 @dataclass(frozen=True, slots=True)
+class Replace:
+    reason: str
+    screw: int | None = None
+    """None for the screw in hand."""
+
+
+@dataclass(frozen=True, slots=True)
+class Stuck:
+    reason: str
+    allowed_by: str
+    screw: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Note:
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
 class Abort:
     reason: str
 
 
-Answer = Yes | No | Value | Back | Deviate | Abort
+Answer = Yes | No | Value | Next | Back | Deviate | Replace | Stuck | Note | Abort
 
-_ONLY_WAY = {
-    Hold.OVERLOAD: "going on needs a deviation",
-    Hold.OVERDUE: "change the wrench, or record a deviation",
-    Hold.RANGE: "change the wrench",
+_ONLY = {
+    Reply.NEXT: "only a rising pass can leave a screw for the next lap",
+    Reply.REPLACED: "a screw can be replaced only while its group is pulled",
+    Reply.STUCK: "a screw can be called stuck only while its group is turned",
+    Reply.DEVIATE: "a deviation passes only a failed measurement, an overdue wrench or an overload",
 }
+_GROUP_AND_SCREW = re.compile(r"(?:screw\s*)?(?:([0-9]{1,3})\s*/\s*)?([0-9]{1,3})", re.IGNORECASE)
 
 
 def decide(state: State, answer: Answer) -> Event:
-    step = state.step
-    if step is None:
+    asked = prompt(state)
+    if asked is None:
+        # A pull after the end can be put right on the spot, by opening the job again.
+        if isinstance(answer, Back) and state.strays and not state.aborted:
+            return _step_back(state)
         raise Refused("the job has ended")
     match answer:
         case Abort():
-            return Aborted(reason=field("the reason", answer.reason, COMMENT_LIMIT))
-        case Deviate():
-            return _deviate(state, answer)
+            return Aborted(reason=_reason(answer.reason))
+        case Note():
+            return Noted(step=asked.step, text=field("the note", answer.text, COMMENT_LIMIT))
         case Back():
             return _back(state)
-    if state.hold:
-        return _at_hold(state, state.hold, answer)
-    if isinstance(step, Measure):
-        return _measure(state, step, answer)
-    if isinstance(step, PullStep) and state.screw is not None:
-        raise Refused(f"pull screw {state.screw} with the wrench: no torque step can be skipped")
-    if isinstance(answer, Value):
-        raise Refused("answer ok or no")
-    return Answered(step=state.position.step, yes=isinstance(answer, Yes), screw=state.screw)
+        case Yes() | No() | Value():
+            return _plain_answer(state, asked, answer)
+        case Next():
+            need(asked, Reply.NEXT)
+            return MovedOn(step=asked.step, screw=_screw_in_step(state, None)[1])
+        case Replace():
+            need(asked, Reply.REPLACED)
+            group, screw = _screw_in_step(state, answer.screw)
+            return Replaced(
+                step=asked.step, screws=group, screw=screw, reason=_reason(answer.reason)
+            )
+        case Deviate() | Stuck():
+            return _deviation(state, asked, answer)
+        case _:
+            assert_never(answer)
 
 
-def _at_hold(state: State, hold: Hold, answer: Yes | No | Value) -> Event:
-    if hold in _ONLY_WAY:
-        raise Refused(_ONLY_WAY[hold])
-    is_question = hold in {Hold.REHIT, Hold.WRONG_TOOL}
-    if not (isinstance(answer, Yes) or (is_question and isinstance(answer, No))):
-        raise Refused("answer ok or no" if is_question else "say ok once that is done, or abort")
-    yes = isinstance(answer, Yes)
-    return Answered(step=state.position.step, yes=yes, hold=hold, screw=state.screw)
+def need(asked: Prompt, reply: Reply) -> None:
+    """Refuses `next`, `replaced`, `stuck` or `deviate` where the prompt does not take it."""
+    if reply not in asked.takes:
+        raise Refused(_ONLY[reply])
 
 
-def _measure(state: State, step: Measure, answer: Yes | No | Value) -> Event:
+def _reason(text: str) -> str:
+    return field("the reason", text, COMMENT_LIMIT)
+
+
+def _plain_answer(state: State, asked: Prompt, answer: Yes | No | Value) -> Event:
+    reply = {Yes: Reply.OK, No: Reply.NO, Value: Reply.VALUE}[type(answer)]
+    # A manual wrench's pull is judged like any other. So it never comes here.
+    if asked.target_nm is not None or reply not in asked.takes:
+        raise Refused(_what_fits(state, asked))
+    if state.strays and asked.hold is Hold.WHICH_SCREW:
+        return _locate(state, state.strays, answer)
+    if asked.kind == "measure":
+        return _measure(state, answer if isinstance(answer, Value) else None)
+    return Answered(step=asked.step, yes=reply is Reply.OK, hold=asked.hold, screw=state.screw)
+
+
+def _what_fits(state: State, asked: Prompt) -> str:
+    if asked.target_nm is not None:
+        return f"pull screw {asked.screw} with the wrench: no torque step can be skipped"
+    if asked.kind == "measure":
+        if asked.step in state.failed:
+            return "that was out of limits: measure again, or record a deviation"
+        return f"type the measured value with its unit, such as 0.5 {asked.unit}"
+    if Reply.NO in asked.takes:
+        return "answer ok or no"
+    if Reply.OK in asked.takes:
+        return "say ok once that is done, or abort"
+    return asked.advice.rstrip(".").lower()
+
+
+def _locate(state: State, strays: Strays, answer: Yes | No | Value) -> Located:
+    if isinstance(answer, No):
+        return Located(screws=None, screw=None)
+    [(name, _), *_] = state.screws_at(strays.likely)
+    if isinstance(answer, Yes):
+        return Located(screws=name, screw=strays.likely.screw)
+    typed = _GROUP_AND_SCREW.fullmatch(answer.text.strip())
+    if typed is None:
+        raise Refused("type the screw's number, or 0 if you do not know")
+    group, screw = state.plan.group(name), int(typed[2])
+    if typed[1]:
+        steps = state.screw_steps(range(len(state.plan.steps))).values()
+        pulled = {step.screws for step in steps if isinstance(step, PullStep)}
+        numbered = {n: g for n, g in enumerate(state.plan.screws, 1) if g.name in pulled}
+        if int(typed[1]) not in numbered:
+            raise Refused(f"this job tightens no group {typed[1]}")
+        group = numbered[int(typed[1])]
+    if screw > group.count:
+        raise Refused(f"the screws are numbered 1 to {group.count}")
+    return Located(screws=group.name, screw=screw or None)
+
+
+def _measure(state: State, answer: Value | None) -> Measured:
+    step = state.step
+    assert isinstance(step, Measure)
     least, most = state.limits(step)
-    if isinstance(answer, Value):
+    typed, value = "", None
+    if answer is not None:
         typed = field("the value", answer.text)
-        value: float | None = parse_quantity(typed, step.unit)
-    elif state.position.step in state.failed:
-        raise Refused("that was out of limits: measure again, or record a deviation")
-    elif isinstance(answer, Yes) and step.optional:
-        typed, value = "", None
-    else:
-        raise Refused(f"type the measured value with its unit, such as 0.5 {step.unit}")
-    if step.budget and value is not None:
-        value = abs(value)
+        value = read_measurement(step, typed, answer.imperial)
+        if answer.imperial is not None and not any(c.isalpha() or c in "°\"'" for c in typed):
+            typed += f" {display_unit(step.unit, answer.imperial)}"
+        if step.budget:
+            value = abs(value)
     within = value is None or (
         (least is None or value >= least) and (most is None or value <= most)
     )
@@ -107,32 +207,54 @@ def _measure(state: State, step: Measure, answer: Yes | No | Value) -> Event:
     return Measured(step=index, value=value, typed=typed, within=within, min=least, max=most)
 
 
-def _back(state: State) -> Event:
-    if state.cause and state.cause.hold is not Hold.DECLINED:
+def _back(state: State) -> Withdrawn:
+    cause = state.cause
+    if state.strays or (cause and (cause.hold is not Hold.DECLINED or cause.pulled)):
         raise Refused("answer the hold first")
+    if state.redo is not None:
+        return Withdrawn(step=state.position.step, screw=None)
+    if state.position.one_way:
+        raise Refused("this work has to be done again, so the job cannot go back from here")
+    return _step_back(state)
+
+
+def _step_back(state: State) -> Withdrawn:
     before = state.position.before
     if before is None:
         raise Refused("there is nothing to go back to")
-    step = state.plan.steps[before.step]
-    order = step.order if isinstance(step, ScrewStep) else ()
-    screw = order[before.index] if before.index < len(order) else None
+    screw = before.order[before.index] if before.index < len(before.order) else None
     return Withdrawn(step=before.step, screw=screw)
 
 
-def _deviate(state: State, answer: Deviate) -> Event:
-    asked, step = prompt(state), state.step
-    assert asked is not None
-    if not asked.deviable:
-        raise Refused(
-            "only a measurement out of limits, an overdue wrench or an overload can be allowed"
-        )
-    subject = asked.text
-    if isinstance(step, Measure) and state.out_of_limits is not None:
-        subject = f"{step.text} Measured {format_quantity(state.out_of_limits, step.unit)}."
+def _screw_in_step(state: State, screw: int | None) -> tuple[str, int]:
+    step, screw = state.step, state.screw if screw is None else screw
+    assert isinstance(step, ScrewStep)
+    assert screw is not None
+    if screw not in step.order:
+        raise Refused(f"the screws are numbered 1 to {len(step.order)}")
+    if (step.screws, screw) in state.position.stuck:
+        raise Refused(f"screw {screw} is recorded as stuck")
+    if state.cause and screw != state.screw:
+        raise Refused("answer the hold first")
+    return step.screws, screw
+
+
+def _deviation(state: State, asked: Prompt, answer: Deviate | Stuck) -> Deviated:
+    step, hold, stuck, subject = state.step, asked.hold, None, asked.text
+    if isinstance(answer, Stuck):
+        need(asked, Reply.STUCK)
+        hold, stuck = None, _screw_in_step(state, answer.screw)[1]
+        subject = f"Stuck, and left as it is: {screw_words(state, Place(asked.step, stuck))}."
+    else:
+        need(asked, Reply.DEVIATE)
+        if isinstance(step, Measure) and state.out_of_limits is not None:
+            measured = format_quantity(state.out_of_limits, step.unit)
+            hold, subject = None, f"{step.text} Measured {measured}."
     return Deviated(
-        step=state.position.step,
-        hold=state.hold,
+        step=asked.step,
+        hold=hold,
         subject=subject,
-        reason=field("the reason", answer.reason, COMMENT_LIMIT),
+        reason=_reason(answer.reason),
         allowed_by=field("the name of who allowed it", answer.allowed_by),
+        stuck=stuck,
     )

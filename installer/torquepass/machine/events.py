@@ -5,11 +5,13 @@ tag may change its name or meaning.
 """
 
 from enum import StrEnum
-from typing import Literal
+from typing import Annotated, Literal
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 
+from torquepass.chart import torque_range_nm
 from torquepass.plan.model import Plan
+from torquepass.tolerances import WrenchChecks
 
 
 class Verdict(StrEnum):
@@ -23,6 +25,8 @@ class Verdict(StrEnum):
     TOO_FAST = "too_fast"
     STRAY = "stray"
     WRONG_TOOL = "wrong_tool"
+    UNMOVED = "unmoved"
+    REJECTED = "rejected"
 
 
 class Hold(StrEnum):
@@ -38,6 +42,9 @@ class Hold(StrEnum):
     OVERDUE = "overdue"
     RANGE = "range"
     STORAGE = "storage"
+    WHICH_SCREW = "which_screw"
+    UNMOVED = "unmoved"
+    REJECTED = "rejected"
 
 
 Source = Literal["measured", "typed", "confirmed", "simulated"]
@@ -63,10 +70,22 @@ class Wrench(Struct, frozen=True, kw_only=True, omit_defaults=True):
     extension: str = ""
     spoils_angle: bool = False
     min_gap_s: float = 0.0
+    chart: tuple[tuple[float, float], ...] = ()
+    """A hydraulic wrench's pump pressures in bar, each with its torque in N·m."""
+    gauge: str = ""
+    gauge_due: str = ""
 
     @property
     def manual(self) -> bool:
         return self.protocol == "manual"
+
+    def covers(self, target_nm: float) -> bool:
+        """Whether it can be set to give this torque at the screw."""
+        set_nm = round(target_nm / self.factor, 6)
+        least_nm, most_nm = torque_range_nm(self.chart) if self.chart else (set_nm, set_nm)
+        return least_nm <= set_nm <= most_nm and (self.min_nm or 0) <= set_nm <= (
+            self.max_nm or set_nm
+        )
 
     @property
     def name(self) -> str:
@@ -89,6 +108,19 @@ class Pull(Struct, frozen=True, kw_only=True, omit_defaults=True):
     tool_serial: str | None = None
     tool_verdict: str | None = None
     late: bool = False
+    tool_fault: str | None = None
+    """Why the tool rejected the pull, where its own limits do not explain that."""
+    pressure_bar: float | None = None
+    """A hydraulic wrench's pump pressure. The torque is then read from its chart."""
+
+    @property
+    def loosens(self) -> bool:
+        return not self.clockwise or (self.angle_deg or 0) < 0
+
+    @property
+    def by_hand(self) -> bool:
+        """The torque is the technician's word, and was not measured."""
+        return self.source in {"typed", "confirmed"}
 
 
 class _Event(Struct, frozen=True, kw_only=True, omit_defaults=True, tag_field="kind"):
@@ -102,6 +134,28 @@ class Started(_Event, frozen=True, kw_only=True, tag="started"):
     asset: str
     technician: str
     training: bool = False
+    rules: int = 1
+    """See `machine.rules`. Release 1.0 stored no number."""
+    work_order: str = ""
+    follows: str = ""
+    """For a re-check, the id of the asset's last installation."""
+    work_item: str = ""
+    """The id of the work list's item that it was started from."""
+    recheck_after_h: float | None = None
+    """The site's own call for a re-check. The procedure's is in the plan."""
+    site: int = 0
+    """The number of the site document that was in force on the machine."""
+    site_id: str = ""
+    """Tells apart two site documents that have the same number."""
+    wrench_checks: WrenchChecks | None = None
+    """None for the defaults."""
+
+
+class Resumed(_Event, frozen=True, kw_only=True, tag="resume"):
+    """The job was opened again. Nothing was heard from the wrench while it was closed."""
+
+    technician: str = ""
+    """Who works from here on. Empty if no name was given."""
 
 
 class WrenchChosen(_Event, frozen=True, kw_only=True, tag="wrench"):
@@ -116,6 +170,38 @@ class Pulled(_Event, frozen=True, kw_only=True, tag="reading"):
     lap: int
     screw: int | None
     """The screw that was asked for, if any was."""
+    echo: bool = False
+    """It came so soon after the last reading that both may be from one screw."""
+
+
+class Located(_Event, frozen=True, kw_only=True, tag="located"):
+    """Where the technician says that a pull was made, which no prompt had asked for."""
+
+    screws: str | None
+    """The group. None if it was not on this joint."""
+    screw: int | None
+    """None if the technician does not know."""
+
+
+class MovedOn(_Event, frozen=True, kw_only=True, tag="next"):
+    """The screw has had its quarter turn, and waits for the next lap."""
+
+    step: int
+    screw: int
+
+
+class Replaced(_Event, frozen=True, kw_only=True, tag="replaced"):
+    """A screw broke or stripped, and a new one is in its place."""
+
+    step: int
+    screws: str
+    screw: int
+    reason: str
+
+
+class Noted(_Event, frozen=True, kw_only=True, tag="note"):
+    step: int
+    text: str
 
 
 class Answered(_Event, frozen=True, kw_only=True, tag="answer"):
@@ -147,10 +233,12 @@ class Withdrawn(_Event, frozen=True, kw_only=True, tag="back"):
 class Deviated(_Event, frozen=True, kw_only=True, tag="deviation"):
     step: int
     hold: Hold | None
-    """None for a measurement out of limits."""
+    """None for a measurement out of limits, and for a stuck screw."""
     subject: str
     reason: str
     allowed_by: str
+    stuck: int | None = None
+    """A screw of this step that cannot be turned. It is not asked for again."""
 
 
 class Aborted(_Event, frozen=True, kw_only=True, tag="abort"):
@@ -190,6 +278,10 @@ class Signed(_Event, frozen=True, kw_only=True, tag="signoff"):
     public_key: str
     accepted: tuple[int, ...] = ()
     """The deviations accepted, numbered from 1 in the order that they were recorded."""
+    faults: tuple[Annotated[str, Meta(pattern=r"\A[a-z_]+@[0-9]+\Z")], ...] = ()
+    """The audit's faults that the supervisor accepted, each as `code@seq`."""
+    settles: tuple[Annotated[str, Meta(pattern=r"\A[0-9a-f]{64}\Z")], ...] = ()
+    """Where this history was chosen over others: see `signoff.settlements`."""
     signature: str
 
 
@@ -206,8 +298,13 @@ class Debriefed(_Event, frozen=True, kw_only=True, tag="debrief"):
 
 Event = (
     Started
+    | Resumed
     | WrenchChosen
     | Pulled
+    | Located
+    | MovedOn
+    | Replaced
+    | Noted
     | Answered
     | Measured
     | Withdrawn

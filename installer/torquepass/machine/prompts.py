@@ -1,13 +1,30 @@
-"""What the technician is asked for next."""
+"""What the technician is asked for next, and the answers that it takes."""
 
-from typing import Literal
+from enum import StrEnum
+from typing import Literal, assert_never
 
 from msgspec import Struct
+from msgspec.structs import replace
 
+from torquepass.chart import pressure_bar
 from torquepass.machine.events import Hold
+from torquepass.machine.holds import hold_words
 from torquepass.machine.state import State
-from torquepass.plan.model import Check, Confirm, Measure, PullStep, ScrewStep
+from torquepass.plan.model import Check, Confirm, Loosen, Measure, Step, Tighten
 from torquepass.units import Dimension, format_both
+
+
+class Reply(StrEnum):
+    """A kind of answer. `back`, `note` and `abort` are not here, as every prompt takes them."""
+
+    OK = "ok"
+    NO = "no"
+    VALUE = "value"
+    NEXT = "next"
+    DEVIATE = "deviate"
+    REPLACED = "replaced"
+    STUCK = "stuck"
+    WRENCH = "wrench"
 
 
 class Prompt(Struct, frozen=True, kw_only=True):
@@ -18,133 +35,160 @@ class Prompt(Struct, frozen=True, kw_only=True):
     warning: str = ""
     advice: str = ""
     """The way out of a hold or of a measurement out of limits."""
+    takes: dict[Reply, str] = {}
+    """The answers that fit, each with what it means here."""
     screw: int | None = None
     target_nm: float | None = None
     min_nm: float | None = None
     max_nm: float | None = None
     set_nm: float | None = None
     """What to set on the wrench, which an adapter or multiplier makes differ from the target."""
+    set_bar: float | None = None
+    """The pump pressure that gives `set_nm` with a hydraulic wrench."""
     min: float | None = None
     max: float | None = None
     unit: Dimension | None = None
     optional: bool = False
     hold: Hold | None = None
-    deviable: bool = False
+
+    @property
+    def screw_is_due(self) -> bool:
+        match self.kind:
+            case "tighten" | "check" | "loosen":
+                return True
+            case "confirm" | "measure" | "hold":
+                return False
+            case _:
+                assert_never(self.kind)
+
+
+_YES_OR_NO = {Reply.OK: "yes", Reply.NO: "no"}
+_DONE = {Reply.OK: "done"}
+_DEVIATE = {Reply.DEVIATE: "deviation"}
+_WRENCH = {Reply.WRENCH: "change wrench"}
+_STUCK = {Reply.STUCK: "screw stuck"}
+_MISHAPS = {Reply.REPLACED: "screw replaced", **_STUCK}
 
 
 def prompt(state: State) -> Prompt | None:
     """None once the job has ended."""
-    step, index, lap, screw = state.step, state.position.step, state.position.lap, state.screw
+    step = state.step
     if step is None:
         return None
-    if hold := state.hold:
-        text, advice = _hold_words(state, hold)
-        deviable = hold in {Hold.OVERLOAD, Hold.OVERDUE}
-        return Prompt(
-            kind="hold",
-            text=text,
-            advice=advice,
-            step=index,
-            lap=lap,
-            screw=screw,
-            hold=hold,
-            deviable=deviable,
-        )
-    if isinstance(step, Measure):
-        return _measure_prompt(state, step)
-    if not isinstance(step, ScrewStep):
-        return Prompt(kind="confirm", text=step.text, warning=step.warning, step=index)
-    if screw is None:
-        text = "Did every screw stay still in this lap? Answer no if any turned."
-        return Prompt(kind="confirm", text=text, step=index, lap=lap)
-    if not isinstance(step, PullStep):
-        return Prompt(kind="loosen", text=step.text, warning=step.warning, step=index, screw=screw)
-    return Prompt(
-        kind="check" if isinstance(step, Check) else "tighten",
+    return _hold_prompt(state, hold) if (hold := state.hold) else _step_prompt(state, step)
+
+
+def _step_prompt(state: State, step: Step) -> Prompt:
+    here, screw = state.position, state.screw
+    asked = Prompt(
+        kind="confirm",
         text=step.text,
         warning=step.warning,
-        step=index,
-        lap=lap,
+        step=here.step,
+        lap=here.lap,
         screw=screw,
+        takes=_YES_OR_NO,
+    )
+    match step:
+        case Confirm():
+            return asked
+        case Measure():
+            return _measure_prompt(state, step, asked)
+        case Loosen():
+            return replace(asked, kind="loosen", takes=_YES_OR_NO | _STUCK)
+        case Check() if screw is None:
+            text = "Did every screw stay still in this lap? Answer no if any turned."
+            return replace(asked, text=text, warning="")
+        case Tighten() | Check():
+            return _pull_prompt(state, step, asked)
+        case _:
+            assert_never(step)
+
+
+def _pull_prompt(state: State, step: Tighten | Check, asked: Prompt) -> Prompt:
+    wrench, takes = state.wrench, dict(_MISHAPS)
+    if wrench and wrench.manual:
+        takes |= {Reply.OK: "it reached the setting", Reply.VALUE: "what it reached"}
+    if isinstance(step, Tighten):
+        takes[Reply.NEXT] = "quarter turn done"
+    set_nm = step.target_nm / (wrench.factor if wrench else 1)
+    return replace(
+        asked,
+        kind=step.kind,
+        takes=takes,
         target_nm=step.target_nm,
         min_nm=step.min_nm,
         max_nm=step.max_nm,
-        set_nm=step.target_nm / (state.wrench.factor if state.wrench else 1),
+        set_nm=set_nm,
+        set_bar=pressure_bar(wrench.chart, set_nm) if wrench and wrench.chart else None,
     )
 
 
-def _measure_prompt(state: State, step: Measure) -> Prompt:
+def _measure_prompt(state: State, step: Measure, asked: Prompt) -> Prompt:
     least, most = state.limits(step)
-    failed, advice = state.out_of_limits, ""
-    if failed is not None:
+    optional = step.optional and state.position.step not in state.failed
+    takes, advice = {Reply.VALUE: "the value"}, ""
+    if optional:
+        takes[Reply.OK] = "not measured"
+    if (failed := state.out_of_limits) is not None:
+        takes |= _DEVIATE
         way_out = step.advice or "Put it right and measure again."
         advice = f"{format_both(failed, step.unit)} is out of limits. {way_out}"
-    return Prompt(
+    return replace(
+        asked,
         kind="measure",
-        text=step.text,
-        warning=step.warning,
         advice=advice,
-        step=state.position.step,
+        takes=takes,
         min=least,
         max=most,
         unit=step.unit,
-        optional=step.optional and state.position.step not in state.failed,
-        deviable=failed is not None,
+        optional=optional,
     )
 
 
-def _hold_words(state: State, hold: Hold) -> tuple[str, str]:
-    """What is wrong, and what to do."""
-    plan, step, screw, wrench = state.plan, state.step, state.screw, state.wrench
-    pull = state.cause.pulled.pull if state.cause and state.cause.pulled else None
-    if hold is Hold.DECLINED:
-        advice = step.advice if isinstance(step, Confirm) else ""
-        return "The job stops at this step.", advice or "Put it right, or abort the job."
-    if hold is Hold.LAPS:
-        return (
-            f"Screws still turn after {state.position.lap - 1} laps.",
-            "Look for a yielding hub, a stripped thread or the wrong lubricant before going on.",
-        )
-    if hold is Hold.OVERLOAD:
-        rating = "unknown" if plan.rated_nm is None else _torque(plan.rated_nm)
-        return (
-            f"The duty is {_torque(plan.duty_nm or 0)}, but the device's rating is {rating}.",
-            "Choose another device, or record a deviation.",
-        )
-    assert wrench is not None
-    if hold is Hold.OVERDUE:
-        return (
-            f"Wrench {wrench.name} is out of calibration: {wrench.overdue}.",
-            "Change the wrench, or record a deviation.",
-        )
-    if hold is Hold.RANGE:
-        assert isinstance(step, PullStep)
-        needed = _torque(step.target_nm / wrench.factor)
-        return (
-            f"Wrench {wrench.name} has a range of {wrench.min_nm or 0:.5g} to "
-            f"{wrench.max_nm or 0:.5g} N·m; this pass needs {needed}.",
-            "Change the wrench.",
-        )
-    assert pull is not None
-    if hold is Hold.WRONG_TOOL:
-        return (
-            f"That pull came from tool {pull.tool_serial}, but this job uses {wrench.serial}.",
-            f"Is the tool in your hand {wrench.serial}? If not, change the wrench. Pull again.",
-        )
-    if hold is Hold.REHIT:
-        return (
-            "That screw hardly turned: it was tight already.",
-            f"Is the wrench on screw {screw}?",
-        )
-    went = f"Screw {screw} went to {_torque(pull.torque_nm)}"
-    if hold is Hold.REPLACE:
-        limit = plan.tolerances.replace_above_percent
-        return (
-            f"{went}, over {limit:g} % of M_A, and may have yielded.",
-            "Replace it with a new screw, and pull that.",
-        )
-    return f"{went}, above the window.", "Back it off, then pull it again."
+def _hold_prompt(state: State, hold: Hold) -> Prompt:
+    text, advice = hold_words(state, hold)
+    return Prompt(
+        kind="hold",
+        text=text,
+        advice=advice,
+        takes=_hold_takes(state, hold),
+        step=state.position.step,
+        lap=state.position.lap,
+        screw=state.screw,
+        hold=hold,
+    )
 
 
-def _torque(torque_nm: float) -> str:
-    return format_both(torque_nm, Dimension.TORQUE)
+def _hold_takes(state: State, hold: Hold) -> dict[Reply, str]:
+    match hold:
+        case Hold.DECLINED if state.out_of_limits is not None:
+            return _DONE | _DEVIATE
+        case Hold.DECLINED:
+            return _DONE | _STUCK if state.screw else _DONE
+        case Hold.HIGH | Hold.REPLACE | Hold.UNMOVED | Hold.REJECTED:
+            on_the_screw = state.cause and state.screw and state.cause.place == state.place
+            return _DONE | _MISHAPS if on_the_screw else _DONE
+        case Hold.LAPS:
+            return _DONE
+        case Hold.REHIT:
+            return _YES_OR_NO
+        case Hold.WRONG_TOOL:
+            return _YES_OR_NO | _WRENCH
+        case Hold.WHICH_SCREW:
+            likely = state.strays and state.strays.likely.screw
+            return {
+                Reply.VALUE: "the screw's number",
+                Reply.OK: "yes" if likely else "I do not know",
+                Reply.NO: "not on this joint",
+            }
+        case Hold.OVERLOAD:
+            return _DEVIATE
+        case Hold.OVERDUE:
+            return _WRENCH | _DEVIATE
+        case Hold.RANGE:
+            return _WRENCH
+        case Hold.STORAGE:
+            return {}
+        case _:
+            assert_never(hold)

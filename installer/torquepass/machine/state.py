@@ -1,12 +1,16 @@
 """Where a job stands."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from enum import StrEnum
 
 from msgspec import Struct
 
 from torquepass.machine.events import Hold, Pull, Pulled, Wrench
-from torquepass.plan.model import Measure, Plan, PullStep, ScrewStep, Step
+from torquepass.machine.position import Position, ScrewName
+from torquepass.machine.rules import Rules
+from torquepass.plan.model import Measure, Plan, PullStep, QuestionStep, ScrewStep, Step
+
+OVER_TORQUE_HOLDS = frozenset({Hold.HIGH, Hold.REPLACE})
 
 
 class Status(StrEnum):
@@ -16,45 +20,58 @@ class Status(StrEnum):
     ABORTED = "aborted"
 
 
-class Position(Struct, frozen=True, kw_only=True, eq=False):
-    """All that `back` undoes. Each credit makes a new position that points at the one before."""
-
-    step: int = 0
-    lap: int = 1
-    index: int = 0
-    """Into the step's order. Past its end, the technician is asked whether any screw turned."""
-    blind: bool = False
-    """A screw of this lap was credited with no angle that can be trusted."""
-    declined: frozenset[str] = frozenset()
-    spent: Mapping[str, float] = {}
-    """The share of each measuring budget that is used up."""
-    before: "Position | None" = None
-    reading: int | None = None
-    """The sequence number of the reading that earned this position."""
-
-
 class Strokes(Struct, frozen=True, kw_only=True):
     """The pulls so far on the screw in hand."""
 
     turn_deg: float = 0.0
+    """In both directions."""
+    forward_deg: float = 0.0
+    """Clockwise, since it was last backed off."""
+    torque_nm: float = 0.0
+    """Of the last pull, or 0 if that one loosened."""
     all_seen: bool = True
     backed_off: bool = False
     begun: bool = False
 
 
+class Place(Struct, frozen=True):
+    """Where a pull went."""
+
+    step: int
+    screw: int | None
+    """None if it may have been any screw of that step."""
+
+
 class Cause(Struct, frozen=True):
-    """A hold that an event raised, and the reading behind it."""
+    """A hold that an event raised, with the reading behind it and the screw that it is about."""
 
     hold: Hold
     seq: int | None = None
     pulled: Pulled | None = None
+    place: Place | None = None
+
+
+class Strays(Struct, frozen=True):
+    """Pulls that no prompt asked for, and that wait for the technician to say where they went."""
+
+    seq: int
+    pulls: tuple[Pulled, ...]
+    likely: Place
+    heard_at: Position
+    """Where the job stood. After its end, `back` moves it before the question is asked."""
 
 
 class State(Struct, frozen=True, kw_only=True):
     plan: Plan
-    position: Position = Position()
+    rules: Rules
+    position: Position
     strokes: Strokes = Strokes()
     cause: Cause | None = None
+    strays: Strays | None = None
+    last_place: Place | None = None
+    """Of the last pull that a prompt asked for."""
+    must_move: Mapping[ScrewName, bool] = {}
+    """The screws that are said to be backed off or new. True once one has failed to move."""
     out_of_limits: float | None = None
     failed: frozenset[int] = frozenset()
     """The measure steps that were ever out of limits, and so are no longer optional."""
@@ -86,10 +103,18 @@ class State(Struct, frozen=True, kw_only=True):
     @property
     def screw(self) -> int | None:
         """The screw in hand, even during a hold."""
-        step, index = self.step, self.position.index
-        return (
-            step.order[index] if isinstance(step, ScrewStep) and index < len(step.order) else None
-        )
+        order, index = self.position.order, self.position.index
+        return order[index] if index < len(order) and not self.aborted else None
+
+    @property
+    def place(self) -> Place:
+        return Place(self.position.step, self.screw)
+
+    @property
+    def redo(self) -> int | None:
+        """During a hold whose advice undoes earlier work, the step that it leads back to."""
+        step, declined = self.step, self.cause and self.cause.hold is Hold.DECLINED
+        return step.redo if declined and isinstance(step, QuestionStep) else None
 
     @property
     def turned_this_lap(self) -> frozenset[int]:
@@ -106,35 +131,57 @@ class State(Struct, frozen=True, kw_only=True):
         step, plan, wrench = self.step, self.plan, self.wrench
         if step is None:
             return None
+        # Putting a screw right clears the cause, and advice to redo work must not be lost so.
+        if self.strays and self.redo is None:
+            return Hold.WHICH_SCREW
         if self.cause:
             return self.cause.hold
-        overloaded = plan.duty_nm and (plan.rated_nm is None or plan.duty_nm > plan.rated_nm)
-        if overloaded and (Hold.OVERLOAD, "") not in self.allowed:
+        if plan.overload and (Hold.OVERLOAD, "") not in self.allowed:
             return Hold.OVERLOAD
         if wrench is None or not isinstance(step, PullStep) or self.screw is None:
             return None
-        set_nm = round(step.target_nm / wrench.factor, 6)
-        if not (wrench.min_nm or 0) <= set_nm <= (wrench.max_nm or set_nm):
+        if not wrench.covers(step.target_nm):
             return Hold.RANGE
         if wrench.overdue and (Hold.OVERDUE, wrench.name) not in self.allowed:
             return Hold.OVERDUE
         return None
+
+    def screw_steps(self, indexes: Iterable[int]) -> dict[int, ScrewStep]:
+        """Those of these steps that turn screws, without the branches that were not taken."""
+        steps, declined = self.plan.steps, self.position.declined
+        return {
+            index: step
+            for index in indexes
+            if isinstance(step := steps[index], ScrewStep) and declined.issuperset(step.after_no)
+        }
+
+    def screws_at(self, place: Place) -> list[ScrewName]:
+        step = self.plan.steps[place.step]
+        assert isinstance(step, ScrewStep)
+        if place.screw is None:
+            return [(step.screws, screw) for screw in step.order]
+        return [(step.screws, place.screw)] if place.screw in step.order else []
 
     def limits(self, step: Measure) -> tuple[float | None, float | None]:
         """A step that shares a budget gets what the steps before it have left."""
         if not step.budget or step.max is None:
             return step.min, step.max
         left = max(0.0, 1 - self.position.spent.get(step.budget, 0))
-        return step.min, round(step.max * left, 9)
+        return step.min, step.max_within(left)
+
+    def sees_angle(self, pull: Pull) -> bool:
+        angle = pull.angle_deg
+        return angle is not None and (angle != 0 or pull.wrench in self.gives_angle)
 
     def after_stroke(self, pull: Pull) -> Strokes:
-        angle = pull.angle_deg
-        seen = angle is not None and (angle != 0 or pull.wrench in self.gives_angle)
+        so_far, angle_deg, loosens = self.strokes, abs(pull.angle_deg or 0), pull.loosens
         return Strokes(
-            turn_deg=self.strokes.turn_deg + abs(angle or 0),
-            all_seen=self.strokes.all_seen and seen,
+            turn_deg=so_far.turn_deg + angle_deg,
+            forward_deg=0 if loosens else so_far.forward_deg + angle_deg,
+            torque_nm=0 if loosens else pull.torque_nm,
+            all_seen=so_far.all_seen and self.sees_angle(pull),
             begun=True,
-            backed_off=self.strokes.backed_off or not pull.clockwise or (angle or 0) < 0,
+            backed_off=so_far.backed_off or loosens,
         )
 
     def has_turned(self, strokes: Strokes) -> bool:

@@ -4,23 +4,31 @@ A part that waits for an answer is passed over, so that one walk gathers every q
 can be asked so far.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TypedDict
+from pathlib import Path
+from typing import assert_never
 
 from torquepass.catalog import Catalog, Device, Figure
 from torquepass.errors import BadInput
 from torquepass.plan import procedure as file
-from torquepass.plan.model import Check, Confirm, Loosen, Measure, Plan, Screws, Step, Tighten, Work
+from torquepass.plan import steps as make
+from torquepass.plan.model import Check, Plan, Screws, Step, Work
 from torquepass.plan.options import ask_option
-from torquepass.plan.orders import screw_order
-from torquepass.plan.passes import mark_final_passes, tidy, window_nm
-from torquepass.plan.procedure import STEP_LIMIT, FormatError, Procedure, load_procedure
-from torquepass.plan.questions import REFERENCE, Interview, Question, Unanswered
+from torquepass.plan.passes import mark_final_passes
+from torquepass.plan.procedure import (
+    STEP_LIMIT,
+    FormatError,
+    Procedure,
+    load_procedure,
+    procedure_paths,
+)
+from torquepass.plan.questions import REFERENCE, Interview, Question, Unanswered, is_answered
 from torquepass.plan.scope import Scope
 from torquepass.plan.screws import GroupFigures
+from torquepass.plan.steps import Nesting
 from torquepass.settings import Tolerances
 from torquepass.text import printable
 from torquepass.units import Dimension, parse_quantity, refuse_thousands_dot
@@ -37,6 +45,7 @@ class Request:
     answers: Mapping[str, str] = field(default_factory=dict)
     tolerances: Tolerances = field(default_factory=Tolerances)
     duty_nm: float | None = None
+    procedures: Mapping[str, Path] = field(default_factory=procedure_paths)
 
 
 def build_plan(catalog: Catalog, request: Request) -> Plan:
@@ -56,21 +65,13 @@ def questions(catalog: Catalog, request: Request) -> list[Question]:
     return list(_Walk(catalog, request).interview.asked.values())
 
 
-@dataclass(frozen=True, slots=True)
-class _Place:
-    """Where in the nest of includes a step stands."""
-
-    prefix: str = ""
-    label: str = ""
-    after_no: tuple[str, ...] = ()
-    depth: int = 0
-
-
-class _Wording(TypedDict):
-    text: str
-    warning: str
-    ours: tuple[str, ...]
-    after_no: tuple[str, ...]
+def with_earlier_answers(catalog: Catalog, request: Request, earlier: Mapping[str, str]) -> Request:
+    """Adds those that the plan asks for, and that the request does not give itself."""
+    given = request.answers
+    more = {name: text for name, text in earlier.items() if not is_answered(name, given)}
+    asked = questions(catalog, replace(request, answers={**more, **given}))
+    wanted = {q.name: more[q.name] for q in asked if q.name in more}
+    return replace(request, answers={**wanted, **given})
 
 
 class _Walk:
@@ -78,29 +79,29 @@ class _Walk:
         self.interview = Interview(request.answers)
         self._catalog = catalog
         self._request = request
+        self._recheck = request.work == "recheck"
+        # A re-check is the installation, less all but its check laps.
+        self._section: file.Section = "removal" if request.work == "removal" else "install"
         self._steps: list[Step] = []
         self._screws: dict[str, Screws] = {}
+        self._counted: list[tuple[str, set[str]]] = []
+        """Each counted group, with the branches in which it was counted."""
         self._notes = list(request.device.notes)
+        self._excesses: list[str] = []
+        self._followed: list[Procedure] = []
         self._site_device = False
-        self._site_procedure = False
-        self._entries = 0
-        self._procedure = load_procedure(request.device.procedure)
-        self._scope = self._scope_of(request.device, "")
-        self._follow(self._procedure, self._scope, _Place())
-        if any(question.supplied for question in self._wanted()):
-            ask = "The document that these figures are taken from"
-            with suppress(Unanswered):
-                self.interview.answer(Question(name=REFERENCE, ask=ask, form="DOCUMENT"), str)
+        self._visited = 0
+        self._procedure = load_procedure(request.device.procedure, request.procedures)
+        self._scope = self._scope_of(request.device, "", "")
+        self._follow(self._procedure, self._scope, Nesting())
+        self._reference = self._ask_reference()
 
     def plan(self) -> Plan:
         request, device, interview = self._request, self._request.device, self.interview
         interview.refuse_gaps(device.designation)
-        with self._procedure.at(request.work):
-            if not self._steps:
-                raise FormatError(f"has no {request.work} steps for {device.designation}")
-            steps = mark_final_passes([self._opening(), *self._steps])
         given = {name: text for name, text in interview.given.items() if name != REFERENCE}
         supplied = {name: text for name, text in given.items() if interview.asked[name].supplied}
+        hours = (h for procedure in self._followed if (h := procedure.content.recheck_after_h))
         return Plan(
             designation=device.designation,
             series=device.series,
@@ -110,202 +111,242 @@ class _Walk:
             procedure_source=printable(self._procedure.content.source),
             work=request.work,
             screws=tuple(self._screws.values()),
-            steps=steps,
+            steps=self._finished_steps(),
             tolerances=request.tolerances,
             notes=tuple(dict.fromkeys(self._notes)),
             options={name: text for name, text in given.items() if name not in supplied},
             supplied=supplied,
-            reference=interview.given.get(REFERENCE, ""),
+            reference=self._reference,
             site_device=self._site_device,
-            site_procedure=self._site_procedure,
+            site_procedure=any(procedure.site for procedure in self._followed),
             duty_nm=request.duty_nm,
             rated_nm=self._rating_nm(),
+            excesses=tuple(dict.fromkeys(filter(None, self._excesses))),
+            recheck_after_h=min(hours, default=None) if request.work == "install" else None,
         )
 
-    def _wanted(self) -> list[Question]:
+    def _finished_steps(self) -> tuple[Step, ...]:
+        request, designation = self._request, self._request.device.designation
+        with self._procedure.at(self._section):
+            if not (self._steps or self._recheck):
+                raise FormatError(f"has no {request.work} steps for {designation}")
+            steps: Sequence[Step] = mark_final_passes(self._steps)
+        if self._recheck:
+            steps = make.without_passes(steps, self._screws, request.tolerances)
+            if not any(isinstance(step, Check) for step in steps):
+                raise BadInput(
+                    f"{designation} has no screws to re-check: its procedure tightens none"
+                )
+        return tuple(steps if self._screws else make.with_part_check(steps, designation))
+
+    def _ask_reference(self) -> str:
         interview = self.interview
-        return [q for q in interview.asked.values() if not q.optional or q.name in interview.given]
+        names = {*interview.given, *interview.missing}
+        supplied = [q for q in interview.asked.values() if q.supplied and q.name in names]
+        if not supplied:
+            return ""
+        # Screws that are to come out are in plain view, so no document is needed for them.
+        seen = self._section == "removal" and all(q.form in {"N", "THREAD"} for q in supplied)
+        question = Question(
+            name=REFERENCE,
+            ask="The document that these figures are taken from",
+            form="DOCUMENT",
+            default="the part itself" if seen else None,
+        )
+        with suppress(Unanswered):
+            return interview.answer(question, str, quietly=seen)
+        return ""
 
     def _rating_nm(self) -> float | None:
-        figures, device = self._scope.figures, self._request.device
-        if "rated" in device.doubt:
+        scope, device = self._scope, self._request.device
+        if "rated" in device.doubt or "carries" in scope.waiting:
             return None
         # A shrink disc on a shaft of unknown size is good for the low end of its range.
-        name = next((n for n in ("carries", "rated_min", "rated") if n in figures), None)
-        return None if name is None else self._scope.number(name)
+        name = next((n for n in ("carries", "rated_min", "rated") if n in scope.figures), None)
+        return None if name is None else scope.number(name)
 
-    def _opening(self) -> Confirm:
-        designation, groups = self._request.device.designation, list(self._screws.values())
-        if not groups:
-            return Confirm(text=f"Is the part in hand {designation}?", advice=_WRONG_PART)
-        sizes = "; ".join(f"{group.size} ({group.label})" for group in groups)
-        if len(groups) == 1:
-            text = f"Count the screws and check their size: {groups[0].size}. Mark one"
-        else:
-            text = f"Count the screws and check their sizes: {sizes}. In each group mark one"
-        slit = any(getattr(step, "pattern", "") == "slit" for step in self._steps)
-        where = ", the first clockwise from the slit," if slit else ""
-        text += f"{where} as screw 1. Numbers run clockwise, facing the heads."
-        return Confirm(text=text, advice=_WRONG_PART)
-
-    def _scope_of(self, device: Device, alias: str) -> Scope:
-        """A part's first screw group goes by the name of the option that chose the part."""
+    def _scope_of(self, device: Device, alias: str, title: str) -> Scope:
+        """A part's first screw group takes the name and title of the option that chose it."""
         self._site_device |= device.site
         groups = {}
         for group in device.screws:
-            first = group is device.screws[0]
-            name = group.name if not alias else alias if first else f"{alias}_{group.name}"
-            groups[group.name] = GroupFigures(name, group, self.interview, site=device.site)
+            if not alias:
+                names = group.name, device.labels.get(group.name, "")
+            elif group is device.screws[0]:
+                names = alias, title
+            else:
+                names = f"{alias}_{group.name}", ""
+            groups[group.name] = GroupFigures(*names, group, self.interview, site=device.site)
         return Scope({"designation": Figure(device.designation), **device.figures}, groups)
 
-    def _follow(self, procedure: Procedure, scope: Scope, place: _Place) -> None:
-        self._site_procedure |= procedure.site
-        self._prepare(procedure, scope, place)
-        work, content = self._request.work, procedure.content
-        branches: set[str] = set()
-        for index, entry in enumerate(content.install if work == "install" else content.removal):
-            with procedure.at(work, index), suppress(Unanswered):
-                self._entries += 1
-                if len(self._steps) >= STEP_LIMIT or self._entries > 10 * STEP_LIMIT:
-                    raise FormatError(f"the plan has more than {STEP_LIMIT} steps")
-                if entry.after_no and entry.after_no not in branches:
-                    raise FormatError(f"no earlier step has the branch {entry.after_no!r}")
-                if isinstance(entry, file.ConfirmEntry):
-                    branches.add(entry.branch)
-                if not scope.holds(entry.when):
-                    continue
-                after_no = place.after_no + (place.prefix + entry.after_no,) * bool(entry.after_no)
-                if isinstance(entry, file.IncludeEntry):
-                    self._include(entry, scope, place, after_no)
-                    continue
-                wording = _Wording(
-                    text=place.label + scope.fill(entry.text),
-                    warning=scope.fill(entry.warning),
-                    ours=entry.ours,
-                    after_no=after_no,
+    def _follow(
+        self, procedure: Procedure, scope: Scope, nesting: Nesting, start: str = "", stop: str = ""
+    ) -> None:
+        self._followed.append(procedure)
+        if self._recheck:
+            scope.figures["recheck"] = Figure(1)
+        self._prepare(procedure, scope, nesting)
+        listed = procedure.content.steps(self._section)
+        names = [written.id for written in listed]
+        # A site's own version of the procedure may lack the id. It then runs whole, from `start`.
+        first = names.index(start) if start and start in names else 0
+        end = len(names) if not stop else names.index(stop) if stop in names else 0
+        slit = any(isinstance(w, file.WrittenScrewStep) and w.order == "slit" for w in listed)
+        branches: dict[str, bool] = {"": True}
+        ids: dict[str, int] = {}
+        for index in range(first, end):
+            written = listed[index]
+            with procedure.at(self._section, index):
+                self._count_visit()
+                if written.after_no not in branches:
+                    raise FormatError(f"no earlier step has the branch {written.after_no!r}")
+                wanted = branches[written.after_no] and (
+                    not self._recheck or make.in_recheck(written)
                 )
-                self._steps.append(self._step(entry, wording, scope, place))
+                if isinstance(written, file.WrittenConfirm) and written.branch:
+                    branches[written.branch] = wanted
+                try:
+                    if wanted and scope.holds(written.when):
+                        self._add(written, scope, nesting, ids, slit=slit)
+                except Unanswered as waiting:
+                    self.interview.need(waiting.question)
 
-    def _prepare(self, procedure: Procedure, scope: Scope, place: _Place) -> None:
+    def _count_visit(self) -> None:
+        self._visited += 1
+        if len(self._steps) >= STEP_LIMIT or self._visited > 10 * STEP_LIMIT:
+            raise FormatError(f"the plan has more than {STEP_LIMIT} steps")
+
+    def _prepare(self, procedure: Procedure, scope: Scope, nesting: Nesting) -> None:
         """Options, working figures and requirements, in that order."""
-        work, content = self._request.work, procedure.content
+        section, content = self._section, procedure.content
         for name, expression in content.torques.items():
             with procedure.at("torques", name):
                 scope.group(name).tabled_torque = partial(scope.number, expression)
         for index, option in enumerate(content.options):
-            if work not in option.jobs or option.name in scope.figures:
-                continue
-            with procedure.at("options", index):
-                try:
+            if section in option.jobs and option.name not in scope.figures:
+                with procedure.at("options", index), scope.awaiting(option.name):
+                    self._count_visit()
                     if scope.holds(option.when):
-                        scope.figures[option.name] = ask_option(
-                            option, place.prefix, place.label, scope, self._catalog, self.interview
-                        )
-                        if option.series:
-                            part = self._catalog.find(str(scope.figures[option.name]))
-                            scope.figures |= {
-                                f"{option.name}_{n}": f for n, f in part.figures.items()
-                            }
-                except Unanswered:
-                    if not (option.optional and place.prefix + option.name in self.interview.asked):
-                        scope.waiting.add(option.name)
+                        self._take_option(option, scope, nesting)
         for index, figure in enumerate(content.figures):
-            with procedure.at("figures", index):
-                try:
-                    if work in figure.jobs and scope.holds(figure.when):
-                        scope.figures[figure.name] = Figure(scope.value(figure.value), figure.unit)
-                except Unanswered:
-                    scope.waiting.add(figure.name)
+            with procedure.at("figures", index), scope.awaiting(figure.name):
+                self._count_visit()
+                if section in figure.jobs and scope.holds(figure.when):
+                    scope.figures[figure.name] = Figure(scope.value(figure.value), figure.unit)
         for index, rule in enumerate(content.require):
             with procedure.at("require", index), suppress(Unanswered):
-                if work in rule.jobs and scope.holds(rule.when) and not scope.holds(rule.that):
-                    raise BadInput(scope.fill(rule.error))
+                self._count_visit()
+                if section in rule.jobs and scope.holds(rule.when) and not scope.holds(rule.that):
+                    if not rule.deviation:
+                        raise BadInput(scope.fill(rule.error))
+                    self._excesses.append(nesting.label + scope.fill(rule.error))
 
-    def _include(
-        self, entry: file.IncludeEntry, scope: Scope, place: _Place, after_no: tuple[str, ...]
-    ) -> None:
-        if place.depth >= NESTING_LIMIT:
-            raise FormatError(f"procedures include each other more than {NESTING_LIMIT} deep")
-        name, alias = entry.procedure, entry.device or entry.screws
-        if entry.device:
-            part = self._catalog.find(str(scope.value(entry.device)))
-            name = name or part.procedure
-            inner = self._scope_of(part, (place.prefix + alias).replace(".", "_"))
-            self._notes.append(f"{entry.label or alias}: {part.designation}, from {part.source}.")
-        elif entry.screws:
-            own = {n.removeprefix(f"{alias}_"): f for n, f in scope.figures.items()}
-            own = {n: f for n, f in own.items() if f"{alias}_{n}" in scope.figures}
-            inner = Scope(
-                {"designation": Figure(entry.label or alias)} | own, {"screws": scope.group(alias)}
+    def _take_option(self, option: file.Option, scope: Scope, nesting: Nesting) -> None:
+        """A re-check asks only for the options that one of its own steps waits for."""
+        try:
+            figure = ask_option(
+                option, nesting, scope, self._catalog, self.interview, quietly=self._recheck
             )
+        except Unanswered as waiting:
+            if option.optional and waiting.question.name == nesting.name(option.name):
+                return
+            raise
+        scope.figures[option.name] = figure
+        if option.series:
+            part = self._catalog.find(str(figure))
+            scope.figures |= {f"{option.name}_{n}": f for n, f in part.figures.items()}
+
+    def _add(
+        self,
+        written: file.WrittenStep,
+        scope: Scope,
+        nesting: Nesting,
+        ids: dict[str, int],
+        *,
+        slit: bool,
+    ) -> None:
+        if written.after_no:
+            nesting = replace(nesting, after_no=(*nesting.after_no, nesting.name(written.after_no)))
+        steps, start = self._steps, len(self._steps)
+        match written:
+            case file.WrittenInclude():
+                self._include(written, scope, nesting)
+            case file.WrittenConfirm(lockout=True):
+                if not steps:
+                    steps.append(make.question_step(written, scope, replace(nesting, label=""), {}))
+            case file.WrittenConfirm() | file.WrittenMeasure():
+                start = self._append(
+                    make.question_step(written, scope, nesting, {} if self._recheck else ids)
+                )
+            case file.WrittenTighten() | file.WrittenCheck() | file.WrittenLoosen():
+                figures = scope.group(written.screws)
+                group = figures.complete(with_torque=not isinstance(written, file.WrittenLoosen))
+                self._screws[group.name] = group
+                self._excesses.append(figures.excess)
+                if not any(
+                    n == group.name and b <= set(nesting.after_no) for n, b in self._counted
+                ):
+                    self._counted.append((group.name, set(nesting.after_no)))
+                    self._append(
+                        make.count_step(group, nesting, slit=slit, marked_before=self._recheck)
+                    )
+                tolerances = self._request.tolerances
+                start = self._append(
+                    make.screw_step(written, scope, nesting, group, tolerances, steps)
+                )
+            case _:
+                assert_never(written)
+        if written.id:
+            ids.setdefault(written.id, start)
+
+    def _append(self, step: Step) -> int:
+        """Returns the step's place. Nothing comes before a lock-out, whatever a procedure says."""
+        if not self._steps:
+            self._steps.append(make.LOCK_OUT)
+        self._steps.append(step)
+        return len(self._steps) - 1
+
+    def _include(self, written: file.WrittenInclude, scope: Scope, nesting: Nesting) -> None:
+        if nesting.depth >= NESTING_LIMIT:
+            raise FormatError(f"procedures include each other more than {NESTING_LIMIT} deep")
+        name, alias = written.procedure, written.device or written.screws
+        if written.device:
+            part = self._catalog.find(str(scope.value(written.device)))
+            name = name or part.procedure
+            title = self._request.device.labels.get(alias, "")
+            inner = self._scope_of(part, nesting.name(alias).replace(".", "_"), title)
+            self._notes.append(f"{written.label or alias}: {part.designation}, from {part.source}.")
+        elif written.screws:
+            inner = self._scope_of_group(written, scope)
         else:
             inner = Scope(scope.figures, scope.groups)
             inner.waiting |= scope.waiting
         inner.figures["included"] = Figure(1)
-        for given, amount in entry.given.items():
+        for given, amount in written.given.items():
             origin = scope.figures.get(str(amount))
             inner.figures[given] = origin or Figure(scope.value(amount))
-        try:
-            name = file.procedure_name(name)
-        except BadInput as error:
-            raise FormatError(str(error)) from error
-        prefix = f"{place.prefix}{alias}." if alias else place.prefix
-        label = place.label + (f"{scope.fill(entry.label)}: " if entry.label else "")
-        self._follow(load_procedure(name), inner, _Place(prefix, label, after_no, place.depth + 1))
-
-    def _step(
-        self, entry: file.Instruction, wording: _Wording, scope: Scope, place: _Place
-    ) -> Step:
-        if isinstance(entry, file.ConfirmEntry):
-            branch = entry.branch and place.prefix + entry.branch
-            advice = scope.fill(entry.advice)
-            return Confirm(**wording, advice=advice, branch=branch, lubricant=entry.lubricant)
-        if isinstance(entry, file.MeasureEntry):
-            least, most = scope.limit(entry.min), scope.limit(entry.max)
-            if entry.budget:
-                least = 0.0
-            if least is not None and most is not None and least > most:
-                raise FormatError(f"min ({least:g}) is above max ({most:g})")
-            return Measure(
-                **wording,
-                unit=entry.unit,
-                min=least,
-                max=most,
-                optional=entry.optional,
-                advice=scope.fill(entry.advice),
-                budget=entry.budget and place.prefix + entry.budget,
-            )
-        assert isinstance(entry, file.ScrewEntry)
-        return self._screw_step(entry, wording, scope)
-
-    def _screw_step(self, entry: file.ScrewEntry, wording: _Wording, scope: Scope) -> Step:
-        pulled = not isinstance(entry, file.LoosenEntry)
-        group = scope.group(entry.screws).complete(with_torque=pulled)
-        self._screws[group.name] = group
-        order = screw_order(entry.order, group.count)
-        if not pulled:
-            return Loosen(**wording, screws=group.name, pattern=entry.order, order=order)
-        assert group.torque_nm is not None
-        tolerances = self._request.tolerances
-        share = scope.number(entry.share) if isinstance(entry, file.TightenEntry) else 1.0
-        min_nm, max_nm = window_nm(group.torque_nm, share, tolerances)
-        if isinstance(entry, file.CheckEntry):
-            passes = [s for s in self._steps if isinstance(s, Tighten) and s.screws == group.name]
-            max_nm = max(max_nm, passes[-1].max_nm) if passes else max_nm
-        pull = partial(Tighten, share=share) if isinstance(entry, file.TightenEntry) else Check
-        return pull(
-            **wording,
-            screws=group.name,
-            pattern=entry.order,
-            order=order,
-            target_nm=tidy(share * group.torque_nm),
-            min_nm=min_nm,
-            max_nm=max_nm,
-            replace_above_nm=tidy(group.torque_nm * tolerances.replace_above_percent / 100),
+        inside = Nesting(
+            prefix=f"{nesting.name(alias)}." if alias else nesting.prefix,
+            label=nesting.label + (f"{scope.fill(written.label)}: " if written.label else ""),
+            after_no=nesting.after_no,
+            depth=nesting.depth + 1,
         )
+        procedure = load_procedure(name, self._request.procedures)
+        self._follow(procedure, inner, inside, written.start_at, written.stop_at)
 
-
-_WRONG_PART = (
-    "This may be another size, or a newer design than the catalog describes. Do not use these "
-    "figures: abort, and check the part against the maker's papers."
-)
+    def _scope_of_group(self, written: file.WrittenInclude, scope: Scope) -> Scope:
+        alias, group = written.screws, scope.group(written.screws)
+        label = written.label or alias
+        own = {
+            n.removeprefix(f"{alias}_"): f
+            for n, f in scope.figures.items()
+            if n.startswith(f"{alias}_")
+        }
+        own = {"designation": Figure(label)} | own
+        if written.like and (designation := str(scope.value(written.like))):
+            part = self._catalog.find(designation)
+            group.offered = next(iter(part.screws), None)
+            own["designation"] = Figure(part.designation)
+            self._site_device |= part.site
+            self._notes.append(f"{label}: {part.designation}.")
+        return Scope(own, {"screws": group})

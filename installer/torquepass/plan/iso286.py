@@ -14,10 +14,23 @@ _MICRONS = {
     10: "40 48 58 70 84 100 120 140 160 185 210 230 250 280 320 360 420 500 600 700 860",
     11: "60 75 90 110 130 160 190 220 250 290 320 360 400 440 500 560 660 780 920 1100 1350",
 }
+_G_BELOW_NOMINAL = "2 4 5 6 7 9 10 12 14 15 17 18 20 22 24 26 28 30 32 34 38"
 
 
 def tolerance_mm(grade: int, size_mm: float) -> float:
+    if grade not in _MICRONS:
+        raise FormatError(f"no tolerance is tabled for grade {grade}")
+    return int(_MICRONS[grade].split()[_band(size_mm)]) / 1000
+
+
+def clearance_h7_g6_mm(shaft_mm: float) -> float:
+    """The largest clearance of a g6 shaft in an H7 bore."""
+    below = int(_G_BELOW_NOMINAL.split()[_band(shaft_mm)]) / 1000
+    return tolerance_mm(7, shaft_mm) + tolerance_mm(6, shaft_mm) + below
+
+
+def _band(size_mm: float) -> int:
     bands = _UP_TO_MM + _UP_TO_MM_LARGE
-    if grade not in _MICRONS or not 0 < size_mm <= bands[-1]:
-        raise FormatError(f"no tolerance is tabled for grade {grade} at {size_mm:g} mm")
-    return int(_MICRONS[grade].split()[bisect_left(bands, size_mm)]) / 1000
+    if not 0 < size_mm <= bands[-1]:
+        raise FormatError(f"no tolerance is tabled at {size_mm:g} mm")
+    return bisect_left(bands, size_mm)

@@ -8,13 +8,14 @@ from typing import Literal
 
 from msgspec import Struct
 
-from torquepass.catalog.device import Basis
+from torquepass.catalog.device import Basis, screws_in_words
 from torquepass.plan.orders import Pattern
-from torquepass.settings import Tolerances
-from torquepass.units import Dimension
+from torquepass.tolerances import Tolerances
+from torquepass.units import Dimension, torque_in_both
 
-Work = Literal["install", "removal"]
+Work = Literal["install", "removal", "recheck"]
 Lubricant = Literal["dry", "oil", "mos2"]
+Method = Literal["single", "spread", "dial", "offset", "angle"]
 
 
 class Screws(Struct, frozen=True, kw_only=True):
@@ -27,15 +28,15 @@ class Screws(Struct, frozen=True, kw_only=True):
     basis: Basis
     tool: str = ""
     drive: str = ""
+    title: str = ""
 
     @property
     def label(self) -> str:
-        return self.name.replace("_", " ")
+        return self.title or self.name.replace("_", " ")
 
     @property
     def size(self) -> str:
-        """`14 × M12`."""
-        return f"{self.count} × {self.thread or self.tool or 'screw'}"
+        return screws_in_words(self.count, self.thread, self.tool)
 
 
 class _Step(Struct, frozen=True, kw_only=True, tag_field="kind"):
@@ -50,20 +51,37 @@ class _Step(Struct, frozen=True, kw_only=True, tag_field="kind"):
         return str(self.__struct_config__.tag)
 
 
-class Confirm(_Step, frozen=True, kw_only=True, tag="confirm"):
+class QuestionStep(_Step, frozen=True, kw_only=True):
     advice: str = ""
+    redo: int | None = None
+    """The earlier step that the job goes back to, after a "no" or a value out of limits."""
+
+
+class Confirm(QuestionStep, frozen=True, kw_only=True, tag="confirm"):
     branch: str = ""
     lubricant: Lubricant | None = None
     """What this step puts on the group that is tightened next."""
 
 
-class Measure(_Step, frozen=True, kw_only=True, tag="measure"):
+class Measure(QuestionStep, frozen=True, kw_only=True, tag="measure"):
     unit: Dimension
     min: float | None = None
     max: float | None = None
     optional: bool = False
-    advice: str = ""
     budget: str = ""
+    method: Method = "single"
+    """How an instrument's readings become the value: see `plan.measuring`."""
+    budget_max: float | None = None
+    """The value that would use up the whole budget, where that is more than `max`."""
+
+    def share_of_budget(self, value: float) -> float:
+        whole = self.budget_max or self.max
+        return value / whole if whole else 0.0
+
+    def max_within(self, budget_left: float) -> float | None:
+        if self.max is None:
+            return None
+        return min(self.max, round((self.budget_max or self.max) * budget_left, 9))
 
 
 class ScrewStep(_Step, frozen=True, kw_only=True):
@@ -117,6 +135,10 @@ class Plan(Struct, frozen=True, kw_only=True):
     site_procedure: bool = False
     duty_nm: float | None = None
     rated_nm: float | None = None
+    excesses: tuple[str, ...] = ()
+    """Why figures of this plan may destroy the part."""
+    recheck_after_h: float | None = None
+    """The hours under load after which the procedure's source calls for a re-check."""
 
     def group(self, name: str) -> Screws:
         return next(group for group in self.screws if group.name == name)
@@ -124,3 +146,13 @@ class Plan(Struct, frozen=True, kw_only=True):
     @property
     def site_supplied(self) -> bool:
         return bool(self.supplied) or self.site_device or self.site_procedure
+
+    @property
+    def overload(self) -> str:
+        """Why the job may start only with a deviation; empty if it needs none."""
+        reasons = list(self.excesses)
+        if self.duty_nm and (self.rated_nm is None or self.duty_nm > self.rated_nm):
+            duty = torque_in_both(self.duty_nm)
+            rating = "unknown" if self.rated_nm is None else torque_in_both(self.rated_nm)
+            reasons.append(f"The duty is {duty}, but the device's rating is {rating}.")
+        return " ".join(reasons)

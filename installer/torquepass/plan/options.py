@@ -3,14 +3,21 @@
 from torquepass.catalog import Catalog, Device, Figure
 from torquepass.errors import BadInput
 from torquepass.numerals import parse_whole
-from torquepass.plan.procedure import Option
+from torquepass.plan.procedure import MissingFigure, Option
 from torquepass.plan.questions import Interview, Question
-from torquepass.plan.scope import Scope, UnknownName
+from torquepass.plan.scope import Scope
+from torquepass.plan.steps import Nesting
 from torquepass.units import parse_quantity
 
 
 def ask_option(
-    option: Option, prefix: str, label: str, scope: Scope, catalog: Catalog, interview: Interview
+    option: Option,
+    nesting: Nesting,
+    scope: Scope,
+    catalog: Catalog,
+    interview: Interview,
+    *,
+    quietly: bool,
 ) -> Figure:
     """A device option's figure is the chosen designation."""
     if option.series:
@@ -25,8 +32,8 @@ def ask_option(
         default = choices[0]
     kind = option.unit.name if option.unit else "N" if option.whole else "CHOICE"
     question = Question(
-        name=prefix + option.name,
-        ask=label + scope.fill(option.ask),
+        name=nesting.name(option.name),
+        ask=nesting.label + scope.fill(option.ask),
         choices=choices,
         form="DEVICE" if option.series else kind,
         default=default,
@@ -34,7 +41,7 @@ def ask_option(
         supplied=option.reference,
     )
     if option.choices:
-        return Figure(interview.choice(question))
+        return Figure(interview.choice(question, quietly=quietly))
     least, most = scope.limit(option.min), scope.limit(option.max)
 
     def part(text: str) -> Figure:
@@ -51,7 +58,7 @@ def ask_option(
             raise BadInput(f"{text} is above the most, {Figure(most, option.unit)}")
         return Figure(value, option.unit)
 
-    return interview.answer(question, part if option.series else amount)
+    return interview.answer(question, part if option.series else amount, quietly=quietly)
 
 
 def _fits(option: Option, part: Device, scope: Scope) -> bool:
@@ -60,7 +67,7 @@ def _fits(option: Option, part: Device, scope: Scope) -> bool:
     both.waiting = scope.waiting
     try:
         return both.holds(option.fits)
-    except UnknownName as error:
-        if "'part_" not in str(error):
+    except MissingFigure as error:
+        if not error.name.startswith("part_"):
             raise
         return False

@@ -24,7 +24,7 @@ def window_nm(torque_nm: float, share: float, tolerances: Tolerances) -> tuple[f
 
 
 def tidy(torque_nm: float) -> float:
-    """Drops binary dust, so that 137.5 N·m lies inside a window that ends at 125 × 1.1."""
+    """Rounds off the error of floats, so that 137.5 N·m is inside a window up to 125 × 1.1."""
     return round(torque_nm, 6)
 
 

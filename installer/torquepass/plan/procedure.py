@@ -1,7 +1,7 @@
 """Procedure files, as docs/procedure-format.md describes them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -13,7 +13,8 @@ from msgspec import Meta, Struct
 from torquepass import paths
 from torquepass.errors import BadFile, BadInput
 from torquepass.files import read_toml, toml_line
-from torquepass.plan.model import Lubricant, Work
+from torquepass.layers import by_stem
+from torquepass.plan.model import Lubricant, Method
 from torquepass.plan.orders import Pattern
 from torquepass.units import Dimension
 
@@ -22,10 +23,27 @@ STEP_LIMIT = 200
 Text = Annotated[str, Meta(min_length=1, max_length=400)]
 Name = Annotated[str, Meta(pattern=r"^[a-z][a-z0-9_]*$")]
 Amount = float | str
+Section = Literal["install", "removal"]
 
 
 class FormatError(Exception):
     """A mistake in a procedure file, which `Procedure.at` places on its line."""
+
+
+class NoSuchProcedure(FormatError, BadInput):
+    """A file's mistake where a step includes it, and the user's where a device names it."""
+
+
+class MissingFigure(FormatError):
+    def __init__(self, name: str) -> None:
+        super().__init__(f"{name!r} is no figure or option of this device")
+        self.name = name
+
+
+class MissingGroup(FormatError):
+    def __init__(self, name: str, has: str) -> None:
+        super().__init__(f"the device has no screw group {name!r}; it has {has or 'none'}")
+        self.name = name
 
 
 class Conditional(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -33,7 +51,7 @@ class Conditional(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True)
 
 
 class _ForJobs(Conditional, frozen=True, kw_only=True):
-    jobs: tuple[Work, ...] = ("install", "removal")
+    jobs: tuple[Section, ...] = ("install", "removal")
 
 
 class Option(_ForJobs, frozen=True, kw_only=True):
@@ -65,79 +83,107 @@ class WorkingFigure(_ForJobs, frozen=True, kw_only=True):
 class Requirement(_ForJobs, frozen=True, kw_only=True):
     that: str
     error: Text
+    deviation: bool = False
 
 
-class _Entry(Conditional, frozen=True, kw_only=True, tag_field="kind"):
+class _Written(Conditional, frozen=True, kw_only=True, tag_field="kind"):
     ours: tuple[Literal["step", "share", "order", "limits"], ...] = ()
     after_no: str = ""
+    id: str = ""
 
 
-class Instruction(_Entry, frozen=True, kw_only=True):
+class Instruction(_Written, frozen=True, kw_only=True):
     text: Text
     warning: Text | None = None
 
 
-class ConfirmEntry(Instruction, frozen=True, kw_only=True, tag="confirm"):
+class WrittenQuestion(Instruction, frozen=True, kw_only=True):
     advice: Text | None = None
+    redo: str = ""
+
+
+class WrittenConfirm(WrittenQuestion, frozen=True, kw_only=True, tag="confirm"):
     branch: str = ""
     lubricant: Lubricant | None = None
+    lockout: bool = False
+    recheck: bool = False
+
+    def __post_init__(self) -> None:
+        if self.lockout and (self.when or self.after_no or self.branch):
+            raise ValueError("a lock-out step always runs, so it has no when, after_no or branch")
+        if self.redo and self.branch:
+            raise ValueError("a confirm step has redo or branch, not both")
 
 
-class MeasureEntry(Instruction, frozen=True, kw_only=True, tag="measure"):
+class WrittenMeasure(WrittenQuestion, frozen=True, kw_only=True, tag="measure"):
     unit: Dimension
     min: Amount | None = None
     max: Amount | None = None
     optional: bool = False
-    advice: Text | None = None
     budget: str = ""
+    budget_max: Amount | None = None
+    method: Method = "single"
 
     def __post_init__(self) -> None:
+        needs = Dimension.ANGLE if self.method == "angle" else Dimension.LENGTH
+        if self.method != "single" and self.unit is not needs:
+            raise ValueError(f"the method {self.method} needs the unit {needs}")
         if self.max is None and (self.budget or self.min is None):
             raise ValueError("a measure step needs max" if self.budget else "give min or max")
 
 
-class ScrewEntry(Instruction, frozen=True, kw_only=True):
+class WrittenScrewStep(Instruction, frozen=True, kw_only=True):
     order: Pattern
     screws: str = ""
 
 
-class TightenEntry(ScrewEntry, frozen=True, kw_only=True, tag="tighten"):
+class WrittenTighten(WrittenScrewStep, frozen=True, kw_only=True, tag="tighten"):
     share: Amount
 
 
-class CheckEntry(ScrewEntry, frozen=True, kw_only=True, tag="check"):
+class WrittenCheck(WrittenScrewStep, frozen=True, kw_only=True, tag="check"):
     pass
 
 
-class LoosenEntry(ScrewEntry, frozen=True, kw_only=True, tag="loosen"):
+class WrittenLoosen(WrittenScrewStep, frozen=True, kw_only=True, tag="loosen"):
     pass
 
 
-class IncludeEntry(_Entry, frozen=True, kw_only=True, tag="include"):
+class WrittenInclude(_Written, frozen=True, kw_only=True, tag="include"):
     procedure: str = ""
     label: str = ""
     screws: str = ""
     device: str = ""
     given: dict[str, Amount] = {}
+    like: str = ""
+    start_at: str = ""
+    stop_at: str = ""
 
     def __post_init__(self) -> None:
         if not (self.device or self.procedure) or (self.screws and self.device):
             raise ValueError("an include names a procedure (with screws, if any) or a device")
 
 
-Entry = ConfirmEntry | MeasureEntry | TightenEntry | CheckEntry | LoosenEntry | IncludeEntry
-Entries = Annotated[tuple[Entry, ...], Meta(max_length=STEP_LIMIT)]
+WrittenStep = (
+    WrittenConfirm | WrittenMeasure | WrittenTighten | WrittenCheck | WrittenLoosen | WrittenInclude
+)
+WrittenSteps = Annotated[tuple[WrittenStep, ...], Meta(max_length=STEP_LIMIT)]
 
 
 class ProcedureFile(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     title: Text
     source: Text
-    install: Entries = ()
-    removal: Entries = ()
+    install: WrittenSteps = ()
+    removal: WrittenSteps = ()
     options: tuple[Option, ...] = ()
     figures: tuple[WorkingFigure, ...] = ()
     require: tuple[Requirement, ...] = ()
     torques: dict[str, str] = {}
+    recheck_after_h: Annotated[float, Meta(gt=0, le=100_000)] | None = None
+    caution: Text | None = None
+
+    def steps(self, section: Section) -> tuple[WrittenStep, ...]:
+        return self.install if section == "install" else self.removal
 
 
 @dataclass(frozen=True, slots=True)
@@ -157,24 +203,22 @@ class Procedure:
 
 def procedure_paths() -> dict[str, Path]:
     """By name. A site's file wins over ours, and every plan made from it says so."""
-    folders = (paths.shipped("procedures"), paths.home() / "procedures")
-    return {path.stem: path for folder in folders for path in sorted(folder.glob("*.toml"))}
+    ours = {path.stem: path for path in sorted(paths.shipped("procedures").glob("*.toml"))}
+    return ours | by_stem("procedures", "*.toml")
 
 
-def procedure_name(text: str) -> str:
+def procedure_name(text: str, known: Mapping[str, Path]) -> str:
     """The procedure that `text` names, whatever its letter case and spacing."""
-    known = procedure_paths()
     if text in known:
         return text
     for name in known:
         if re.sub(r"[\W_]", "", name).casefold() == re.sub(r"[\W_]", "", text).casefold():
             return name
-    raise BadInput(f"there is no procedure {text[:60]!r}; use one of {', '.join(known)}")
+    raise NoSuchProcedure(f"there is no procedure {text[:60]!r}; use one of {', '.join(known)}")
 
 
-def load_procedure(name: str) -> Procedure:
-    known = procedure_paths()
-    path = known.get(name) or known[procedure_name(name)]
+def load_procedure(name: str, known: Mapping[str, Path]) -> Procedure:
+    path = known[procedure_name(name, known)]
     site = path.parent != paths.shipped("procedures")
     return Procedure(path, True, read_toml(path, ProcedureFile)) if site else _shipped(path)
 

@@ -23,6 +23,8 @@ class Question:
     optional: bool = False
     supplied: bool = False
     """The answer is a figure that the site vouches for."""
+    offered: bool = False
+    """The default is the catalog's figure: only another answer is the site's."""
 
     @property
     def flag(self) -> str:
@@ -43,9 +45,19 @@ def is_answered(name: str, answers: Mapping[str, str]) -> bool:
 class Unanswered(Exception):
     """This part of the plan waits for an answer."""
 
+    def __init__(self, question: Question) -> None:
+        super().__init__(question.name)
+        self.question = question
+
 
 class MissingAnswers(BadInput):
     pass
+
+
+class UnwantedAnswer(BadInput):
+    def __init__(self, problem: str) -> None:
+        super().__init__(f"--set {problem}")
+        self.problem = problem
 
 
 class BadAnswer(BadInput):
@@ -65,14 +77,19 @@ class Interview:
         self.given: dict[str, str] = {}
         self.missing: dict[str, Question] = {}
 
-    def answer(self, question: Question, parse: Callable[[str], T]) -> T:
-        """Raises `Unanswered` when there is neither an answer nor a default."""
-        self.asked[question.name] = question
-        text = self._typed(question.name).strip() or question.default
+    def answer(self, question: Question, parse: Callable[[str], T], *, quietly: bool = False) -> T:
+        """Raises `Unanswered` when there is neither an answer nor a default.
+
+        A question put `quietly` takes an answer that was given, but does not ask for one.
+        """
+        typed = self._typed(question.name).strip()
+        if typed or not quietly:
+            self.asked[question.name] = question
+        text = typed or question.default
         if not text:
-            if not question.optional:
-                self.missing[question.name] = question
-            raise Unanswered
+            if not (question.optional or quietly):
+                self.need(question)
+            raise Unanswered(question)
         try:
             text = field("the answer", text, COMMENT_LIMIT)
             if question.choices:
@@ -80,16 +97,20 @@ class Interview:
             value = parse(text)
         except BadInput as error:
             raise BadAnswer(question, str(error)) from error
-        self.given[question.name] = text
+        if typed or not (quietly or question.offered):
+            self.given[question.name] = text
         return value
 
-    def choice(self, question: Question) -> str:
+    def need(self, question: Question) -> None:
+        self.asked[question.name] = self.missing[question.name] = question
+
+    def choice(self, question: Question, *, quietly: bool = False) -> str:
         def chosen(text: str) -> str:
             if text not in question.choices:
                 raise BadInput(f"{text!r} is not one of {', '.join(question.choices)}")
             return text
 
-        return self.answer(question, chosen)
+        return self.answer(question, chosen, quietly=quietly)
 
     def refuse_gaps(self, designation: str) -> None:
         """A plan may go ahead only if every question is answered and every answer was wanted."""
@@ -98,8 +119,8 @@ class Interview:
             raise MissingAnswers(f"{designation} needs {needs}")
         if spare := sorted(self._answers.keys() - self._used - {REFERENCE}):
             takes = f"it takes {', '.join(self.asked)}" if self.asked else "it takes none"
-            raise BadInput(
-                f"--set {printable(spare[0])} is not asked for by this job on {designation}, and "
+            raise UnwantedAnswer(
+                f"{printable(spare[0])} is not asked for by this job on {designation}, and "
                 f"a printed figure is changed only by `catalog add --replace`; {takes}"
             )
 

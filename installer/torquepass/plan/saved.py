@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 from msgspec import Struct
@@ -11,10 +10,13 @@ from torquepass import paths
 from torquepass.catalog import Catalog
 from torquepass.errors import BadInput
 from torquepass.files import read_json, write_json
+from torquepass.layers import existing
 from torquepass.lock import locked
-from torquepass.plan.build import Request, build_plan, questions
+from torquepass.plan.build import Request, build_plan, with_earlier_answers
 from torquepass.plan.model import Plan
-from torquepass.plan.questions import REFERENCE, is_answered
+from torquepass.plan.questions import REFERENCE
+
+FILE_NAME = "figures.json"
 
 
 class _Saved(Struct, frozen=True):
@@ -25,15 +27,18 @@ class _Saved(Struct, frozen=True):
     reference: str
 
     @property
+    def key(self) -> tuple[object, ...]:
+        return self.designation, self.work, frozenset(self.options.items())
+
+    @property
     def figures(self) -> dict[str, str]:
         return self.supplied | {REFERENCE: self.reference}
 
 
 def save_figures(plan: Plan) -> None:
     new = _Saved(plan.designation, plan.work, plan.options, plan.supplied, plan.reference)
-    key = (new.designation, new.work, new.options)
     with locked(_path()):
-        others = [old for old in _read() if (old.designation, old.work, old.options) != key]
+        others = [old for old in _read(_path()) if old.key != new.key]
         write_json(_path(), [new, *others])
 
 
@@ -51,19 +56,14 @@ def plan_with_saved(catalog: Catalog, request: Request) -> Plan:
     """
     for saved in _agreeing(request.device.designation, request.answers):
         with suppress(BadInput):
-            figures = {
-                n: text for n, text in saved.figures.items() if not is_answered(n, request.answers)
-            }
-            asked = questions(catalog, replace(request, answers={**figures, **request.answers}))
-            wanted = {q.name: figures[q.name] for q in asked if q.name in figures}
-            plan = build_plan(catalog, replace(request, answers={**wanted, **request.answers}))
+            plan = build_plan(catalog, with_earlier_answers(catalog, request, saved.figures))
             if (plan.options | plan.supplied).items() <= (saved.options | saved.supplied).items():
                 return plan
     return build_plan(catalog, request)
 
 
 def _agreeing(designation: str, answers: Mapping[str, str]) -> Iterator[_Saved]:
-    for saved in _read():
+    for saved in all_saved():
         known = saved.options | saved.figures
         if saved.designation == designation and all(
             known.get(name, known.get(f"screws.{name}", text)).casefold() == text.casefold()
@@ -72,9 +72,18 @@ def _agreeing(designation: str, answers: Mapping[str, str]) -> Iterator[_Saved]:
             yield saved
 
 
+def all_saved() -> list[_Saved]:
+    """Those of the winning layer first, and in each layer the latest first."""
+    found: dict[tuple[object, ...], _Saved] = {}
+    for path in reversed(existing(FILE_NAME)):
+        for saved in _read(path):
+            found.setdefault(saved.key, saved)
+    return list(found.values())
+
+
 def _path() -> Path:
-    return paths.home() / "figures.json"
+    return paths.home() / FILE_NAME
 
 
-def _read() -> list[_Saved]:
-    return read_json(_path(), list[_Saved]) if _path().exists() else []
+def _read(path: Path) -> list[_Saved]:
+    return read_json(path, list[_Saved]) if path.exists() else []

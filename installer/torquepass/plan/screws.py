@@ -2,69 +2,119 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 from torquepass.catalog.device import SCREW_LIMIT, Basis, ScrewGroup
-from torquepass.catalog.threads import implausibility, parse_thread
+from torquepass.catalog.threads import implausibility, parse_thread, plausible_range_nm
 from torquepass.errors import BadInput
 from torquepass.numerals import parse_whole
 from torquepass.plan.model import Screws
 from torquepass.plan.questions import Interview, Question, Unanswered
 from torquepass.units import Dimension, parse_quantity
 
+_FIGURES = ("count", "thread", "torque")
+
 
 class GroupFigures:
-    """Each figure is asked for only when the plan first needs it: a removal needs no M_A."""
+    """Each figure is asked for only when the plan first needs it: a removal needs only a count."""
 
-    def __init__(self, name: str, group: ScrewGroup, interview: Interview, *, site: bool) -> None:
+    def __init__(
+        self, name: str, title: str, group: ScrewGroup, interview: Interview, *, site: bool
+    ) -> None:
         self.name = name
         self.group = group
         self.tabled_torque: Callable[[], float] | None = None
+        self.offered: ScrewGroup | None = None
+        """Figures that fill the group's gaps, unless the site gives its own."""
+        self.excess = ""
+        """Why the supplied M_A may break these screws."""
+        if group.basis is Basis.SECONDARY:
+            self.offered, self.group = (
+                group,
+                replace(group, count=None, thread=None, torque_nm=None),
+            )
+        self._title = title
         self._interview = interview
-        self._supplied = site
-        self._label = name.replace("_", " ")
+        self._site = site
+        self._label = title or name.replace("_", " ")
         self._torque_nm = group.torque_nm
 
     def count(self) -> int:
         if self.group.count is not None:
             return self.group.count
-        question = self._question("count", f"Number of screws in the group '{self._label}'", "N")
-        return self._interview.answer(question, _parse_count)
+        default = str(self.offered.count) if self.offered and self.offered.count else None
+        question = self._question("count", "Number of screws", "N", default)
+        return self._interview.answer(question, _parse_count, quietly=default is not None)
 
-    def thread(self) -> str | None:
+    def thread(self, *, needed: bool = True) -> str | None:
         if self.group.thread is not None or self.group.thread_unstated:
             return self.group.thread
-        question = self._question("thread", f"Thread in the group '{self._label}'", "THREAD")
-        return self._interview.answer(question, parse_thread)
+        default = self.offered.thread if self.offered else None
+        question = self._question("thread", "Thread of the screws", "THREAD", default)
+        try:
+            return self._interview.answer(
+                question, parse_thread, quietly=bool(default) or not needed
+            )
+        except Unanswered:
+            if needed:
+                raise
+            return None
 
     def torque_nm(self) -> float:
         if self.group.torque_nm is None and self.tabled_torque:
             self._torque_nm = self.tabled_torque()
             return self._torque_nm
         if self.group.torque_nm is None:
-            ask = f"Tightening torque M_A in the group '{self._label}', with its unit"
-            question = self._question("torque", ask, "TORQUE")
-            self._torque_nm = self._interview.answer(question, _parse_torque)
+            self._torque_nm = self._interview.answer(self._torque_question(), _parse_torque)
         assert self._torque_nm is not None
         if self.group.torque_nm is None or self.group.thread is None:
             self._challenge(self._torque_nm)
         return self._torque_nm
 
+    def _basis(self, *, with_torque: bool) -> Basis:
+        """That of M_A where it was offered, since it matters most."""
+        given = {n for n in _FIGURES if f"{self.name}.{n}" in self._interview.given}
+        changed = "torque" in given if with_torque else given
+        if self.offered and self.group.torque_nm is None and not changed:
+            return self.offered.basis
+        return Basis.SITE if given or self._site else self.group.basis
+
     def complete(self, *, with_torque: bool) -> Screws:
         """Asks for every missing figure before it gives up on the first."""
-        for figure in (self.count, self.thread, self.torque_nm)[: 2 + with_torque]:
-            with suppress(Unanswered):
-                figure()
-        count, thread = self.count(), self.thread()
-        torque_nm = self.torque_nm() if with_torque else self._torque_nm
+        if with_torque:
+            for figure in (self.count, self.thread, self.torque_nm):
+                with suppress(Unanswered):
+                    figure()
+        thread = self.thread(needed=with_torque)
         return Screws(
             name=self.name,
-            count=count,
+            title=self._title,
+            count=self.count(),
             thread=thread,
-            torque_nm=torque_nm,
-            basis=Basis.SITE if self._supplied else self.group.basis,
+            torque_nm=self.torque_nm() if with_torque else self._torque_nm,
+            basis=self._basis(with_torque=with_torque),
             tool=self.group.tool,
             drive=self.group.drive,
         )
+
+    def _torque_question(self) -> Question:
+        question, offered = (
+            self._question("torque", "Tightening torque M_A", "TORQUE"),
+            self.offered,
+        )
+        # The offered M_A is that of the offered screws, and of no others.
+        if not (
+            offered
+            and offered.torque_nm
+            and (self.count(), self.thread()) == (offered.count, offered.thread)
+        ):
+            return question
+        source = "a secondary source" if offered.basis is Basis.SECONDARY else "this site's catalog"
+        ask = (
+            f"{question.ask}. The figure offered for {offered.count} × {offered.thread} is from "
+            f"{source}. Change it if the leaflet in the box gives another."
+        )
+        return replace(question, ask=ask, default=f"{offered.torque_nm:g} Nm", offered=True)
 
     def _challenge(self, torque_nm: float) -> None:
         thread = self.thread()
@@ -73,10 +123,18 @@ class GroupFigures:
             self._interview.choice(
                 Question(name=f"{self.name}.unusual", ask=ask, choices=("yes",), supplied=True)
             )
+            if torque_nm > plausible_range_nm(thread)[1]:
+                self.excess = f"{doubt}. It may break the screws."
 
-    def _question(self, figure: str, ask: str, form: str) -> Question:
-        self._supplied = True
-        return Question(name=f"{self.name}.{figure}", ask=ask, form=form, supplied=True)
+    def _question(self, figure: str, ask: str, form: str, default: str | None = None) -> Question:
+        return Question(
+            name=f"{self.name}.{figure}",
+            ask=ask if self.name == "screws" else f"{ask}: {self._label}",
+            form=form,
+            default=default,
+            supplied=True,
+            offered=default is not None,
+        )
 
 
 def _parse_count(text: str) -> int:

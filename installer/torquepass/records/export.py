@@ -1,17 +1,18 @@
-"""Readings, each with its job's details, as JSON Lines, CSV or a workbook."""
+"""Readings and jobs as lines of cells, and the readings as JSON Lines or CSV."""
 
-import csv
-import io
 import re
 from collections.abc import Iterable, Iterator
-from operator import attrgetter
-from typing import BinaryIO
+from itertools import islice
+from operator import attrgetter, itemgetter
+from types import GenericAlias
+from typing import Any, BinaryIO, get_type_hints
 
 import msgspec
 
-from torquepass.log.rows import JobRow
+from torquepass.audit import Finding, Level, in_brief, worst
+from torquepass.log.rows import JobRow, ReadingRow
 from torquepass.log.store import Log
-from torquepass.signoff.signatures import trusted
+from torquepass.records.audit_cache import audited_jobs
 from torquepass.text import printable
 
 _OF_JOB = ("job", "asset", "designation", "work", "technician")
@@ -40,7 +41,34 @@ _OF_READING = (
     "raw",
 )
 _STANDING = ("status", "signoff", "site_supplied", "training")
-COLUMNS = (*_OF_JOB, *_OF_READING, *_STANDING, "trusted")
+_OF_AUDIT = ("audit", "job_findings", "finding")
+COLUMNS = (
+    *_OF_JOB,
+    *_OF_READING,
+    *_STANDING,
+    "trusted",
+    "pulled_by",
+    "pressure_bar",
+    "work_order",
+    *_OF_AUDIT,
+)
+_OF_JOB_ROW = (
+    *("job", "asset", "designation", "work", "work_order", "started", "updated", "status"),
+    *("signoff", "over_torques", "rehits", "deviations", "typed", "site_supplied", "training"),
+)
+JOB_COLUMNS = (
+    *_OF_JOB_ROW,
+    *("technicians", "trusted", "audit", "faults", "doubts", "notes", "job_findings", "findings"),
+)
+
+_SELECTED = (*_OF_READING, "pulled_by", "pressure_bar")
+_READINGS = f"SELECT {', '.join(_SELECTED)} FROM readings WHERE job = ? ORDER BY seq"
+# Tuples of a `ReadingRow`'s types are checked as strictly as it is, and far more quickly.
+_READING_TYPES: Any = GenericAlias(
+    list, GenericAlias(tuple, itemgetter(*_SELECTED)(get_type_hints(ReadingRow)))
+)
+_LINES_A_BATCH = 500
+_CELLS_KEPT = 5000
 
 Cell = str | float | bool | None
 Line = tuple[Cell, ...]
@@ -59,11 +87,42 @@ _MISREAD = re.compile(
 
 def lines(log: Log, jobs: Iterable[JobRow]) -> Iterator[Line]:
     """A line for each reading, with the cells of `COLUMNS`."""
-    of_job, of_reading, standing = (attrgetter(*n) for n in (_OF_JOB, _OF_READING, _STANDING))
-    for job in jobs:
-        before, after = of_job(job), (*standing(job), trusted(log, job))
-        for reading in log.readings(job.job):
-            yield before + of_reading(reading) + after
+    of_job, standing = attrgetter(*_OF_JOB), attrgetter(*_STANDING)
+    for audited in audited_jobs(log, jobs):
+        job, findings = audited.row, audited.findings
+        before, after = of_job(job), (*standing(job), audited.trusted)
+        last = job.work_order, worst(findings) or "clean", in_brief(findings)
+        by_seq: dict[Cell, str] = {}
+        for finding in findings:
+            by_seq[finding.seq] = f"{by_seq.get(finding.seq, '')} {_told(finding)}".lstrip()
+        with log.guard():
+            rows = log.sql.execute(_READINGS, (job.job,)).fetchall()
+            readings = msgspec.convert(rows, _READING_TYPES, strict=False)
+        for reading in readings:
+            pulled_by, pressure_bar = reading[-2:]
+            more = pulled_by or job.technician, pressure_bar, *last, by_seq.get(reading[0])
+            yield before + reading[:-2] + after + more
+
+
+def job_lines(log: Log, jobs: Iterable[JobRow]) -> Iterator[Line]:
+    """A line for each job, even one with no readings, with the cells of `JOB_COLUMNS`."""
+    of_row = attrgetter(*_OF_JOB_ROW)
+    for audited in audited_jobs(log, jobs):
+        job, findings = audited.row, audited.findings
+        counts = (sum(finding.level is level for finding in findings) for level in Level)
+        yield (
+            *of_row(job),
+            ", ".join(job.workers),
+            audited.trusted,
+            worst(findings) or "clean",
+            *counts,
+            in_brief(findings),
+            " | ".join(map(_told, findings)),
+        )
+
+
+def _told(finding: Finding) -> str:
+    return f"{finding.level}: {finding.text}"
 
 
 def write_jsonl(lines: Iterable[Line], file: BinaryIO) -> None:
@@ -73,19 +132,36 @@ def write_jsonl(lines: Iterable[Line], file: BinaryIO) -> None:
 
 
 def write_csv(lines: Iterable[Line], file: BinaryIO, *, mark: bool) -> None:
-    """`mark` adds the byte order mark, without which Excel reads UTF-8 as the local code page."""
-    text = io.TextIOWrapper(file, encoding="utf-8-sig" if mark else "utf-8", newline="")
-    try:
-        writer = csv.writer(text)
-        writer.writerow(COLUMNS)
-        writer.writerows(map(_csv_cell, line) for line in lines)
-    finally:
-        text.detach()
+    """`mark` adds the byte order mark, without which Excel reads UTF-8 as the local code page.
+
+    Most cells repeat one above them. So this goes down the columns, and words each value once.
+    """
+    file.write(f"{','.join(COLUMNS)}\r\n".encode("utf-8-sig" if mark else "utf-8"))
+    remaining, known = iter(lines), [_CsvCells() for _ in COLUMNS]
+    while batch := list(islice(remaining, _LINES_A_BATCH)):
+        columns = [
+            map(cells.__getitem__, column)
+            for cells, column in zip(known, zip(*batch, strict=True), strict=True)
+        ]
+        rows = map(",".join, zip(*columns, strict=True))
+        file.write("\r\n".join([*rows, ""]).encode())
+        known = [cells if len(cells) < _CELLS_KEPT else _CsvCells() for cells in known]
 
 
-def _csv_cell(cell: Cell) -> Cell:
-    if isinstance(cell, str):
-        return f"'{printable(cell)}" if _MISREAD.match(cell) else printable(cell)
-    if isinstance(cell, bool):
-        return "true" if cell else "false"
-    return cell
+class _CsvCells(dict[Cell, str]):
+    """One column's values, each as it is written. A column has one type, so 1 never meets True."""
+
+    def __missing__(self, cell: Cell) -> str:
+        if isinstance(cell, str):
+            text = cell if cell.isprintable() else printable(cell)
+            if _MISREAD.match(cell):
+                text = f"'{text}"
+            # No line end is left in it, as that is not printable.
+            if "," in text or '"' in text:
+                text = '"' + text.replace('"', '""') + '"'
+        elif isinstance(cell, bool):
+            text = "true" if cell else "false"
+        else:
+            text = "" if cell is None else str(cell)
+        self[cell] = text
+        return text

@@ -1,10 +1,12 @@
 """Which jobs to list, and the list itself, newest first."""
 
+import heapq
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
+from itertools import groupby, islice
 
 from torquepass.errors import BadInput
 from torquepass.log.rows import JobRow
@@ -14,10 +16,10 @@ from torquepass.machine.state import Status
 SIGNOFFS = ("unsigned", "approved", "rejected")
 STATUSES = (*(status.value for status in Status), *SIGNOFFS)
 
-_ATTENTION = """signoff = 'unsigned' AND (
-    status != 'open' OR over_torques OR rehits OR deviations OR typed OR site_supplied
-    OR doubtful_wrench OR missed
-)"""
+# A job of release 1.0 may have been approved before there was an audit to show its faults.
+OLD_APPROVAL = "signoff = 'approved' AND rules = 1"
+_UNSIGNED = "signoff = 'unsigned'"
+_TWO_HISTORIES = "job IN (SELECT job FROM rivals)"
 
 # Hops along the index from one wrench to the next, where DISTINCT would visit every reading.
 WRENCHES = """
@@ -50,7 +52,10 @@ class Filter:
     status: str = ""
     """One of `STATUSES`."""
     attention: bool = False
-    """Not signed, and either ended or with something that a supervisor should see."""
+    """Ended and not signed, open with a doubt, with two histories that are not settled, or
+    approved with a fault that was not accepted."""
+    old_approvals: bool = True
+    """Whether `attention` looks for the last of those, which means auditing every 1.0 job."""
     training: bool = False
     """Include training jobs beside the real ones."""
 
@@ -69,6 +74,24 @@ def find_jobs(
     conditions = list(_conditions(filter))
     if after:
         conditions.append(("(started, job) < (?, ?)", after.started, after.job))
+    if not filter.attention:
+        return _newest_first(log, conditions, limit)
+    # Imported here, so that the home screen does not wait for the audit.
+    from torquepass.records.findings import awaits_supervisor, this_machine
+
+    # A query for each kind, as each has its own index. Joined by OR, they would visit every job.
+    kinds = [_UNSIGNED, _TWO_HISTORIES]
+    if filter.old_approvals:
+        kinds.append(OLD_APPROVAL)
+    queries = [_newest_first(log, [*conditions, (kind,)], None) for kind in kinds]
+    merged = heapq.merge(*queries, key=lambda row: (row.started, row.job), reverse=True)
+    each_once, context = (row for row, _ in groupby(merged)), this_machine()
+    return islice((row for row in each_once if awaits_supervisor(log, row, context)), limit)
+
+
+def _newest_first(
+    log: Log, conditions: list[tuple[str, ...]], limit: int | None
+) -> Iterator[JobRow]:
     return log.job_rows(
         f"WHERE {_joined(conditions)} ORDER BY started DESC, job DESC LIMIT ?",
         [*_values(conditions), -1 if limit is None else limit],
@@ -76,6 +99,8 @@ def find_jobs(
 
 
 def count_jobs(log: Log, filter: Filter) -> int:
+    if filter.attention:
+        return sum(1 for _ in find_jobs(log, filter))
     conditions = list(_conditions(filter))
     query = f"SELECT count(*) FROM jobs WHERE {_joined(conditions)}"
     [(count,)] = log.rows(query, _values(conditions))
@@ -86,8 +111,6 @@ def _conditions(filter: Filter) -> Iterator[tuple[str, ...]]:
     """Each is a piece of SQL, followed by the values of its placeholders."""
     if not filter.training:
         yield ("NOT training",)
-    if filter.attention:
-        yield (_ATTENTION,)
     if status := fold(filter.status):
         if status not in STATUSES:
             raise BadInput(f"{filter.status[:40]!r} is no status; use {', '.join(STATUSES)}")
@@ -101,7 +124,7 @@ def _conditions(filter: Filter) -> Iterator[tuple[str, ...]]:
     for column, text in (
         ("asset", filter.asset),
         ("designation", filter.device),
-        ("technician", filter.technician),
+        ("technician || ',' || also_by", filter.technician),
     ):
         if part := fold(text):
             yield f"instr(fold({column}), ?)", part

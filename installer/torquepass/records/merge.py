@@ -1,31 +1,39 @@
-"""Takes other logs into one.
+"""Takes other logs into one, all or nothing.
 
-A job's histories are a set: merging is its union, less each history that another continues. That
-is why order and repetition make no difference. The result is worked out in a scratch log, and the
-real one is locked only while it is copied in.
+The result is worked out in a scratch log, and the real one is locked only while it is copied in.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from torquepass.errors import BadFile, BadInput
-from torquepass.log.claims import Claim
+from torquepass.log.chain import StoredEvent
+from torquepass.log.claims import claim, refuse_if_in_use
+from torquepass.log.rows import JobRow, ReadingRow
 from torquepass.log.schema import TABLES
 from torquepass.log.store import Log
+from torquepass.log.uri import sqlite_uri
 from torquepass.machine.state import Status
+from torquepass.records.changes import ChangedJob, Changes
+from torquepass.records.histories import Heads, heads, store, stored_heads, stored_job, unite
+from torquepass.records.integrity import History, Problem
 from torquepass.records.progress import Progress, quietly
-from torquepass.records.verify import Finding, History, check_job, survey
+from torquepass.records.verified import fingerprint, remember_verified, verified_digests
+from torquepass.records.verify import file_problems, job_ids
+from torquepass.signoff.settlements import is_unsettled
 
 CLAIMS_HELD = 100
 """Each is an open file, and some systems allow a program only 256."""
 
 _JOBS_A_COPY = 200
-_SIGNOFF_RANK = {"unsigned": 0, "approved": 1, "rejected": 2}
-
-Heads = tuple[str, ...]
-"""The last hash of a job's history, then those of its rivals. Empty for an unknown job."""
+_COLUMNS = {
+    "events": StoredEvent._fields,
+    "jobs": JobRow.__struct_fields__,
+    "readings": ReadingRow.__struct_fields__,
+    "rivals": ("head", *StoredEvent._fields),
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,25 +42,36 @@ class Merged:
     updated: int
     unchanged: int
     rivals: tuple[str, ...]
-    """The sources' jobs that now have more than one history."""
+    """The sources' jobs that now have more than one history, and are not settled."""
+    changed: tuple[ChangedJob, ...] = ()
 
 
 def merge_logs(target: Path, sources: Sequence[Path], progress: Progress = quietly) -> Merged:
+    known, verified = verified_digests(target), []
+    fingerprints = {path: fingerprint(path) for path in sources}
     with Log.empty() as scratch:
         with _as_it_stands(target) as log, log.snapshot(), scratch.writing():
             draft = _Draft(log, scratch)
-            for path in sources:
+            for path, mark in fingerprints.items():
                 with Log(path, read_only=True) as source, source.snapshot():
-                    draft.take(source, progress)
+                    # The first read fixes what the snapshot sees. Check the digest after it.
+                    ids, problems = job_ids(source)
+                    _refuse(source, problems)
+                    digest = mark.digest if mark and mark.still_true() else None
+                    draft.take(source, ids, progress, verified_before=digest in known)
+                    if digest:
+                        verified.append(digest)
         with Log(target, create=True) as log, _claimed(log, draft.changed):
             if draft.changed:
                 _copy_in(scratch, log, draft.changed, progress)
-    added = sum(not heads for heads in draft.changed.values())
+    remember_verified(target, verified)
+    added = sum(not before for before in draft.changed.values())
     return Merged(
         added=added,
         updated=len(draft.changed) - added,
         unchanged=len(draft.seen) - len(draft.changed),
-        rivals=tuple(sorted(job for job, histories in draft.seen.items() if histories > 1)),
+        rivals=tuple(sorted(job for job, unsettled in draft.seen.items() if unsettled)),
+        changed=draft.changes.jobs(),
     )
 
 
@@ -65,103 +84,92 @@ class _Draft:
 
     def __init__(self, log: Log, scratch: Log) -> None:
         self._log, self._scratch = log, scratch
-        self.seen: dict[str, int] = {}
-        """How many histories each of the sources' jobs has."""
+        self.seen: dict[str, bool] = {}
+        """Each of the sources' jobs, and whether it has histories that are not settled."""
         self.changed: dict[str, Heads] = {}
         """What the log held of each changed job when it was read."""
+        self.changes = Changes()
         scratch.sql.execute("DROP INDEX readings_by_wrench")
 
-    def take(self, source: Log, progress: Progress) -> None:
+    def take(self, source: Log, ids: list[str], progress: Progress, verified_before: bool) -> None:
         doing = f"Verifying {source.path.name}"
         progress(doing, 0, 1)
-        ids, findings = survey(source)
-        _refuse(source, findings)
+        if not verified_before:
+            _refuse(source, file_problems(source))
+        same = _same_jobs(source, self._log) - self.changed.keys()
         for done, job_id in enumerate(ids, 1):
-            self._take_job(job_id, _verified(source, job_id))
+            if job_id not in same:
+                self._take_job(job_id, _verified(source, job_id))
+            else:
+                # The two copies are equal, so what is true of one is true of the other.
+                if not verified_before:
+                    _verified(source, job_id)
+                self.seen[job_id] = False
             progress(doing, done, len(ids))
 
     def _take_job(self, job_id: str, theirs: Sequence[History]) -> None:
-        holder = self._scratch if job_id in self.changed else self._log
-        ours = _verified(holder, job_id) if _mentions(holder, job_id) else ()
-        united = _unite([*ours, *theirs])
-        self.seen[job_id] = len(united)
-        if _heads(united) != _heads(ours):
-            self.changed.setdefault(job_id, _heads(ours))
-            self._store(job_id, united)
-
-    def _store(self, job_id: str, histories: Sequence[History]) -> None:
-        scratch, (chosen, *rivals) = self._scratch, histories
-        for table in TABLES:
-            scratch.sql.execute(f"DELETE FROM {table} WHERE job = ?", (job_id,))
-        for change in chosen:
-            scratch.put(change)
-        scratch.put_job(chosen[-1].job.row)
-        scratch.sql.executemany(
-            "INSERT INTO rivals VALUES (?, ?, ?, ?, ?, ?, ?)",
-            ((job_id, _head(rival), *change.entry[1:]) for rival in rivals for change in rival),
-        )
+        ours = _verified(self._scratch if job_id in self.changed else self._log, job_id)
+        united = unite([*ours, *theirs])
+        self.seen[job_id] = is_unsettled(united)
+        if heads(united) != heads(ours):
+            self.changed.setdefault(job_id, heads(ours))
+            self.changes.add(ours, united)
+            store(self._scratch, united)
 
 
-def _mentions(log: Log, job_id: str) -> bool:
-    query = " UNION ALL ".join(f"SELECT 1 FROM {table} WHERE job = ?1" for table in TABLES)
-    return bool(list(log.rows(f"{query} LIMIT 1", (job_id,))))
+def _same_jobs(source: Log, log: Log) -> set[str]:
+    """The jobs with one history whose rows are the same in both logs, cell for cell."""
+    if not list(log.rows("SELECT 1 FROM jobs LIMIT 1")):
+        return set()
+    query = f"""
+        SELECT job FROM jobs AS theirs
+        WHERE {_same_rows("jobs", "job")}
+        AND {_same_rows("events", "seq")}
+        AND {_same_rows("readings", "seq")}
+        AND job NOT IN (SELECT job FROM rivals UNION SELECT job FROM ours.rivals)"""
+    try:
+        list(source.rows("ATTACH ? AS ours", (sqlite_uri(log.path.resolve()),)))
+        return {job_id for (job_id,) in source.rows(query)}
+    except BadFile:
+        return set()  # Each job is then replayed, which names the file at fault, if one is.
+
+
+def _same_rows(table: str, order: str) -> str:
+    """SQL: they have as many of a job's rows as we do, and each of ours is among them.
+
+    With an `order` that the table already has, SQLite reads the two side by side, in one pass.
+    """
+    rows = f"{table} AS t WHERE t.job = theirs.job"
+    cells = ", ".join(f"t.{name} COLLATE BINARY AS {name}" for name in _COLUMNS[table])
+    return f"""
+        (SELECT count(*) FROM ours.{rows}) = (SELECT count(*) FROM {rows})
+        AND NOT EXISTS (SELECT * FROM (
+            SELECT {cells} FROM ours.{rows} EXCEPT SELECT {cells} FROM {rows}
+            ORDER BY {order} LIMIT 1))"""
 
 
 def _verified(log: Log, job_id: str) -> Sequence[History]:
-    checked = check_job(log, job_id)
-    _refuse(log, checked.findings)
+    checked = stored_job(log, job_id)
+    _refuse(log, checked.problems)
     return checked.histories
 
 
-def _refuse(log: Log, findings: Sequence[Finding]) -> None:
-    if findings:
+def _refuse(log: Log, problems: Sequence[Problem]) -> None:
+    if problems:
         way_out = "nothing was merged; `torquepass verify --db FILE` lists every fault"
-        raise BadFile(log.path, None, f"{findings[0]}; {way_out}")
-
-
-def _unite(histories: Iterable[History]) -> list[History]:
-    """Those that no other continues, the one that got furthest first."""
-    kept: list[History] = []
-    for history in sorted(histories, key=len, reverse=True):
-        if not any(longer[len(history) - 1].entry.hash == _head(history) for longer in kept):
-            kept.append(history)
-    return sorted(kept, key=_how_far, reverse=True)
-
-
-def _how_far(history: History) -> tuple[int, int, int, int, int, str]:
-    """Of two verdicts on the same work, a rejection is the safer one to show."""
-    job = history[-1].job
-    at = job.state.position
-    return at.step, at.lap, at.index, _SIGNOFF_RANK[job.row.signoff], len(history), _head(history)
-
-
-def _head(history: History) -> str:
-    return history[-1].entry.hash
-
-
-def _heads(histories: Sequence[History]) -> Heads:
-    return (*map(_head, histories[:1]), *sorted(map(_head, histories[1:])))
-
-
-def _stored_heads(log: Log, job_id: str) -> Heads:
-    chosen = log.rows("SELECT last_hash FROM jobs WHERE job = ?", (job_id,))
-    rivals = log.rows("SELECT DISTINCT head FROM rivals WHERE job = ? ORDER BY head", (job_id,))
-    return tuple(head for (head,) in (*chosen, *rivals))
+        raise BadFile(log.path, None, f"{problems[0]}; {way_out}")
 
 
 @contextmanager
 def _claimed(log: Log, changed: dict[str, Heads]) -> Iterator[None]:
-    """Refuses a job that is in use. Past `CLAIMS_HELD` a claim is only tried, open jobs first.
-
-    A program that takes such a job in that moment does no harm: `Log.commit` refuses its event.
-    """
+    """Refuses a job that is in use. Open jobs are the first to get a claim."""
     running = {job for (job,) in log.rows("SELECT job FROM jobs WHERE status = ?", (Status.OPEN,))}
     known = sorted((job for job in changed if changed[job]), key=lambda job: job not in running)
     with ExitStack() as held:
         for job_id in known[:CLAIMS_HELD]:
-            held.enter_context(Claim(log.path, job_id))
+            held.enter_context(claim(log.path, job_id))
         for job_id in known[CLAIMS_HELD:]:
-            Claim(log.path, job_id).release()
+            refuse_if_in_use(log.path, job_id)
         yield
 
 
@@ -169,20 +177,22 @@ def _copy_in(scratch: Log, log: Log, changed: dict[str, Heads], progress: Progre
     """One transaction, on the scratch log's connection: no other can see its nameless file."""
     sql, ids = scratch.sql, sorted(changed)
     with log.guard():
-        sql.execute("ATTACH ? AS log", (log.path.resolve().as_uri(),))
+        sql.execute("ATTACH ? AS log", (sqlite_uri(log.path.resolve()),))
         sql.execute("PRAGMA log.synchronous = FULL")
         sql.execute("BEGIN IMMEDIATE")
-        for job_id, heads in changed.items():
-            if _stored_heads(log, job_id) != heads:
+        for job_id, before in changed.items():
+            if stored_heads(log, job_id) != before:
                 raise BadInput(f"job {job_id[:8]} changed meanwhile; nothing was merged: try again")
-            for table in TABLES if heads else ():
+            for table in TABLES if before else ():
                 sql.execute(f"DELETE FROM log.{table} WHERE job = ?", (job_id,))
         for done in range(0, len(ids), _JOBS_A_COPY):
             progress("Merging", done, len(ids))
             batch = ids[done : done + _JOBS_A_COPY]
             for table in TABLES:
+                columns = ", ".join(_COLUMNS[table])
                 sql.execute(
-                    f"INSERT INTO log.{table} SELECT * FROM main.{table} WHERE job BETWEEN ? AND ?",
+                    f"INSERT INTO log.{table} ({columns}) "
+                    f"SELECT {columns} FROM main.{table} WHERE job BETWEEN ? AND ?",
                     (batch[0], batch[-1]),
                 )
         sql.execute("COMMIT")

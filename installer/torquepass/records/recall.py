@@ -47,7 +47,7 @@ def recall_wrench(
                 for reading in pulls(log, job_id, serial)
                 if reading.time >= start and reading.verdict is not Verdict.DUPLICATE
             ]
-            job = _row(log, job_id)
+            job = log.job_row(job_id) or log.job(job_id).row  # Even if it has lost its row.
             if readings and (training or not job.training):
                 found.append(_touched(job, readings))
     return sorted(found, key=lambda one: (fold(one.job.asset), one.first, one.job.job))
@@ -55,11 +55,6 @@ def recall_wrench(
 
 def known_wrenches(log: Log) -> list[str]:
     return [str(name) for (name,) in log.rows(f"{WRENCHES} WHERE name IS NOT NULL")]
-
-
-def _row(log: Log, job_id: str) -> JobRow:
-    """A job that has lost its row is still recalled, from its events."""
-    return next(log.job_rows("WHERE job = ?", (job_id,)), None) or log.job(job_id).row
 
 
 def _from_readings(log: Log, job_id: str, serial: str) -> Iterator[ReadingRow]:

@@ -3,22 +3,22 @@
 from itertools import groupby
 from operator import itemgetter
 
-from torquepass.log.chain import Entry
+from torquepass.log.chain import StoredEvent
 from torquepass.log.derive import Change, replay
 from torquepass.log.store import Log
 
 
-def rival_entries(log: Log, job_id: str) -> dict[str, list[Entry]]:
+def rival_events(log: Log, job_id: str) -> dict[str, list[StoredEvent]]:
     """Each rival from its first event, by the hash of its last."""
     query = (
         "SELECT head, job, seq, time, kind, data, hash FROM rivals WHERE job = ? ORDER BY head, seq"
     )
     return {
-        head: [Entry._make(row[1:]) for row in rows]
+        head: [StoredEvent._make(row[1:]) for row in rows]
         for head, rows in groupby(log.rows(query, (job_id,)), itemgetter(0))
     }
 
 
 def rival_histories(log: Log, job_id: str) -> list[list[Change]]:
     """Empty for nearly every job. Raises `BrokenHistory`."""
-    return [list(replay(entries)) for entries in rival_entries(log, job_id).values()]
+    return [list(replay(events)) for events in rival_events(log, job_id).values()]

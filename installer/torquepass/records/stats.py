@@ -117,8 +117,9 @@ def final_pass_stats(log: Log, by: By, *, training: bool = False) -> list[Stats]
     """Training jobs get rows of their own, so a simulated reading never moves a real figure."""
     tallies: dict[tuple[bool, str], _Tally] = {}
     job, pulled = "", set[tuple[int, int]]()
+    name = "coalesce(pulled_by, technician)" if by == "technician" else by
     with log.guard():
-        for row in log.rows(_PULLS.format(by=by), (training,)):
+        for row in log.rows(_PULLS.format(by=name), (training,)):
             pull = msgspec.convert(row, _Pull, strict=False)
             if pull.job != job:
                 job, pulled = pull.job, set()

@@ -1,200 +1,152 @@
-"""Proves that each job's chain is whole, and that its other rows follow from it."""
+"""Checks a whole log: the file, and every job in it.
 
-from collections.abc import Iterable, Iterator
+A large log is shared with a second process, which works from the last job backwards until the two
+meet. If that process cannot start, or dies, the first one simply checks every job itself.
+"""
+
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from itertools import pairwise
+from pathlib import Path
 
-from msgspec.structs import astuple, replace
+import msgspec
 
-from torquepass.errors import BadFile
-from torquepass.log.chain import Entry, digest
-from torquepass.log.derive import BrokenHistory, Change, replay
-from torquepass.log.rows import JOB_COLUMNS, READING_COLUMNS, JobRow, ReadingRow
 from torquepass.log.schema import TABLES
 from torquepass.log.store import Log
+from torquepass.records.integrity import Problem, check_job
 from torquepass.records.progress import Progress, quietly
-from torquepass.records.rivals import rival_entries
-from torquepass.signoff.signatures import signatures
 
-History = list[Change]
-
-
-@dataclass(frozen=True, slots=True)
-class Finding:
-    job: str | None
-    """None when it concerns the file as a whole."""
-    seq: int | None
-    problem: str
-
-    def __str__(self) -> str:
-        if self.job is None:
-            return self.problem
-        event = "" if self.seq is None else f", event {self.seq}"
-        return f"job {self.job}{event}: {self.problem}"
-
-
-@dataclass(frozen=True, slots=True)
-class CheckedJob:
-    histories: tuple[History, ...] = ()
-    """The one in `events`, then its rivals. Complete only if there are no findings."""
-    findings: tuple[Finding, ...] = ()
-    untrusted: tuple[Finding, ...] = ()
+JOBS_A_BATCH = 25
+JOBS_FOR_TWO_PROCESSES = 400
+"""Fewer jobs than this are checked before a second process has started."""
 
 
 @dataclass(slots=True)
 class Report:
     jobs: int = 0
     events: int = 0
-    findings: list[Finding] = field(default_factory=list)
-    untrusted: list[Finding] = field(default_factory=list)
-    """Sound signatures by keys that this machine does not list. They are no failure."""
+    problems: list[Problem] = field(default_factory=list)
+    untrusted: list[Problem] = field(default_factory=list)
+    """Valid signatures by keys that this machine does not list. They are no failure."""
     rivals: list[str] = field(default_factory=list)
     """Jobs with more than one history. They are no failure either."""
 
+    def add(self, other: "Report") -> None:
+        self.jobs += other.jobs
+        self.events += other.events
+        self.problems += other.problems
+        self.untrusted += other.untrusted
+        self.rivals += other.rivals
+
 
 def verify_log(log: Log, progress: Progress = quietly) -> Report:
-    report = Report()
     with log.snapshot():
         progress("Verifying", 0, 1)
-        ids, report.findings = survey(log)
-        for job_id in ids:
-            checked = check_job(log, job_id)
-            report.jobs += 1
-            report.events += len(checked.histories[0]) if checked.histories else 0
-            report.findings += checked.findings
-            report.untrusted += checked.untrusted
-            if len(checked.histories) > 1:
-                report.rivals.append(job_id)
-            progress("Verifying", report.jobs, len(ids))
+        ids, problems = job_ids(log)
+        batches = [ids[at : at + JOBS_A_BATCH] for at in range(0, len(ids), JOBS_A_BATCH)]
+        with _second_process(log, batches) as checked_there:
+            report = Report(problems=problems + file_problems(log))
+            for number, batch in enumerate(batches):
+                report.add(checked_there.get(number) or _check_batch(log, batch))
+                done = max(report.jobs, (number + len(checked_there)) * JOBS_A_BATCH)
+                progress("Verifying", min(done, len(ids)), len(ids))
     return report
 
 
-def survey(log: Log) -> tuple[list[str], list[Finding]]:
-    """Every job that any table mentions, and what is wrong with the file itself."""
-    findings = []
+def job_ids(log: Log) -> tuple[list[str], list[Problem]]:
+    """Every job that any table mentions, and the ids that cannot be used."""
+    problems = []
     ids: set[str] = set()
     for table in TABLES:
-        query = f"SELECT typeof(job), CAST(job AS BLOB) FROM (SELECT job FROM {table} GROUP BY job)"
+        query = f"SELECT typeof(job), CAST(job AS BLOB) FROM (SELECT DISTINCT job FROM {table})"
         for kind, raw in log.rows(query):
             text = (raw or b"").decode(errors="backslashreplace")
             if kind == "text" and text.encode() == raw:
                 ids.add(text)
             else:
-                findings.append(Finding(text, None, f"its id in `{table}` is not text"))
-    # An index that has lost rows would hide them from `jobs` and `recall`.
-    [(verdict,)] = log.rows("PRAGMA integrity_check(1)")
-    if verdict != "ok":
-        findings.append(Finding(None, None, f"the file is damaged: {' '.join(verdict.split())}"))
-    return sorted(ids), findings
+                problems.append(Problem(text, None, f"its id in `{table}` is not text"))
+    return sorted(ids), problems
 
 
-def check_job(log: Log, job_id: str) -> CheckedJob:
-    """Call it inside a snapshot, or a running job will seem to disagree with itself."""
-    entries: list[Entry] = []
-    try:
-        entries.extend(log.entries(job_id))
-    except BadFile as error:
-        return CheckedJob(findings=(Finding(job_id, len(entries) + 1, _unreadable(error)),))
-    try:
-        history = _replayed(job_id, entries)
-    except BrokenHistory as broken:
-        first = Finding(job_id, broken.seq, broken.problem)
-        return CheckedJob(findings=(first, *_later_breaks(entries, broken.seq)))
-    histories = [history]
-    findings: list[Finding] = []
-    try:
-        findings += _compare_job(log, history[-1].job.row)
-        findings += _compare_readings(log, job_id, history)
-        for head, rival in rival_entries(log, job_id).items():
-            histories.append(_replayed(job_id, rival))
-            if rival[-1].hash != head:
-                raise BrokenHistory(job_id, len(rival) + 1, "is missing")
-    except BrokenHistory as broken:
-        findings.append(Finding(job_id, broken.seq, f"of a rival history {broken.problem}"))
-    except BadFile as error:
-        findings.append(Finding(job_id, None, _unreadable(error)))
-    forged, untrusted = _doubtful_signatures(job_id, histories)
-    return CheckedJob(tuple(histories), (*findings, *forged), tuple(untrusted))
+def file_problems(log: Log) -> list[Problem]:
+    """An index that has lost rows would hide them from `jobs` and `recall`."""
+    [(verdict,)] = log.rows("PRAGMA main.integrity_check(1)")
+    if verdict == "ok":
+        return []
+    return [Problem(None, None, f"the file is damaged: {' '.join(verdict.split())}")]
 
 
-def _doubtful_signatures(
-    job_id: str, histories: list[History]
-) -> tuple[list[Finding], list[Finding]]:
-    """The invalid ones, and the untrusted ones."""
-    forged, untrusted = [], []
-    for history in histories:
-        where = "" if history is histories[0] else "of a rival history "
-        for signature in signatures(history):
-            signed = f"{where}is signed as {signature.signed.supervisor}"
-            if not signature.valid:
-                problem = f"{signed}, but the signature is invalid"
-                forged.append(Finding(job_id, signature.seq, problem))
-            elif not signature.trusted:
-                problem = f"{signed} with a key that is untrusted on this machine"
-                untrusted.append(Finding(job_id, signature.seq, problem))
-    return forged, untrusted
+def _check_batch(log: Log, batch: Sequence[str]) -> Report:
+    report = Report(jobs=len(batch))
+    for job_id in batch:
+        checked = check_job(log, job_id)
+        report.events += len(checked.histories[0]) if checked.histories else 0
+        report.problems += checked.problems
+        report.untrusted += checked.untrusted
+        if len(checked.histories) > 1:
+            report.rivals.append(job_id)
+    return report
 
 
-def _readings_of(history: Iterable[Change]) -> dict[int, ReadingRow]:
-    """The rows of `readings` that a history gives, by `seq`."""
-    readings: dict[int, ReadingRow] = {}
-    for change in history:
-        if change.reading:
-            readings[change.reading.seq] = change.reading
-        if change.recredit and change.recredit[0] in readings:
-            seq, credited = change.recredit
-            readings[seq] = replace(readings[seq], credited=credited)
-    return readings
-
-
-def _unreadable(error: BadFile) -> str:
-    return f"cannot be read ({str(error.__cause__)[:80]})"
-
-
-def _replayed(job_id: str, entries: list[Entry]) -> History:
-    if not entries:
-        raise BrokenHistory(job_id, 1, "is missing, as are all the job's events")
-    return list(replay(entries))
-
-
-def _later_breaks(entries: list[Entry], first: int) -> Iterator[Finding]:
-    """The job cannot be replayed past its first break, but each link can still be checked."""
-    numbered = [entry for entry in entries if isinstance(entry.seq, int) and entry.seq >= first]
-    for before, entry in pairwise(numbered):
-        if entry.seq != before.seq + 1:
-            yield Finding(entry.job, before.seq + 1, "is missing")
-        elif digest(before.hash, *entry[:5]) != entry.hash:
-            yield Finding(entry.job, entry.seq, "was edited or moved: its hash does not match")
-
-
-def _compare_job(log: Log, row: JobRow) -> Iterator[Finding]:
-    stored = list(log.rows(f"SELECT {JOB_COLUMNS} FROM jobs WHERE job = ?", (row.job,)))
-    if len(stored) != 1:
-        yield Finding(row.job, None, "its row in `jobs` is missing")
+@contextmanager
+def _second_process(log: Log, batches: list[list[str]]) -> Iterator[Mapping[int, Report]]:
+    """The reports of the batches that it has finished, by number. They arrive during the block."""
+    reports: dict[int, Report] = {}
+    process = _start() if sum(map(len, batches)) >= JOBS_FOR_TWO_PROCESSES else None
+    if process is None:
+        yield reports
         return
-    counted = stored[0][JobRow.__struct_fields__.index("events")]
-    if isinstance(counted, int) and counted > row.events:
-        yield Finding(row.job, row.events + 1, f"is missing: `jobs` counts {counted} events")
-    elif columns := _differences(row, stored[0]):
-        seq = row.events if "last_hash" in columns else None
-        yield Finding(row.job, seq, f"its row in `jobs` disagrees with the events on {columns}")
+
+    def listen() -> None:
+        assert process.stdin is not None
+        assert process.stdout is not None
+        with suppress(OSError, msgspec.DecodeError), process.stdout:
+            with process.stdin:
+                process.stdin.write(msgspec.json.encode((os.fsencode(log.path), batches)))
+            for line in process.stdout:
+                number, report = msgspec.json.decode(line, type=tuple[int, Report])
+                reports[number] = report
+
+    listener = threading.Thread(target=listen, daemon=True)
+    listener.start()
+    try:
+        yield reports
+    finally:
+        process.kill()
+        process.wait()
+        listener.join()
 
 
-def _compare_readings(log: Log, job_id: str, history: History) -> Iterator[Finding]:
-    expected = _readings_of(history)
-    query = f"SELECT {READING_COLUMNS} FROM readings WHERE job = ? ORDER BY seq"
-    for stored in log.rows(query, (job_id,)):
-        seq = stored[1] if isinstance(stored[1], int) else None
-        if seq not in expected:
-            yield Finding(job_id, seq, "has a row in `readings` that no event accounts for")
-        elif columns := _differences(expected.pop(seq), stored):
-            yield Finding(job_id, seq, f"its row in `readings` disagrees with it on {columns}")
-    for seq in expected:
-        yield Finding(job_id, seq, "its row in `readings` is missing")
+def _start() -> subprocess.Popen[bytes] | None:
+    """Not through `multiprocessing`, which would run the calling script a second time."""
+    # Where Python is built into another program, `sys.executable` is that program.
+    if not Path(sys.executable or "").name.lower().startswith("python") or os.cpu_count() == 1:
+        return None
+    try:
+        return subprocess.Popen(
+            # -P keeps Python from importing anything from the current folder.
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+    except OSError:
+        return None
 
 
-def _differences(expected: JobRow | ReadingRow, stored: tuple[object, ...]) -> str:
-    if astuple(expected) == stored:
-        return ""
-    cells = zip(expected.__struct_fields__, astuple(expected), stored, strict=True)
-    return ", ".join(name for name, one, other in cells if one != other)
+def _work_backwards() -> None:
+    path, batches = msgspec.json.decode(sys.stdin.buffer.read(), type=tuple[bytes, list[list[str]]])
+    with Log(Path(os.fsdecode(path)), read_only=True) as log, log.snapshot():
+        for number in reversed(range(len(batches))):
+            report = _check_batch(log, batches[number])
+            sys.stdout.buffer.write(msgspec.json.encode((number, report)) + b"\n")
+            sys.stdout.buffer.flush()
+
+
+if __name__ == "__main__":
+    _work_backwards()

@@ -1,21 +1,55 @@
 """A job's particulars, each with its label."""
 
 from collections import Counter
+from itertools import groupby, pairwise
 
+from torquepass.audit import Finding, Level, in_brief
+from torquepass.audit.evidence import gather
+from torquepass.audit.screws import moved_screws
 from torquepass.catalog.device import Basis
-from torquepass.machine.events import Wrench, WrenchChosen
-from torquepass.plan.model import Plan, Screws
-from torquepass.report.figures import counted, limits, minute
-from torquepass.report.flags import STATUS_WORDS, flags
-from torquepass.report.record import Record
-from torquepass.units import Dimension, format_both
+from torquepass.chart import format_chart
+from torquepass.local_time import local_minute
+from torquepass.machine.events import (
+    Answered,
+    Deviated,
+    Measured,
+    MovedOn,
+    Pulled,
+    Replaced,
+    Started,
+    Wrench,
+    WrenchChosen,
+)
+from torquepass.machine.holds import place_words
+from torquepass.machine.state import State, Status
+from torquepass.plan.model import Check, Plan, Screws
+from torquepass.records.record import Record
+from torquepass.report.figures import limits
+from torquepass.report.stamps import STATUS_WORDS
+from torquepass.signoff.decisions import describe, deviations
+from torquepass.text import capital, counted
+from torquepass.units import Dimension, torque_in_both
 
 Facts = list[tuple[str, str]]
 
-WORK_WORDS = {"install": "installation", "removal": "removal"}
+WORK_NOUNS = {"install": "installation", "removal": "removal", "recheck": "re-check"}
+SCOPE = (
+    "A wrench cannot tell which screw it is on. This record shows that screws were asked for in "
+    "the order given, and what the wrench reported each time. Confirmations and measurements are "
+    "the technician's statements. Torque windows and the exact crosswise orders are not the "
+    "maker's. “Ours” means chosen by torquepass, which is independent of the makers; the maker's "
+    "instructions for the part in hand take precedence."
+)
+LEVELS_KEY = (
+    "FAULT: the record does not show a right joint. DOUBT: a supervisor must look. "
+    "A note is ordinary, but worth a line."
+)
+WHERE_MADE = "where this file was made"
+_WORK = Pulled | Answered | Measured | MovedOn | Replaced | Deviated
 _BASIS_WORDS = {
     Basis.PRINTED: "as printed",
     Basis.DERIVED: "DERIVED from a damaged table",
+    Basis.SECONDARY: "from a SECONDARY source, not the maker",
     Basis.MISSING: "not in the source",
     Basis.SITE: "SITE-SUPPLIED",
 }
@@ -23,57 +57,145 @@ _BASIS_WORDS = {
 
 def job_facts(record: Record) -> Facts:
     row = record.row
-    worked = [c.entry.time for c in record.history if c.entry.kind not in {"signoff", "correction"}]
-    return [
+    worked = [
+        c.stored.time for c in record.history if c.stored.kind not in {"signoff", "correction"}
+    ]
+    grave = [finding for finding in record.findings if finding.level is not Level.NOTE]
+    facts = [
         ("Asset", row.asset),
         ("Device", row.designation),
-        ("Work", f"{WORK_WORDS[row.work].capitalize()}, {STATUS_WORDS[row.status]}"),
-        ("Technician", row.technician),
-        ("Time", f"{minute(worked[0])} to {minute(worked[-1])} UTC"),
-        ("To note", ", ".join(flags(row)) or "no deviations, over-torques or re-hits"),
+        ("Work", f"{WORK_NOUNS[row.work].capitalize()}, {STATUS_WORDS[row.status]}"),
+        ("Work order", row.work_order),
+        ("Technician", ", ".join(row.workers)),
+        ("Time", f"{local_minute(worked[0])} to {local_minute(worked[-1])}"),
+        ("Audit", in_brief(grave) or "no doubts and no faults"),
+    ]
+    return [(label, value) for label, value in facts if value] + _recheck_facts(record)
+
+
+def _recheck_facts(record: Record) -> Facts:
+    if record.row.work != "recheck":
+        return []
+    follows = record.events(Started)[0].follows
+    earlier = f"job {follows}" if follows else "no installation that was on record"
+    return [("Follows", earlier), ("Moved", _moved(record))]
+
+
+def _moved(record: Record) -> str:
+    steps = record.plan.steps
+    answers = (event for event in record.events(Answered) if not event.hold)
+    said_turned = any(isinstance(steps[event.step], Check) and not event.yes for event in answers)
+    by_angle = ", ".join(moved_screws(gather(record.history)).values())
+    moved = [f"{by_angle}."] if by_angle else []
+    if said_turned:
+        moved.append("The technician states that a screw turned; no angle says which.")
+    if moved:
+        return " ".join(moved)
+    if record.row.status in {Status.OPEN, Status.ABORTED}:
+        return "not known, as the re-check was not finished"
+    if record.state.turned or record.at_level(Level.FAULT):
+        return "see the readings and the findings"
+    if record.state.gives_angle:
+        return f"none by {record.plan.tolerances.turn_deg:g}° or more"
+    return "none, on the technician's word"
+
+
+def worker_facts(record: Record) -> Facts:
+    """Who did which part, in order. Empty if one person did it all."""
+    if len(record.row.workers) == 1:
+        return []
+    work = [pair for pair in pairwise(record.history) if isinstance(pair[1].event, _WORK)]
+    facts = []
+    for worker, group in groupby(work, lambda pair: pair[1].job.worker):
+        part = list(group)
+        ends = part[0], part[-1]
+        first, last = (_place(before.job.state) for before, _ in ends)
+        began, ended = (local_minute(change.stored.time) for _, change in ends)
+        pulls = counted(sum(change.reading is not None for _, change in part), "pull")
+        name = worker or record.row.technician
+        facts.append(("Worked", f"{name}: from {first} to {last}, {pulls}, {began} to {ended}"))
+    return facts
+
+
+def _place(state: State) -> str:
+    if state.step is None:
+        return "the end"
+    words = place_words(state, state.place)
+    return words[0].lower() + words[1:]
+
+
+def deviation_facts(record: Record) -> Facts:
+    """Each deviation, and whether a trusted signature accepts it."""
+    signature = record.signature
+    accepted = signature.signed.accepted if signature and signature.trusted else ()
+    return [
+        (describe(found), "Accepted by the supervisor" if number in accepted else "NOT ACCEPTED")
+        for number, found in enumerate(deviations(record.history), 1)
     ]
 
 
+def site_facts(record: Record) -> Facts:
+    number = record.events(Started)[0].site
+    return [("Site", f"under site document {number}")] if number else []
+
+
+def finding_facts(record: Record, *levels: Level) -> Facts:
+    """Each finding of these levels, after its level."""
+    chosen = (finding for finding in record.findings if finding.level in levels)
+    return [(finding.level.label, finding_words(record, finding)) for finding in chosen]
+
+
+def finding_words(record: Record, finding: Finding) -> str:
+    accepted = finding.level is Level.FAULT and finding not in record.unaccepted_faults
+    more = " Accepted by the supervisor." if accepted else ""
+    return f"{finding.text} [event {finding.seq}]{more}"
+
+
 def source_facts(plan: Plan) -> Facts:
-    site = "SITE-SUPPLIED: "
+    procedure = f"{plan.title} ({plan.procedure_source})"
     facts = [
-        ("Figures", site * plan.site_device + plan.source),
-        ("Procedure", f"{site * plan.site_procedure}{plan.title} ({plan.procedure_source})"),
+        ("Figures", f"SITE-SUPPLIED: {plan.source}" if plan.site_device else plan.source),
+        ("Procedure", f"SITE-SUPPLIED: {procedure}" if plan.site_procedure else procedure),
     ]
     if plan.options:
         facts.append(("Options", _settings(plan.options)))
     if plan.supplied:
         facts.append(("Site-supplied", f"{_settings(plan.supplied)}; from {plan.reference}"))
     if plan.duty_nm:
-        rated = format_both(plan.rated_nm, Dimension.TORQUE) if plan.rated_nm else "unknown"
-        duty = format_both(plan.duty_nm, Dimension.TORQUE)
+        rated = torque_in_both(plan.rated_nm) if plan.rated_nm else "unknown"
+        duty = torque_in_both(plan.duty_nm)
         facts.append(("Duty", f"{duty}, typed, against a rating of {rated}"))
     return facts + ([("Notes", " ".join(plan.notes))] if plan.notes else [])
 
 
 def wrench_facts(record: Record, imperial: bool) -> Facts:
-    chosen = (event.wrench for event in record.events(WrenchChosen))
+    chosen = [event.wrench for event in record.events(WrenchChosen)]
     described = dict.fromkeys(describe_wrench(wrench, imperial) for wrench in chosen)
     facts = [("Wrench", text) for text in described]
+    charts = (f"{wrench.name}: {format_chart(wrench.chart)}" for wrench in chosen if wrench.chart)
+    facts += [("Chart", text) for text in dict.fromkeys(charts)]
     if readings := record.readings:
         sources = Counter(reading.source for reading in readings)
         origin = ", ".join(f"{count} {source}" for source, count in sources.items())
         names = ", ".join(dict.fromkeys(reading.wrench for reading in readings))
-        credited = sum(after.reading is not None for _, after in record.moves())
-        facts.append(("Readings", f"{origin}, with {names}; {credited} credited"))
+        credited = sum(credit.reading is not None for credit in record.state.position.credits())
+        told = f"{origin}, with {names}; {credited} credited"
+        if by_pressure := sum(reading.pressure_bar is not None for reading in readings):
+            told += f"; {by_pressure} by pump pressure, torque not measured"
+        facts.append(("Readings", told))
     return facts
 
 
-def signature_facts(record: Record) -> Facts:
+def signature_facts(record: Record, where: str = "on this machine") -> Facts:
     signature = record.signature
     facts = [("Decision", "unsigned")]
     if signature:
-        signed, signed_at = signature.signed, minute(signature.time)
+        signed, signed_at = signature.signed, local_minute(signature.time)
         trust = "trusted" if signature.trusted else "NOT TRUSTED"
         facts = [
-            ("Decision", f"{signature.standing}: {signed.supervisor}, {signed_at} UTC"),
+            ("Decision", f"{signature.standing}: {signed.supervisor}, {signed_at}"),
             ("Comment", signed.comment),
-            ("Key", f"{signature.signer.fingerprint}, {trust} on this machine"),
+            ("Key", f"{signature.signer.fingerprint}, {trust} {where}"),
             ("Signed hash", signature.signed_hash),
             ("Signature", signed.signature),
         ]
@@ -83,10 +205,10 @@ def signature_facts(record: Record) -> Facts:
 
 
 def describe_group(group: Screws) -> str:
-    name = f"{group.label[:1].upper()}{group.label[1:]}: {group.size}"
+    name = f"{capital(group.label)}: {group.size}"
     if group.torque_nm is None:
         return name
-    torque = format_both(group.torque_nm, Dimension.TORQUE)
+    torque = torque_in_both(group.torque_nm)
     return f"{name}, M_A {torque}, {_BASIS_WORDS[group.basis]}"
 
 
@@ -100,6 +222,8 @@ def describe_wrench(wrench: Wrench, imperial: bool) -> str:
         parts.append(f"calibration {wrench.certificate or 'with no certificate'}, due {wrench.due}")
     else:
         parts.append("NOT REGISTERED, calibration unknown")
+    if wrench.gauge:
+        parts.append(f"hydraulic, with gauge {wrench.gauge}, due {wrench.gauge_due}")
     if wrench.overdue:
         parts.append(f"OUT OF CALIBRATION: {wrench.overdue}")
     if wrench.extension:

@@ -1,19 +1,13 @@
-"""Times, torques and limits as a record writes them."""
+"""Screws, torques and limits as a record writes them."""
+
+from collections.abc import Sequence
 
 from torquepass.units import Dimension, display_unit, format_quantity, from_metric
 
 
-def minute(time: str) -> str:
-    """`2026-03-31 14:05`, in UTC as the log has it."""
-    return time[:16].replace("T", " ")
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count} {thing}" if count == 1 else f"{count} {thing}s"
-
-
-def torque(torque_nm: float, imperial: bool) -> str:
-    return format_quantity(torque_nm, Dimension.TORQUE, imperial)
+def screws_named(numbers: Sequence[int]) -> str:
+    """`screw 3`, or `screws 3, 7`."""
+    return f"{'screw' if len(numbers) == 1 else 'screws'} {', '.join(map(str, numbers))}"
 
 
 def torque_unit(imperial: bool) -> str:

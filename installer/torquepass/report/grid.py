@@ -1,35 +1,61 @@
 """Each screw group's readings, by pass and screw."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import groupby
+from math import ceil
+from typing import assert_never
 
 from torquepass.log.rows import ReadingRow
-from torquepass.machine.events import Verdict
-from torquepass.plan.model import Check, Loosen, Plan, Screws, ScrewStep
-from torquepass.report.figures import torque_figure
-from torquepass.report.record import Record
+from torquepass.machine.events import Replaced, Verdict
+from torquepass.machine.position import ScrewName
+from torquepass.machine.strays import was_asked_for
+from torquepass.plan.model import (
+    Check,
+    Confirm,
+    Loosen,
+    Measure,
+    Plan,
+    PullStep,
+    Screws,
+    ScrewStep,
+    Tighten,
+)
+from torquepass.records.record import Record
+from torquepass.report.figures import screws_named, torque_figure, torque_unit
+from torquepass.units import Dimension, format_quantity
 
 MARKS = {
     "H": "an earlier pull was too high",
     "R": "re-hit",
-    "B": "a reading was withdrawn",
+    "B": "an earlier credit was withdrawn, or done again",
+    "N": "a new screw, in the place of one that was replaced",
     "+": "turned in a check lap",
     "t": "typed, not sent by the wrench",
     "c": "confirmed by the technician, not measured",
     "s": "simulated",
 }
+CIRCLE_KEY = (
+    "Screws are numbered clockwise, facing their heads. Filled: done in every pass. "
+    "Open: not done. Ringed: over-torqued, re-hit or replaced. Crossed: stuck."
+)
+Pass = tuple[str, PullStep, list[ReadingRow]]
+_MOST_ACROSS = 14
 _SOURCE_MARKS = {"typed": "t", "confirmed": "c", "simulated": "s"}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Cell:
+class ScrewCell:
     done: bool
     credited: ReadingRow | None
     """None for a screw that is not done, or was loosened on the technician's word."""
     readings: tuple[ReadingRow, ...]
     marks: str
     """Keys of `MARKS`."""
+    stuck: bool = False
+    angle_deg: float | None = None
+    """In a check lap, all that the screw turned. In a pass, that of the credited pull."""
 
     @property
     def troubled(self) -> bool:
@@ -38,7 +64,20 @@ class Cell:
     def figure(self, imperial: bool) -> str:
         if self.credited:
             return torque_figure(self.credited.torque_nm, imperial)
-        return "done" if self.done else "–"
+        return "done" if self.done else "stuck" if self.stuck else "–"
+
+    def beneath(self, imperial: bool) -> list[str]:
+        """The angle and the pump's pressure, where they are known."""
+        lines = [] if self.angle_deg is None else [f"{self.angle_deg:g}°"]
+        if self.credited and self.credited.pressure_bar is not None:
+            lines.append(format_quantity(self.credited.pressure_bar, Dimension.PRESSURE, imperial))
+        return lines
+
+    @property
+    def moved(self) -> bool:
+        """In a check lap: anything at all shows that the screw did not stay still."""
+        loosened = any(not r.clockwise and was_asked_for(r.verdict) for r in self.readings)
+        return bool(self.angle_deg) or loosened or "+" in self.marks
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -47,16 +86,21 @@ class Lap:
     index: int
     """Of the step, in the plan."""
     step: ScrewStep
-    cells: tuple[Cell, ...]
+    cells: tuple[ScrewCell, ...]
     """By screw, from screw 1."""
     said_still: bool | None
     """The technician's word on whether every screw stayed still, where no angle could tell."""
     withdrawn: bool
     """`back` undid all of it, and the job went another way."""
 
+    @property
+    def moved(self) -> list[int]:
+        """In a check lap, the screws that did not stay still."""
+        return [screw for screw, cell in enumerate(self.cells, 1) if cell.moved]
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Grid:
+class ScrewGrid:
     group: Screws
     laps: tuple[Lap, ...]
 
@@ -68,19 +112,65 @@ class Grid:
         return all(lap.cells[screw - 1].done for lap in self.laps if not lap.withdrawn)
 
     def troubled(self, screw: int) -> bool:
-        return any(lap.cells[screw - 1].troubled for lap in self.laps)
+        cells = (lap.cells[screw - 1] for lap in self.laps)
+        return any(cell.troubled or "N" in cell.marks for cell in cells)
+
+    def stuck(self, screw: int) -> bool:
+        return any(lap.cells[screw - 1].stuck for lap in self.laps)
+
+    def passes(self, shown: Callable[[Verdict], object]) -> Iterator[Pass]:
+        """For a plot: each step that has a window, with its readings whose verdict is `shown`."""
+        for _, group in groupby(self.laps, lambda lap: lap.index):
+            first, *others = laps = list(group)
+            if isinstance(first.step, PullStep):
+                pulls = (r for lap in laps for cell in lap.cells for r in cell.readings)
+                readings = sorted((r for r in pulls if shown(r.verdict)), key=lambda r: r.seq)
+                sources = dict.fromkeys(r.source for r in readings if r.source != "measured")
+                name = f"{first.name}–{len(laps)}" if others else first.name
+                yield ", ".join([name, *sources]), first.step, readings
+
+    @property
+    def by_pressure(self) -> bool:
+        pulls = (cell.credited for lap in self.laps for cell in lap.cells if cell.credited)
+        return any(pull.pressure_bar is not None for pull in pulls)
 
 
-def grids(record: Record) -> list[Grid]:
+def grids(record: Record) -> list[ScrewGrid]:
     """One for each group that the plan turns."""
     by_group = defaultdict(list)
     for lap in _laps(record):
         by_group[lap.step.screws].append(lap)
     groups = (group for group in record.plan.screws if group.name in by_group)
-    return [Grid(group=group, laps=tuple(by_group[group.name])) for group in groups]
+    return [ScrewGrid(group=group, laps=tuple(by_group[group.name])) for group in groups]
 
 
-def legend(grid: Grid) -> list[str]:
+def screw_blocks(grid: ScrewGrid) -> list[range]:
+    """Indexes into a lap's cells, in blocks of even size that each fit across a page."""
+    count = grid.group.count
+    across = ceil(count / ceil(count / _MOST_ACROSS))
+    return [range(start, min(start + across, count)) for start in range(0, count, across)]
+
+
+def explanation(grid: ScrewGrid, imperial: bool) -> str:
+    """How to read the group's table."""
+    cells = f"Cells give the credited torque in {torque_unit(imperial)}, and any angle beneath."
+    if grid.by_pressure:
+        cells += " With a pump pressure: torque not measured, but read from the wrench's chart."
+    return " ".join([cells, *legend(grid)])
+
+
+def statements(grid: ScrewGrid) -> Iterable[str]:
+    """The technician's word on each check lap, never without a turn that speaks against it."""
+    for lap in grid.laps:
+        if lap.said_still and lap.moved:
+            said = f"all stayed still, but the wrench shows a turn of {screws_named(lap.moved)}"
+            yield f"{lap.name}: the technician states that {said}."
+        elif lap.said_still is not None:
+            said = "no screw turned" if lap.said_still else "a screw turned"
+            yield f"{lap.name}: the technician states that {said}."
+
+
+def legend(grid: ScrewGrid) -> list[str]:
     """The marks that this grid uses."""
     used = {mark for lap in grid.laps for cell in lap.cells for mark in cell.marks}
     return [f"{mark}: {meaning}." for mark, meaning in MARKS.items() if mark in used]
@@ -89,45 +179,81 @@ def legend(grid: Grid) -> list[str]:
 def lap_name(plan: Plan, index: int, lap: int) -> str:
     """`Pass 2`, `Check 1` or `Loosen 1`, counted within the step's screw group."""
     step = plan.steps[index]
-    assert isinstance(step, ScrewStep)
-    alike = (s for s in plan.steps[: index + 1] if isinstance(s, type(step)))
-    number = sum(other.screws == step.screws for other in alike)
-    if isinstance(step, Check):
-        return f"Check {lap}" if number == 1 else f"Check {number}.{lap}"
-    return f"Loosen {number}" if isinstance(step, Loosen) else f"Pass {number}"
+    alike = [s for s in plan.steps[: index + 1] if isinstance(s, ScrewStep) and s.kind == step.kind]
+    number = sum(other.screws == alike[-1].screws for other in alike)
+    match step:
+        case Check():
+            return f"Check {lap}" if number == 1 else f"Check {number}.{lap}"
+        case Loosen():
+            return f"Loosen {number}"
+        case Tighten():
+            return f"Pass {number}"
+        case Confirm() | Measure():
+            raise AssertionError(f"step {index + 1} turns no screw")
+        case _:
+            assert_never(step)
 
 
 def _laps(record: Record) -> Iterable[Lap]:
     plan, now = record.plan, record.state.position
     credits: dict[tuple[int, int], dict[int, int | None]] = defaultdict(dict)
     said_still = {}
-    for before, after in record.moves():
-        if isinstance(step := plan.steps[before.step], ScrewStep):
-            if before.index < len(step.order):
-                credits[before.step, before.lap][step.order[before.index]] = after.reading
-            else:
-                said_still[before.step, before.lap] = after.step != before.step
+    for credit in now.credits():
+        key = _column(plan, credit.step, credit.lap)
+        if credit.screw:
+            credits[key][credit.screw] = credit.reading
+        elif isinstance(plan.steps[credit.step], Check):
+            said_still[key] = credit.yes
     pulls: dict[tuple[int, int], list[ReadingRow]] = defaultdict(list)
     for reading in record.readings:
         if reading.screw is not None:
-            pulls[reading.step - 1, reading.lap].append(reading)
-    high = {(s.position.step, s.position.lap, s.screw) for s in record.over_torques().values()}
-    ahead = {(index, now.lap if index == now.step else 1) for index in steps_ahead(record)}
-    standing = {*credits, *ahead}
+            pulls[_column(plan, reading.step - 1, reading.lap)].append(reading)
+    high = {
+        (*_column(plan, held.cause.place.step, held.position.lap), held.cause.place.screw)
+        for held in record.over_torques().values()
+        if held.cause and held.cause.place
+    }
+    ahead = {_column(plan, n, now.lap if n == now.step else 1) for n in steps_ahead(record)}
+    # A step whose every screw is stuck is passed with no credit.
+    passed = record.state.screw_steps(range(now.step)).keys() - {index for index, _ in credits}
+    standing = {*credits, *ahead, *((index, 1) for index in passed)}
+    replaced = _first_replacements(record)
     for key in sorted({*standing, *pulls}):
         if isinstance(step := plan.steps[key[0]], ScrewStep):
             screws = range(1, plan.group(step.screws).count + 1)
+            cells = (
+                _cell(
+                    screw,
+                    pulls[key],
+                    credits[key],
+                    check=isinstance(step, Check),
+                    high=(*key, screw) in high,
+                    stuck=(step.screws, screw) in now.stuck,
+                    replaced_at=replaced.get((step.screws, screw)),
+                )
+                for screw in screws
+            )
             yield Lap(
                 name=lap_name(plan, *key),
                 index=key[0],
                 step=step,
-                cells=tuple(
-                    _cell(screw, pulls[key], credits[key], (*key, screw) in high)
-                    for screw in screws
-                ),
+                cells=tuple(cells),
                 said_still=said_still.get(key),
                 withdrawn=key not in standing,
             )
+
+
+def _first_replacements(record: Record) -> dict[ScrewName, int]:
+    return {
+        (change.event.screws, change.event.screw): change.stored.seq
+        for change in reversed(record.history)
+        if isinstance(change.event, Replaced)
+    }
+
+
+def _column(plan: Plan, index: int, lap: int) -> tuple[int, int]:
+    """Each check lap has its own. The quarter-turn laps of a rising pass share one."""
+    return index, lap if isinstance(plan.steps[index], Check) else 1
 
 
 def steps_ahead(record: Record) -> list[int]:
@@ -137,8 +263,15 @@ def steps_ahead(record: Record) -> list[int]:
 
 
 def _cell(
-    screw: int, pulls: list[ReadingRow], credits: Mapping[int, int | None], high: bool
-) -> Cell:
+    screw: int,
+    pulls: list[ReadingRow],
+    credits: Mapping[int, int | None],
+    *,
+    check: bool,
+    high: bool,
+    stuck: bool,
+    replaced_at: int | None,
+) -> ScrewCell:
     readings = tuple(reading for reading in pulls if reading.screw == screw)
     credited = next((r for r in readings if r.seq == credits.get(screw)), None)
     verdicts = {reading.verdict for reading in readings}
@@ -148,7 +281,20 @@ def _cell(
         "R": Verdict.REHIT in verdicts,
         # A replayed reading says whether it earned a credit when it arrived.
         "B": any(reading.credited and reading is not credited for reading in readings),
+        "N": bool(credited and replaced_at and credited.seq > replaced_at),
         "+": Verdict.TURNED in verdicts,
     }
     marks = "".join(mark for mark, true in applies.items() if true) + _SOURCE_MARKS.get(source, "")
-    return Cell(done=screw in credits, credited=credited, readings=readings, marks=marks)
+    angle_deg = credited.angle_deg if credited else None
+    if check:
+        asked = (r.angle_deg for r in readings if was_asked_for(r.verdict) or r is credited)
+        angles = [abs(deg) for deg in asked if deg is not None]
+        angle_deg = round(sum(angles), 1) if angles else None
+    return ScrewCell(
+        done=screw in credits,
+        credited=credited,
+        readings=readings,
+        marks=marks,
+        stuck=stuck and screw not in credits,
+        angle_deg=angle_deg,
+    )

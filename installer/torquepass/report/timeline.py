@@ -2,114 +2,114 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import assert_never
 
+from torquepass.audit import Level
 from torquepass.log.derive import Change
 from torquepass.machine.events import (
     Aborted,
     Answered,
     Corrected,
+    Debriefed,
     Deviated,
     Hold,
     LinkChanged,
+    Located,
     Measured,
+    MovedOn,
     NoiseHeard,
+    Noted,
     Pulled,
+    Replaced,
     ResultsMissed,
+    Resumed,
+    Signed,
     Started,
-    Verdict,
     Withdrawn,
     WrenchChosen,
 )
 from torquepass.machine.state import State
-from torquepass.plan.model import Check, Measure, Plan, PullStep, ScrewStep
+from torquepass.plan.model import Check, Confirm, Loosen, Measure, Plan, ScrewStep, Tighten
+from torquepass.records.record import Record
 from torquepass.report.facts import describe_wrench
-from torquepass.report.figures import limits, torque
 from torquepass.report.grid import lap_name
-from torquepass.report.record import Record
 from torquepass.report.steps import measurement
 from torquepass.signoff.decisions import describe
 from torquepass.signoff.signatures import Signature
-from torquepass.units import Dimension
-
-VERDICT_WORDS = {
-    Verdict.OK: "ok",
-    Verdict.LOW: "low",
-    Verdict.HIGH: "OVER-TORQUE",
-    Verdict.WRONG_DIRECTION: "wrong direction",
-    Verdict.REHIT: "RE-HIT",
-    Verdict.TURNED: "turned",
-    Verdict.DUPLICATE: "duplicate",
-    Verdict.TOO_FAST: "too fast",
-    Verdict.STRAY: "stray",
-    Verdict.WRONG_TOOL: "WRONG TOOL",
-}
-_NOTABLE_VERDICTS = {Verdict.REHIT, Verdict.WRONG_TOOL}
-_AT_HOLD = {
-    (Hold.DECLINED, True): "what stopped the job was put right",
-    (Hold.HIGH, True): "the screw was backed off",
-    (Hold.REPLACE, True): "the screw was replaced",
-    (Hold.REHIT, True): "it was the right screw, so it is credited",
-    (Hold.REHIT, False): "it was the wrong screw",
-    (Hold.LAPS, True): "the joint was looked over, as screws still turn",
-    (Hold.WRONG_TOOL, True): "the tool in hand is the job's wrench",
-    (Hold.WRONG_TOOL, False): "the tool in hand is not the job's wrench",
-}
+from torquepass.units import format_torque
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
+class TimelineLine:
     seq: int
     time: str
     text: str
     notable: bool
-    """It is out of the ordinary, so the certificate lists it."""
+    """The audit has a doubt or a fault about it."""
 
 
-def timeline(record: Record, imperial: bool) -> Iterator[Line]:
-    signatures = {signature.seq: signature for signature in record.signatures}
-    over_torques = record.over_torques()
+def timeline(record: Record, imperial: bool) -> Iterator[TimelineLine]:
+    notable = {finding.seq for finding in record.findings if finding.level is not Level.NOTE}
     for before, change in zip(record.history[:1] + record.history, record.history, strict=False):
-        entry = change.entry
-        if signature := signatures.get(entry.seq):
-            text, notable = _signed(signature), signature is not record.signature
-        elif entry.seq in over_torques and isinstance(change.event, Pulled):
-            text, notable = _over_torque(over_torques[entry.seq], change.event, imperial), True
-        else:
-            text, notable = _words(change, before, imperial)
-        yield Line(entry.seq, entry.time, text, notable)
+        stored = change.stored
+        text = _words(record, change, before, imperial)
+        yield TimelineLine(stored.seq, stored.time, text, stored.seq in notable)
 
 
-def _words(change: Change, before: Change, imperial: bool) -> tuple[str, bool]:
+def _words(record: Record, change: Change, before: Change, imperial: bool) -> str:
     state, event = before.job.state, change.event
     plan = state.plan
     match event:
         case Started():
-            return f"{event.technician} started {plan.designation} on {event.asset}.", False
+            return f"{event.technician} started {plan.designation} on {event.asset}."
+        case Resumed():
+            return f"Resumed by {event.technician}." if event.technician else "Resumed."
         case WrenchChosen():
-            changed = state.wrench not in {None, event.wrench}
-            return f"Wrench: {describe_wrench(event.wrench, imperial)}", changed
+            return f"Wrench: {describe_wrench(event.wrench, imperial)}"
         case Pulled():
-            return _pulled(plan, event, imperial), event.verdict in _NOTABLE_VERDICTS
+            return _pulled(plan, event, imperial)
+        case Located():
+            return f"The technician states that this pull was on {_located(plan, event)}."
+        case MovedOn():
+            return f"{_place(plan, event.step, 1, event.screw)}: had its quarter turn."
+        case Replaced():
+            return f"{_place(plan, event.step, 1, event.screw)}: replaced ({event.reason})."
+        case Noted():
+            return f"Note: {event.text}"
         case Answered():
             return _answered(state, event)
-        case Measured() if isinstance(step := plan.steps[event.step], Measure):
-            return f"{step.text} {measurement(step, event, imperial)}", not event.within
+        case Measured():
+            step = state.step
+            assert isinstance(step, Measure)
+            return f"{step.text} {measurement(step, event, imperial)}"
         case Withdrawn():
             place = _place(plan, event.step, change.job.state.position.lap, event.screw)
-            return f"{place}: withdrawn, to be done again.", True
+            return f"{place}: withdrawn, to be done again."
         case Deviated():
-            return f"Deviation {change.job.row.deviations}: {describe(event)}", False
+            return f"Deviation {change.job.row.deviations}: {describe(event)}"
         case Aborted():
-            return f"Aborted: {event.reason}", True
+            return f"Aborted: {event.reason}"
         case NoiseHeard():
-            return f"Noise on the line ({event.reason}): {event.raw}", False
+            return f"Noise on the line ({event.reason}): {event.raw}"
         case LinkChanged():
-            return f"Link {'up' if event.up else 'down'}. {event.detail}", False
+            return f"Link {'up' if event.up else 'down'}. {event.detail}"
         case ResultsMissed():
-            return f"The wrench's results {event.first} to {event.last} never arrived.", True
+            return f"The wrench's results {event.first} to {event.last} never arrived."
         case Corrected():
-            return _corrected(event, before), True
-    return f"{event.kind.capitalize()} recorded.", False
+            return _corrected(event, before)
+        case Signed():
+            return _signed(next(s for s in record.signatures if s.seq == change.stored.seq))
+        case Debriefed():
+            return f"Debrief: the score is {event.score}."
+        case _:
+            assert_never(event)
+
+
+def _located(plan: Plan, event: Located) -> str:
+    if event.screws is None:
+        return "no screw of this joint"
+    screw = f"screw {event.screw}" if event.screw else "an unknown screw"
+    return f"{screw} of {plan.group(event.screws).label}" if len(plan.screws) > 1 else screw
 
 
 def _place(plan: Plan, index: int, lap: int, screw: int | None) -> str:
@@ -126,36 +126,57 @@ def _pulled(plan: Plan, event: Pulled, imperial: bool) -> str:
     return f"{place}: {_reading(event, imperial)}."
 
 
-def _over_torque(held: State, event: Pulled, imperial: bool) -> str:
-    step = held.plan.steps[event.step]
-    assert isinstance(step, PullStep)
-    also = "" if event.verdict is Verdict.HIGH else f", {VERDICT_WORDS[Verdict.HIGH]}"
-    window = limits(step.min_nm, step.max_nm, Dimension.TORQUE, imperial)
-    place = _place(held.plan, event.step, event.lap, held.screw)
-    return f"{place}: {_reading(event, imperial)}{also} (window {window})."
-
-
 def _reading(event: Pulled, imperial: bool) -> str:
     pull = event.pull
-    parts = [torque(pull.torque_nm, imperial)]
-    parts += ["anticlockwise"] * (not pull.clockwise)
-    parts += [] if pull.angle_deg is None else [f"{pull.angle_deg:g}°"]
-    parts += [pull.source] * (pull.source != "measured")
-    return f"{', '.join(parts)}: {VERDICT_WORDS[event.verdict]}"
+    parts = [
+        format_torque(pull.torque_nm, imperial),
+        "" if pull.pressure_bar is None else f"at {pull.pressure_bar:g} bar",
+        "" if pull.clockwise else "anticlockwise",
+        "" if pull.angle_deg is None else f"{pull.angle_deg:g}°",
+        "" if pull.source == "measured" else pull.source,
+    ]
+    return f"{', '.join(filter(None, parts))}: {event.verdict.replace('_', ' ')}"
 
 
-def _answered(state: State, event: Answered) -> tuple[str, bool]:
+def _answered(state: State, event: Answered) -> str:
     step, word = state.plan.steps[event.step], "yes" if event.yes else "no"
     place = _place(state.plan, event.step, state.position.lap, event.screw)
     if event.hold:
-        said = _AT_HOLD.get((event.hold, event.yes), word)
-        return f"{place}: the technician states that {said}.", True
-    if isinstance(step, Check):
-        said = "no screw turned" if event.yes else "a screw turned"
-        return f"{place}: the technician states that {said}.", False
-    if isinstance(step, ScrewStep):
-        return f"{place}: {'confirmed' if event.yes else 'not done'}.", not event.yes
-    return f"{step.text} Answered {word}.", not event.yes
+        return f"{place}: the technician states that {_said_at(event.hold, event.yes)}."
+    match step:
+        case Check():
+            said = "no screw turned" if event.yes else "a screw turned"
+            return f"{place}: the technician states that {said}."
+        case Loosen() | Tighten():
+            return f"{place}: {'confirmed' if event.yes else 'not done'}."
+        case Confirm() | Measure():
+            return f"{step.text} Answered {word}."
+        case _:
+            assert_never(step)
+
+
+def _said_at(hold: Hold, yes: bool) -> str:
+    match hold:
+        case Hold.DECLINED:
+            return "what stopped the job was put right"
+        case Hold.HIGH:
+            return "the screw was backed off"
+        case Hold.REPLACE:
+            return "the screw was replaced"
+        case Hold.UNMOVED:
+            return "the screw was backed off or replaced"
+        case Hold.REJECTED:
+            return "the tool was looked over"
+        case Hold.REHIT:
+            return "it was the right screw, so it is credited" if yes else "it was the wrong screw"
+        case Hold.LAPS:
+            return "the joint was looked over, as screws still turn"
+        case Hold.WRONG_TOOL:
+            return f"the tool in hand is {'' if yes else 'not '}the job's wrench"
+        case Hold.OVERLOAD | Hold.OVERDUE | Hold.RANGE | Hold.STORAGE | Hold.WHICH_SCREW:
+            return "yes" if yes else "no"
+        case _:
+            assert_never(hold)
 
 
 def _corrected(event: Corrected, before: Change) -> str:

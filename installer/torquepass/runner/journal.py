@@ -6,13 +6,16 @@ from collections.abc import Sequence
 from torquepass.errors import BadInput
 from torquepass.log.chain import utc_now
 from torquepass.log.derive import Change, extend
+from torquepass.log.lone_copy import mark_in_use
 from torquepass.log.store import Log
-from torquepass.machine.events import Event, LinkChanged, NoiseHeard, Pulled
+from torquepass.machine.advance import advance
+from torquepass.machine.events import Event, LinkChanged, NoiseHeard, Pull, Pulled
 
 _LOCK_WAIT_S = 0.5
+_FIRST_LOCK_WAIT_S = 5
 
-CHATTER_LIMIT = 200
-"""Noise and link events that one job stores, of each kind."""
+LINE_EVENT_LIMIT = 200
+"""Noise and link events that one job stores, of each kind. Beyond it, only those that matter."""
 
 
 class Journal:
@@ -25,14 +28,25 @@ class Journal:
         self.last: Pulled | None = None
         self.last_result_id: str | None = None
         self._unstored: Change | None = None
-        self._result_ids: set[str] = set()
+        self._values_by_id: dict[str, set[float]] = {}
         self._counts: Counter[type[Event]] = Counter()
         log.wait_at_most(_LOCK_WAIT_S)
+        mark_in_use(log.sql)
         for change in history:
             self._remember(change.event)
 
-    def has_seen(self, result_id: str | None) -> bool:
-        return result_id in self._result_ids
+    def store_first(self, first: Change) -> None:
+        """It waits longer than later events do, as there is no job yet that could be held."""
+        self.log.wait_at_most(_FIRST_LOCK_WAIT_S)
+        self.log.commit(first)
+        self.log.wait_at_most(_LOCK_WAIT_S)
+
+    def has_seen(self, pull: Pull) -> bool:
+        return pull.value in self._values_by_id.get(pull.result_id or "", ())
+
+    def reuses_id(self, pull: Pull) -> bool:
+        """Its result id was seen before, but with another torque."""
+        return pull.result_id in self._values_by_id and not self.has_seen(pull)
 
     def record(self, event: Event) -> Event | None:
         """The event once stored. After None, `fault` says why not, and `retry` keeps trying."""
@@ -44,7 +58,7 @@ class Journal:
         change = self._unstored
         assert change is not None
         try:
-            if not (self.fault and self._landed(change)):
+            if not (self.fault and self._is_stored(change)):
                 self.log.commit(change, self.job.row)
         except BadInput as error:
             self.fault = str(error)
@@ -56,25 +70,25 @@ class Journal:
         self._remember(change.event)
         return change.event
 
-    def chatter(self, event: NoiseHeard | LinkChanged) -> Event | None:
+    def worth_storing(self, event: NoiseHeard | LinkChanged) -> Event | None:
         """What to store of an event that a bad cable can repeat without end."""
-        count = self._counts[type(event)]
-        if count == CHATTER_LIMIT and isinstance(event, NoiseHeard):
+        count, state = self._counts[type(event)], self.job.state
+        if count == LINE_EVENT_LIMIT and isinstance(event, NoiseHeard):
             return NoiseHeard(raw="", reason="the line stays noisy; further noise is not stored")
-        return event if count < CHATTER_LIMIT else None
+        moves_the_job = advance(state, event, self.job.row.events + 1) is not state
+        return event if count < LINE_EVENT_LIMIT or moves_the_job else None
 
-    def _landed(self, change: Change) -> bool:
-        """A commit can report a failure after its pages have reached the disk."""
+    def _is_stored(self, change: Change) -> bool:
+        """A commit may report a failure after its pages have reached the disk."""
         query = "SELECT 1 FROM events WHERE job = ? AND seq = ? AND hash = ?"
-        entry = change.entry
-        return bool(list(self.log.rows(query, (entry.job, entry.seq, entry.hash))))
+        stored = change.stored
+        return bool(list(self.log.rows(query, (stored.job, stored.seq, stored.hash))))
 
     def _remember(self, event: Event) -> None:
         self._counts[type(event)] += 1
         if isinstance(event, Pulled):
             self.last = event
-            result_id = event.pull.result_id
-            if result_id is not None and result_id not in self._result_ids:
-                self._result_ids.add(result_id)
-                if not event.pull.late:
+            if result_id := event.pull.result_id:
+                if result_id not in self._values_by_id and not event.pull.late:
                     self.last_result_id = result_id
+                self._values_by_id.setdefault(result_id, set()).add(event.pull.value)

@@ -4,6 +4,7 @@ Readings are judged and stored on the link's own thread, answers on the caller's
 puts them in order. The listener is called under that lock, only after the commit.
 """
 
+import dataclasses
 import math
 import threading
 import time
@@ -11,15 +12,17 @@ import uuid
 from collections import deque
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Self
 
+from msgspec.structs import replace
+
 from torquepass.errors import BadInput
 from torquepass.log.chain import utc_now
-from torquepass.log.claims import Claim
+from torquepass.log.claims import claim
 from torquepass.log.derive import begin
+from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
 from torquepass.machine.answers import Answer, Refused, Value, Yes, decide
 from torquepass.machine.events import (
@@ -30,13 +33,16 @@ from torquepass.machine.events import (
     Pull,
     Pulled,
     ResultsMissed,
+    Resumed,
     Started,
     Verdict,
     Wrench,
     WrenchChosen,
 )
-from torquepass.machine.judge import judge, same_serial
+from torquepass.machine.holds import STORAGE_ADVICE
+from torquepass.machine.judge import Previous, judge, same_serial
 from torquepass.machine.prompts import Prompt, prompt
+from torquepass.machine.rules import NEWEST_RULES
 from torquepass.machine.state import Status
 from torquepass.runner.journal import Journal
 from torquepass.runner.pulls import manual_pull, measured_pull, wrench_target
@@ -64,13 +70,19 @@ _BACKLOG = 1000
 _NOISE_BYTES = 256
 
 
-def _unheard(view: View, news: News | None) -> None:
+def _no_listener(view: View, news: News | None) -> None:
     """The listener until a face calls `listen`."""
+
+
+def check_resumable(row: JobRow) -> None:
+    if row.status is not Status.OPEN:
+        raise BadInput(f"job {row.short_id} is {row.status}; only an open job can be resumed")
 
 
 class Runner:
     def __init__(self, journal: Journal, setup: Setup, listener: Listener) -> None:
         """Use `start` or `resume`."""
+        setup.require_usable()
         self._journal = journal
         self._setup = setup
         self._held = ExitStack()
@@ -88,18 +100,19 @@ class Runner:
 
     @classmethod
     def start(
-        cls, log_path: Path, started: Started, setup: Setup, listener: Listener = _unheard
+        cls, log_path: Path, started: Started, setup: Setup, listener: Listener = _no_listener
     ) -> Self:
         """No job is stored unless the wrench's port opens."""
         with ExitStack() as held:
             log = held.enter_context(Log(log_path, create=True))
-            first = begin(uuid.uuid4().hex, started, utc_now())
-            held.enter_context(Claim(log_path, first.entry.job))
-            runner = cls(Journal(log, [first]), setup, listener)
+            first = begin(uuid.uuid4().hex, replace(started, rules=NEWEST_RULES), utc_now())
+            held.enter_context(claim(log_path, first.stored.job))
+            journal = Journal(log, [first])
+            runner = cls(journal, setup, listener)
             with runner._lock:
                 runner._connect(setup)
                 try:
-                    log.commit(first)
+                    journal.store_first(first)
                 except BadInput:
                     runner._disconnect()
                     raise
@@ -108,18 +121,26 @@ class Runner:
         return runner
 
     @classmethod
-    def resume(cls, log_path: Path, job: str, setup: Setup, listener: Listener = _unheard) -> Self:
+    def resume(
+        cls,
+        log_path: Path,
+        job: str,
+        setup: Setup,
+        listener: Listener = _no_listener,
+        *,
+        technician: str = "",
+    ) -> Self:
         with ExitStack() as held:
             log = held.enter_context(Log(log_path))
             job_id = log.find(job).job
-            held.enter_context(Claim(log_path, job_id))
+            held.enter_context(claim(log_path, job_id))
             journal = Journal(log, log.history(job_id))
-            if (status := journal.job.state.status) is not Status.OPEN:
-                raise BadInput(f"job {job_id[:8]} is {status}; only an open job can be resumed")
+            check_resumable(journal.job.row)
             runner = cls(journal, setup, listener)
             with runner._lock:
                 runner._connect(setup)
                 runner._held = held.pop_all()
+                runner._record(Resumed(technician=technician))
                 runner._inspect_wrench(always=True)
         return runner
 
@@ -156,8 +177,7 @@ class Runner:
                     step=asked.step,
                     screw=asked.screw,
                     text=f"Stop: {journal.fault}.",
-                    advice="Pull no screw, and do not leave: the last pull or answer is not stored "
-                    "yet. The job goes on by itself once it is.",
+                    advice=STORAGE_ADVICE,
                 )
             link, notice = self._link_state, self._notice
             return View(job=journal.job, prompt=asked, last=journal.last, link=link, notice=notice)
@@ -174,13 +194,13 @@ class Runner:
             if to is not None and to != asked:
                 raise Refused("the job moved on before that answer; look again")
             if wrench.manual and asked and asked.set_nm and isinstance(answer, Yes | Value):
-                typed = answer.text if isinstance(answer, Value) else None
-                self._pulled(manual_pull(typed, asked, wrench))
+                self._pulled(manual_pull(answer, asked, wrench))
             else:
                 self._record(decide(state, answer))
 
     def change_wrench(self, setup: Setup) -> None:
         """If the new wrench's port does not open, the old wrench stays in use."""
+        setup.require_usable()
         old = self._setup
         self._disconnect()
         with self._lock:
@@ -220,8 +240,8 @@ class Runner:
         """Another tool's count says nothing about results that were missed."""
         was, now = self._wrench, setup.connection
         same = now and (was.protocol, was.port) == (now.protocol, now.port)
-        same_entry = setup.entry and was.serial == setup.entry.serial
-        return self._journal.last_result_id if same or same_entry else None
+        same_wrench = setup.registered and was.serial == setup.registered.serial
+        return self._journal.last_result_id if same or same_wrench else None
 
     def _disconnect(self) -> None:
         with self._lock:
@@ -235,7 +255,11 @@ class Runner:
         # Read before the lock: a pull made during the hold may get it only after the recovery.
         stalled = bool(self._journal.fault)
         with self._lock:
-            if token is not self._link_token or self._journal.job.state.step is None:
+            state = self._journal.job.state
+            if token is not self._link_token or state.aborted:
+                return False
+            # A completed job still stores what may have disturbed its screws.
+            if state.step is None and not isinstance(message, Reading | Gap):
                 return False
             match message:
                 case Reading():
@@ -246,7 +270,7 @@ class Runner:
                     self._tell(LiveTorque(torque_nm))
                 case Noise():
                     raw = wire_text(message.raw[:_NOISE_BYTES])
-                    self._chatter(NoiseHeard(raw=raw, reason=printable(message.reason)))
+                    self._record_line_event(NoiseHeard(raw=raw, reason=printable(message.reason)))
                 case Gap():
                     self._record(ResultsMissed(first=message.first, last=message.last))
                 case Notice():
@@ -254,42 +278,49 @@ class Runner:
                     self._tell(Notice(self._notice))
                 case LinkState():
                     self._link_state = LinkState(message.up, printable(message.detail))
-                    self._chatter(LinkChanged(up=message.up, detail=self._link_state.detail))
+                    self._record_line_event(
+                        LinkChanged(up=message.up, detail=self._link_state.detail)
+                    )
                     self._tell(self._link_state)
             return True
 
     def _recognise(self, tool_serial: str | None) -> None:
         """A registered wrench is held to its calibration even when it was chosen by its port."""
-        if tool_serial and self._setup.entry is None and not self._journal.fault:
-            for entry in self._register:
-                if same_serial(entry.serial, tool_serial):
-                    self._setup = replace(self._setup, entry=entry)
+        if tool_serial and self._setup.registered is None and not self._journal.fault:
+            for known in self._register:
+                if same_serial(known.serial, tool_serial):
+                    self._setup = dataclasses.replace(
+                        self._setup, registered=known, found_late=True
+                    )
                     self._inspect_wrench(always=True)
 
     def _inspect_wrench(self, *, always: bool) -> None:
         """Calibration can run out between two passes, by date or by pulls."""
         self._inspected_step = self._journal.job.state.position.step
-        wrench = self._setup.record(self._journal.log)
+        wrench = self._setup.for_job(self._journal.log)
         if always or wrench != self._wrench:
             self._record(WrenchChosen(wrench=wrench))
 
     def _pulled(self, pull: Pull, stalled: bool = False) -> bool:
-        journal, gap_s = self._journal, time.monotonic() - self._last_pull_at
+        # Windows' `monotonic` moves only every 16 ms.
+        journal, ago_s = self._journal, time.perf_counter() - self._last_pull_at
         if journal.fault:
             self._keep(pull)
             return False
-        if stalled:
+        if stalled or journal.reuses_id(pull):
             judged = self._unasked(pull)
         else:
-            repeat = journal.has_seen(pull.result_id)
-            judged = judge(journal.job.state, pull, repeat=repeat, gap_s=gap_s)
+            previous = Previous(journal.last, ago_s) if journal.last else None
+            judged = judge(
+                journal.job.state, pull, repeat=journal.has_seen(pull), previous=previous
+            )
         stored = self._record(judged)
         # Timed from the commit, or a slow disk would space a memory dump out like real pulls.
-        self._last_pull_at = time.monotonic()
+        self._last_pull_at = time.perf_counter()
         return stored
 
-    def _chatter(self, event: NoiseHeard | LinkChanged) -> None:
-        if not self._journal.fault and (kept := self._journal.chatter(event)):
+    def _record_line_event(self, event: NoiseHeard | LinkChanged) -> None:
+        if not self._journal.fault and (kept := self._journal.worth_storing(event)):
             self._record(kept)
 
     def _record(self, event: Event) -> bool:
@@ -306,7 +337,7 @@ class Runner:
     def _stored(self, event: Event) -> None:
         self._tell(event)
         state = self._journal.job.state
-        if self._setup.entry and state.step and state.position.step != self._inspected_step:
+        if self._setup.registered and state.step and state.position.step != self._inspected_step:
             self._inspect_wrench(always=False)
 
     def _keep(self, waiting: Pull | Event) -> None:
@@ -332,9 +363,9 @@ class Runner:
         return not journal.fault
 
     def _unasked(self, pull: Pull) -> Pulled:
-        """No screw was on show when this pull was made."""
+        """No screw was on show when this pull was made, or its time is in doubt."""
         position = self._journal.job.state.position
-        verdict = Verdict.DUPLICATE if self._journal.has_seen(pull.result_id) else Verdict.STRAY
+        verdict = Verdict.DUPLICATE if self._journal.has_seen(pull) else Verdict.STRAY
         return Pulled(pull=pull, verdict=verdict, step=position.step, lap=position.lap, screw=None)
 
     def _tell(self, news: News | None) -> None:

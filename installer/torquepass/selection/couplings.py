@@ -7,9 +7,8 @@ from torquepass.catalog import Device
 from torquepass.selection import limits
 from torquepass.selection.duty import Duty
 from torquepass.selection.factors import Factors
-from torquepass.selection.limits import torque_text
 from torquepass.selection.outcome import Breach, Candidate, LeftOut, Miss, Outcome
-from torquepass.units import Dimension, format_both, format_quantity
+from torquepass.units import Dimension, format_both, format_quantity, torque_in_both
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,11 +50,11 @@ def demand(guide: str, duty: Duty, factors: Factors) -> Demand:
     heat = 1.0 if degc is None else factors.for_temperature(guide, degc)
     for_heat = f" × {heat:g} for temperature" if heat != 1 else ""
     nominal_nm, peak_nm = duty.torque_nm * load * heat, (duty.peak_nm or 0) * reversal * heat
-    lines.append(f"Required: × {load:g} for service{for_heat} = {torque_text(nominal_nm)}")
+    lines.append(f"Required: × {load:g} for service{for_heat} = {torque_in_both(nominal_nm)}")
     if duty.peak_nm:
         applied = (f" × {reversal:g} for reversing" if reversal != 1 else "") + for_heat
-        result = f"{applied} = {torque_text(peak_nm)}" if applied else ""
-        lines.append(f"Peak: {torque_text(duty.peak_nm)}{result}")
+        result = f"{applied} = {torque_in_both(peak_nm)}" if applied else ""
+        lines.append(f"Peak: {torque_in_both(duty.peak_nm)}{result}")
     return Demand(nominal_nm, peak_nm, tuple(lines))
 
 
@@ -84,7 +83,7 @@ def judge(device: Device, duty: Duty, need: Demand, discs: Sequence[Device]) -> 
             return grip
         grips.append(grip)
     rating = "Rated, with the HT disc pack" if high_torque else "Rated"
-    lines = [f"{rating}: {torque_text(nominal_nm)}; at a peak {torque_text(peak_nm)}"]
+    lines = [f"{rating}: {torque_in_both(nominal_nm)}; at a peak {torque_in_both(peak_nm)}"]
     fitted = ["HT disc pack"] if high_torque else []
     fitted += dict.fromkeys(grip.disc.designation for grip in grips)
     answers = {"pack": "HT" if high_torque else "HD"} if device.number("rated_ht") else {}
@@ -92,7 +91,7 @@ def judge(device: Device, duty: Duty, need: Demand, discs: Sequence[Device]) -> 
         answers |= {f"disc_{hub}": grip.disc.designation, f"shaft_{hub}": f"{grip.shaft_mm:g} mm"}
         lower = ", which limits the coupling" if grip.rated_nm < peak_nm else ""
         lines.append(
-            f"Hub {hub}: {grip.disc.designation} holds {torque_text(grip.rated_nm)}{lower}"
+            f"Hub {hub}: {grip.disc.designation} holds {torque_in_both(grip.rated_nm)}{lower}"
         )
     held_nm = [grip.rated_nm for grip in grips]
     return Candidate(

@@ -2,7 +2,7 @@
 
 from torquepass.selection.factors import Factor
 from torquepass.selection.outcome import Candidate, Selection
-from torquepass.units import Dimension, format_quantity
+from torquepass.units import format_torque
 
 HEADER = ("Designation", "Required", "Rated", "Margin", "Fitted with")
 REFERRAL = "For a hollow shaft or a bending load, ask the maker: these ratings do not hold."
@@ -11,8 +11,7 @@ _NAMED = 6
 
 def row(candidate: Candidate, imperial: bool) -> tuple[str, ...]:
     required, rated = (
-        format_quantity(torque_nm, Dimension.TORQUE, imperial)
-        for torque_nm in (candidate.required_nm, candidate.rated_nm)
+        format_torque(t, imperial) for t in (candidate.required_nm, candidate.rated_nm)
     )
     margin = f"{int(candidate.margin_percent)} %"
     return candidate.device.designation, required, rated, margin, candidate.fitted

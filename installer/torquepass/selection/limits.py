@@ -5,7 +5,7 @@ from itertools import pairwise
 from torquepass.catalog import Device
 from torquepass.selection.duty import Duty
 from torquepass.selection.outcome import Breach
-from torquepass.units import Dimension, format_both, format_quantity
+from torquepass.units import Dimension, format_both, format_quantity, torque_in_both
 
 # Covers a size rounded in its other unit, yet tells 3-15/16 in from 100 mm.
 SAME_SIZE_MM = 0.01
@@ -21,17 +21,13 @@ def words(device: Device, name: str) -> str:
     return str(device.figures.get(name, ""))
 
 
-def torque_text(torque_nm: float) -> str:
-    return format_both(torque_nm, Dimension.TORQUE)
-
-
 def length_text(length_mm: float) -> str:
     return format_both(length_mm, Dimension.LENGTH)
 
 
 def running_torque(duty: Duty) -> str:
     """The first line of every working."""
-    torque = torque_text(duty.torque_nm)
+    torque = torque_in_both(duty.torque_nm)
     if duty.power_kw is None or duty.speed_rpm is None:
         return f"Torque: {torque}"
     power = format_both(duty.power_kw, Dimension.POWER)
@@ -50,7 +46,9 @@ def shaft_breach(shaft_mm: float, least_mm: float, most_mm: float) -> list[Breac
 def torque_breach(limit: str, needed_nm: float, rated_nm: float, how: str = "") -> list[Breach]:
     if needed_nm <= rated_nm:
         return []
-    reason = f"it carries {torque_text(rated_nm)}{how}, and {torque_text(needed_nm)} is needed"
+    reason = (
+        f"it carries {torque_in_both(rated_nm)}{how}, and {torque_in_both(needed_nm)} is needed"
+    )
     return [Breach(limit, reason, needed_nm / rated_nm)]
 
 

@@ -5,9 +5,9 @@ import math
 from torquepass.catalog import Device
 from torquepass.selection import limits
 from torquepass.selection.duty import Duty
-from torquepass.selection.limits import length_text, torque_text
+from torquepass.selection.limits import length_text
 from torquepass.selection.outcome import Breach, Candidate, LeftOut, Miss, Outcome
-from torquepass.units import Dimension, format_both
+from torquepass.units import Dimension, format_both, torque_in_both
 
 # 50,000 psi, which W-300-2 recommends for the hub under a shrink disc.
 SHRINK_DISC_HUB_YIELD_MPA = 344.7
@@ -43,9 +43,9 @@ def judge(device: Device, duty: Duty) -> Outcome | None:
     if breaches:
         return Miss(device, tuple(breaches))
     min_hub_od_mm, hub_working = hub
-    rating = f"Rated: {torque_text(one_nm)}"
+    rating = f"Rated: {torque_in_both(one_nm)}"
     if units > 1:
-        rating += f" × {share:g} for {fitted} = {torque_text(rated_nm)}"
+        rating += f" × {share:g} for {fitted} = {torque_in_both(rated_nm)}"
     elif shafts[0] < shafts[1]:
         rating += f" on this shaft, in the range {shafts[0]:g} to {shafts[1]:g} mm"
     shared_screws = device.number("series_2") is not None
@@ -74,12 +74,14 @@ def _demand(duty: Duty) -> list[str]:
     lines = [limits.running_torque(duty)]
     if (highest_nm := _highest_nm(duty)) > duty.torque_nm:
         cause = "the peak" if highest_nm == duty.peak_nm else f"× {duty.service_factor:g}"
-        lines.append(f"Highest torque, {cause}: {torque_text(highest_nm)}")
+        lines.append(f"Highest torque, {cause}: {torque_in_both(highest_nm)}")
     else:
         lines.append("This is taken as the highest torque: the rating has no reserve for shocks.")
     if duty.axial_n:
         force = format_both(duty.axial_n, Dimension.FORCE)
-        lines.append(f"With {force} axial, √(T² + (F × d / 2)²) = {torque_text(required_nm(duty))}")
+        lines.append(
+            f"With {force} axial, √(T² + (F × d / 2)²) = {torque_in_both(required_nm(duty))}"
+        )
     if duty.temperature_degc is not None:
         lines.append("The catalog has no temperature limit for it: ask the maker.")
     return lines

@@ -4,7 +4,8 @@ Whatever the file marks is followed. What could mean two things is refused, with
 that settles it.
 """
 
+from torquepass.sheets.headings import Columns, by_spelling, letters
 from torquepass.sheets.row import Notation, Row
-from torquepass.sheets.table import Columns, Hints, Table, read_table
+from torquepass.sheets.table import Hints, Table, read_table
 
-__all__ = ["Columns", "Hints", "Notation", "Row", "Table", "read_table"]
+__all__ = ["Columns", "Hints", "Notation", "Row", "Table", "by_spelling", "letters", "read_table"]

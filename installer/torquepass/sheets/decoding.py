@@ -14,6 +14,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+# Judging the code page of a larger file would take seconds.
+_LARGEST_ASSUMED = 3_000_000
 _EXAMPLES = "cp1252 (Western), cp1250 (Central European), cp1251 (Cyrillic), cp850, gbk or cp932"
 
 # What other code pages, and UTF-8, look like when they are read as Windows-1252.
@@ -31,16 +33,16 @@ def decode(path: Path, content: bytes, encoding: str | None) -> tuple[str, str]:
             return content.decode(known).removeprefix("\ufeff"), ""
         except LookupError as error:
             raise BadInput(f"there is no encoding {known[:40]!r}; try {_EXAMPLES}") from error
-        except UnicodeError as error:
+        except ValueError as error:
             raise BadFile(path, None, f"is not {known} text; save it as CSV UTF-8") from error
     try:
         return content.decode("utf-8"), ""
     except UnicodeDecodeError as error:
         text = content.decode("cp1252", "replace")
-        if _NOT_WESTERN.search(text):
+        if len(content) > _LARGEST_ASSUMED or _NOT_WESTERN.search(text):
             raise BadFile(
                 path,
-                len(content[: error.start + 1].splitlines()),
+                max(content.count(end, 0, error.start) for end in b"\r\n") + 1,
                 "is not UTF-8, and does not name its code page; save it as xlsx or CSV UTF-8, "
                 f"or give --encoding, such as {_EXAMPLES}",
             ) from error

@@ -4,12 +4,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
+CELL_LIMIT = 4000
+
 
 @dataclass(frozen=True, slots=True)
 class Unusable:
     """A cell with no value to read. That matters only if its column is asked for."""
 
     reason: str
+
+
+class Month(date):
+    """The first of a month, in a cell that shows no day."""
 
 
 Cell = str | float | date | Unusable

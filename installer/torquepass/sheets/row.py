@@ -4,15 +4,15 @@ import re
 import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal
 
 from torquepass import text as texts
 from torquepass.errors import BadInput
 from torquepass.numerals import format_number, parse_number, plain_characters
-from torquepass.sheets.dates import DateOrder, parse_date
-from torquepass.sheets.grid import Cell, Unusable
+from torquepass.sheets.dates import DateOrder, last_day_of, parse_date, separator_of
+from torquepass.sheets.grid import CELL_LIMIT, Cell, Month, Unusable
 from torquepass.units import Dimension, parse_unit, to_metric
 
 DecimalMark = Literal["point", "comma"]
@@ -24,6 +24,8 @@ _EXPONENT = re.compile(r"[-+]?\d+([.,]\d+)?[eE][-+]?\d{1,3}")
 _ROUNDED_CODE = re.compile(r"\d([.,]\d+)?E\+\d\d")
 _TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _AMOUNT = re.compile(r"([-+]?[\d .,'/^-]*\d\.?(?:[eE][-+]?\d+)?)\s*(.*)")
+_RANGE_MARK = re.compile(r"(?<=.) ?(?:-|to|bis|à|a|tot|÷|\.{2,3}|~|—) ?(?=\d)", re.IGNORECASE)
+_SECOND_RANGE = re.compile(r"(?<=[^\W\d])\.? ?(\(\d[^()]*\)|/ ?\d.*)$")
 _LARGEST = 1e12
 
 
@@ -33,6 +35,9 @@ class Notation:
 
     decimal: DecimalMark | None = None
     dates: DateOrder | None = None
+    """As the user gave it. It holds for every date."""
+    settled: Mapping[str, DateOrder] = field(default_factory=dict)
+    """The order that the file's own dates prove, by their separator."""
     point_may_group: bool = False
     """`1.250` could be a thousand and more."""
 
@@ -47,6 +52,11 @@ class Row:
     """None for what a person has just typed."""
     units: Mapping[str, str] = field(default_factory=dict)
     """The unit that a column's heading gives, by column."""
+
+    @property
+    def typed(self) -> bool:
+        """A person has just typed it, and it is not from a file."""
+        return self.notation is None
 
     def filled(self, column: str) -> bool:
         return self._cell(column) != ""
@@ -96,26 +106,53 @@ class Row:
             units = sorted({parse_unit(text, dimension) for text in spelled})
             if not units:
                 example = f"{format_number(number, 9)} {dimension}"
-                where = f"fill in the column {unit_column}, or " * bool(unit_column)
-                where = where if self.notation else ""
+                has_column = self.notation and unit_column in self.cells
+                where = f"fill in the column {unit_column}, or " if has_column else ""
                 raise BadInput(f"has no unit; {where}write it like {example}")
             if len(units) > 1:
                 raise BadInput(f"is given in both {' and '.join(units)}; keep the right unit")
             return to_metric(number, units[0])
 
+    def span(self, column: str, dimension: Dimension, unit_column: str = "") -> tuple[float, float]:
+        """The two ends of `40-200 Nm` or `7,5 bis 50`. The unit is found as for `quantity`.
+
+        Of `40-200 Nm (30-150 ft-lb)`, which is one range in two units, the first is read.
+        """
+        text = self.name(column)
+        ends = _RANGE_MARK.split(_SECOND_RANGE.sub("", plain_characters(text)))
+        amounts = [found for end in ends if (found := _AMOUNT.fullmatch(end))]
+        if len(ends) != 2 or len(amounts) != 2:
+            raise BadInput(f"{column}: {text!r} is not a range; write it like 40-200 {dimension}")
+        low, high = amounts
+        low_text = low[0] if low[2] else f"{low[0]} {high[2]}"
+        return (
+            self.with_cell(column, low_text).quantity(column, dimension, unit_column),
+            self.with_cell(column, high[0]).quantity(column, dimension, unit_column),
+        )
+
+    def with_cell(self, column: str, cell: Cell) -> "Row":
+        return replace(self, cells={**self.cells, column: cell})
+
     def day(self, column: str) -> date:
+        """A month with no day gives its last day."""
         with self.blaming(column):
             value = self._required(column)
+            if isinstance(value, Month):
+                return last_day_of(value)
+            if isinstance(value, float) and value < 10_000:
+                raise BadInput(f"{value:g} is a number; write the date like 2027-03-31")
             if self.notation is None:
                 return parse_date(_as_text(value), None, "type one of those")
             if re.fullmatch(r"\d{5}(\.\d+)?", _as_text(value)):
                 # Workbooks count days from 1900 or from 1904.
                 raise BadInput(f"{_as_text(value)} is a count of days; format the column as dates")
-            way_out = "give --dates dmy or --dates mdy"
-            return parse_date(_as_text(value), self.notation.dates, way_out)
+            text = _as_text(value)
+            order = self.notation.dates or self.notation.settled.get(separator_of(text))
+            return parse_date(text, order, "give --dates dmy or --dates mdy")
 
     @contextmanager
     def blaming(self, column: str) -> Iterator[None]:
+        """Puts the column's name before any error in the block."""
         try:
             yield
         except BadInput as error:
@@ -134,9 +171,7 @@ class Row:
 
     def _required(self, column: str) -> str | float | date:
         if not self.filled(column):
-            raise BadInput(
-                "is empty; fill it in" + (", or delete the row" if self.notation else "")
-            )
+            raise BadInput(f"is empty; fill it in{'' if self.typed else ', or delete the row'}")
         return self._value(column)
 
     def _number_and_unit(self, column: str) -> tuple[float, str]:
@@ -173,6 +208,8 @@ def tidy(cell: Cell) -> Cell:
     """Text on one line, without padding or what cannot be seen."""
     if not isinstance(cell, str):
         return cell
+    if len(cell) > CELL_LIMIT:
+        return Unusable(f"longer than {CELL_LIMIT} characters; shorten it")
     text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", cell)).split())
     return kept[1] if (kept := _KEPT_AS_TEXT.fullmatch(text)) else text
 

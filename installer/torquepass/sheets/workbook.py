@@ -3,42 +3,26 @@
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import openpyxl
 from openpyxl.utils.escape import unescape
 
-from torquepass.errors import BadFile, BadInput
-from torquepass.files import SIZE_LIMIT
-from torquepass.sheets.grid import Cell, Grid, Line, Unusable
+from torquepass.errors import BadInput
+from torquepass.sheets.archive import checked_archive, damaged, too_large
+from torquepass.sheets.grid import CELL_LIMIT, Cell, Grid, Line, Month, Unusable
 
-_LAST_ROW = 1_048_576
+# openpyxl fills in every empty row and cell before one that is used, however far away that is.
+_MOST_PLACES = 1_500_000
 
 
 def workbook_grids(path: Path, content: bytes) -> list[Grid]:
     with _reading(path):
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            # zipfile unpacks no more than a member declares, so the sum can be trusted.
-            unpacked = sum(member.file_size for member in archive.infolist())
-        if unpacked > SIZE_LIMIT:
-            problem = f"unpacks to more than {SIZE_LIMIT // 1_000_000} MB; save the table by itself"
-            raise BadFile(path, None, problem)
-        # openpyxl gives either a formula or its stored result, and a missing result as empty.
-        results, formulas = (
-            openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
-            for data_only in (True, False)
-        )
-        return [
-            Grid(_lines(path, sheet, formulas[sheet.title]), sheet=sheet.title)
-            for sheet in results.worksheets
-            if sheet.sheet_state == "visible"
-        ]
+        return _Workbook(path, content).grids()
 
 
 @contextmanager
@@ -50,22 +34,48 @@ def _reading(path: Path) -> Iterator[None]:
     except BadInput:
         raise
     except Exception as error:  # A damaged workbook fails in zipfile, zlib, XML or openpyxl.
-        problem = "is damaged or is no xlsx workbook; save it again as xlsx or CSV"
-        raise BadFile(path, None, problem) from error
+        raise damaged(path) from error
 
 
-def _lines(path: Path, results: Any, formulas: Any) -> Iterator[Line]:
+class _Workbook:
+    def __init__(self, path: Path, content: bytes) -> None:
+        self._path, self._places_left = path, _MOST_PLACES
+        archive = checked_archive(path, content)
+        # openpyxl gives either a formula or its stored result, and a missing result as empty.
+        self._results = _load(archive.content, data_only=True)
+        self._formulas = _load(archive.content, data_only=False) if archive.has_formulas else None
+
+    def grids(self) -> list[Grid]:
+        sheets = (sheet for sheet in self._results.worksheets if sheet.sheet_state == "visible")
+        return [Grid(self._guarded(self._lines(sheet)), sheet=sheet.title) for sheet in sheets]
+
+    def _lines(self, sheet: Any) -> Iterator[Line]:
+        formula_rows = _rows(self._formulas[sheet.title]) if self._formulas else None
+        for number, results in enumerate(_rows(sheet), 1):
+            formulas = next(formula_rows) if formula_rows else results
+            self._places_left -= 1 + len(results)
+            if self._places_left < 0:
+                raise too_large(self._path, "has cells far outside its table")
+            if results:
+                yield Line(number, list(map(_cell, results, formulas)))
+
+    def _guarded(self, lines: Iterator[Line]) -> Iterator[Line]:
+        while True:
+            with _reading(self._path):
+                line = next(lines, None)
+            if line is None:
+                return
+            yield line
+
+
+def _load(content: bytes, *, data_only: bool) -> Any:
+    return openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
+
+
+def _rows(sheet: Any) -> Iterator[Any]:
     # Some programs declare a size that leaves rows out.
-    results.reset_dimensions()
-    formulas.reset_dimensions()
-    rows = enumerate(islice(zip(results.rows, formulas.rows, strict=True), _LAST_ROW), 1)
-    lines = (Line(number, list(map(_cell, *pair))) for number, pair in rows if pair[0])
-    while True:
-        with _reading(path):
-            line = next(lines, None)
-        if line is None:
-            return
-        yield line
+    sheet.reset_dimensions()
+    yield from sheet.rows
 
 
 def _cell(result: Any, formula: Any) -> Cell:
@@ -75,10 +85,14 @@ def _cell(result: Any, formula: Any) -> Cell:
             return Unusable("a formula with no stored result; open the file and save it again")
         return ""
     if isinstance(value, str):
-        return unescape(value)
+        return unescape(value[: CELL_LIMIT + 1])
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, date):
+        # A spreadsheet stores a typed 03/2027 as 1 March, and shows it without the day.
+        shown = re.sub(r'\[[^]]*\]|"[^"]*"', "", result.number_format).casefold()
+        if value.day == 1 and "y" in shown and "d" not in shown:
+            return Month(value.year, value.month, 1)
         return value.date() if isinstance(value, datetime) else value
     if not isinstance(value, int | float):
         return Unusable("a time of day; format the column as text and type it again")

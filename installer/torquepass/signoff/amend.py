@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from torquepass.log.chain import utc_now
-from torquepass.log.claims import Claim
+from torquepass.log.claims import claim
 from torquepass.log.derive import Change, extend
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
@@ -17,7 +17,7 @@ def amend(
     """Stores all or none of `events(history, now)`. Returns the job before and after."""
     with Log(log_path) as log:
         job_id = log.find(job).job
-        with Claim(log_path, job_id), log.writing():
+        with claim(log_path, job_id), log.writing():
             history, now = log.history(job_id), utc_now()
             before = after = history[-1].job
             for event in events(history, now):

@@ -13,12 +13,12 @@ from cryptography.exceptions import InvalidTag
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from cryptography.hazmat.primitives.kdf.scrypt import Scrypt
-from filelock import FileLock
 from msgspec import Meta, json
 
 from torquepass import paths
-from torquepass.errors import BadFile, BadInput
+from torquepass.errors import BadInput
 from torquepass.files import read_json, replacing
+from torquepass.lock import locked
 from torquepass.signoff.trust import Signer, person, trust
 from torquepass.text import field
 
@@ -74,16 +74,12 @@ def new_key(name: str, passphrase: str, repeated: str) -> Key:
     if passphrase != repeated:
         raise BadInput("the two passphrases differ; type them again")
     key = _seal(name, Ed25519PrivateKey.generate(), passphrase)
-    try:
-        _folder().mkdir(parents=True, exist_ok=True)
-        with FileLock(_folder() / ".lock"), replacing(_path(key)) as draft:
-            unused_name(name)
-            draft.touch(mode=0o600)
-            draft.write_bytes(json.format(json.encode(key)) + b"\n")
-            # Before the key lands, so that a failure never leaves one that is not trusted.
-            trust(key)
-    except OSError as error:
-        raise BadFile(_folder(), None, f"cannot be written ({error.strerror})") from error
+    with locked(_folder() / "keys"), replacing(_path(key)) as draft:
+        unused_name(name)
+        draft.touch(mode=0o600)
+        draft.write_bytes(json.format(json.encode(key)) + b"\n")
+        # Before the key is in place, so that a failure never leaves one that is not trusted.
+        trust(key)
     return key
 
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 import msgspec
 from msgspec import Struct
 
-from torquepass.log.chain import Entry
+from torquepass.log.chain import StoredEvent
 from torquepass.log.derive import Change
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
@@ -46,7 +46,10 @@ def message(job_id: str, last_hash: str, time: str, signed: Signed) -> bytes:
     """What is signed. Released signatures depend on every byte of it."""
     accepted = ",".join(map(str, signed.accepted))
     lines = (job_id, last_hash, time, signed.decision, signed.supervisor, accepted, signed.comment)
-    return "\n".join(("torquepass sign-off 1", *lines)).encode()
+    if not (signed.faults or signed.settles):
+        return "\n".join(("torquepass sign-off 1", *lines)).encode()
+    added = (",".join(signed.faults), ",".join(signed.settles))
+    return "\n".join(("torquepass sign-off 2", *added, *lines)).encode()
 
 
 def signatures(history: Iterable[Change]) -> list[Signature]:
@@ -54,8 +57,8 @@ def signatures(history: Iterable[Change]) -> list[Signature]:
     found, last_hash = [], ""
     for change in history:
         if isinstance(change.event, Signed):
-            found.append(_check(change.entry, change.event, last_hash))
-        last_hash = change.entry.hash
+            found.append(_check(change.stored, change.event, last_hash))
+        last_hash = change.stored.hash
     return found
 
 
@@ -67,10 +70,10 @@ def standing(log: Log, row: JobRow) -> str:
         "SELECT job, seq, time, kind, data, hash FROM events "
         "WHERE job = ?1 AND seq IN (?2 - 1, ?2) ORDER BY seq"
     )
-    entries = [Entry._make(cells) for cells in log.rows(query, (row.job, row.events))]
+    events = [StoredEvent._make(cells) for cells in log.rows(query, (row.job, row.events))]
     with suppress(msgspec.DecodeError):
-        if len(entries) == 2 and isinstance(event := entries[1].event(), Signed):
-            return _check(entries[1], event, entries[0].hash).standing
+        if len(events) == 2 and isinstance(event := events[1].event(), Signed):
+            return _check(events[1], event, events[0].hash).standing
     return "invalid signature"
 
 
@@ -86,22 +89,12 @@ def untrusted_jobs(log: Log) -> Iterator[str]:
             yield from msgspec.json.decode(job_ids, type=list[str])
 
 
-def _check(entry: Entry, signed: Signed, last_hash: str) -> Signature:
-    # Imported here, so that a log with no signatures never waits for it.
-    from cryptography.exceptions import InvalidSignature
-    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
-
-    try:
-        Ed25519PublicKey.from_public_bytes(bytes.fromhex(signed.public_key)).verify(
-            bytes.fromhex(signed.signature), message(entry.job, last_hash, entry.time, signed)
-        )
-        valid = True
-    except (InvalidSignature, ValueError):
-        valid = False
+def _check(stored: StoredEvent, signed: Signed, last_hash: str) -> Signature:
     signer = Signer(name=signed.supervisor, public_key=signed.public_key)
+    valid = signer.has_signed(message(stored.job, last_hash, stored.time, signed), signed.signature)
     return Signature(
-        seq=entry.seq,
-        time=entry.time,
+        seq=stored.seq,
+        time=stored.time,
         signed=signed,
         signed_hash=last_hash,
         signer=signer,

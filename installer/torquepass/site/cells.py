@@ -22,7 +22,9 @@ from torquepass.units import UNITS, Dimension
 _SCREW_COLUMNS = ("count", "thread", "torque", "unit", "tool", "drive")
 _OTHER_COLUMNS = ("designation", "procedure", "source", "note")
 _ALIASES = {"notes": "note", "units": "unit", "torque_unit": "unit"}
-_PROSE = re.compile(r"^\s*(#|(title|source|text|warning|advice|ask|error)\s*=).*", re.MULTILINE)
+_PROSE = re.compile(
+    r"^\s*(#|(title|source|text|warning|advice|ask|error|caution)\s*=).*", re.MULTILINE
+)
 _SUFFIXES = {unit: suffix for suffix, unit in COLUMN_UNITS.items()}
 
 
@@ -54,7 +56,7 @@ def catalog_cells(row: Row) -> dict[str, str]:
     cells = {"designation": row.name("designation")}
     procedure = row.name("procedure").removesuffix(".toml")
     with row.blaming("procedure"):
-        cells["procedure"] = procedure_name(procedure)
+        cells["procedure"] = procedure_name(procedure, procedure_paths())
     filled = [column for column in row.cells if row.filled(column)]
     parts = [column.rpartition(".") for column in filled]
     prefixes = [group + dot for group, dot, name in parts if name in _SCREW_COLUMNS]

@@ -23,6 +23,7 @@ from torquepass.catalog.threads import implausibility
 from torquepass.errors import BadFile, BadInput
 from torquepass.files import replacing
 from torquepass.lock import locked
+from torquepass.plan.procedure import procedure_paths
 from torquepass.sheets import Row, Table
 from torquepass.site.cells import catalog_cells
 from torquepass.site.trial import try_plans
@@ -31,23 +32,23 @@ _Cells = dict[str, str]
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class ImportedDevice:
     device: Device
     action: Literal["added", "replaced", "unchanged"]
 
 
-def add_devices(table: Table, *, replace: bool, unusual: bool) -> list[Outcome]:
+def add_devices(table: Table, *, replace: bool, unusual: bool) -> list[ImportedDevice]:
     """`replace` lets a row take another's place; `unusual` insists on implausible torques."""
     path = paths.home() / "catalogs" / "devices.csv"
     with locked(path):
-        intake = _Intake(path, replace, unusual)
-        outcomes = table.read(intake.take)
+        importer = _Importer(path, replace, unusual)
+        outcomes = table.read(importer.take)
         if any(outcome.action != "unchanged" for outcome in outcomes):
-            _write(path, list(intake.stored.values()))
+            _write(path, list(importer.stored.values()))
     return outcomes
 
 
-class _Intake:
+class _Importer:
     def __init__(self, path: Path, replace: bool, unusual: bool) -> None:
         self._path, self._replace, self._unusual = path, replace, unusual
         self._ours = _by_identity(read_families(paths.shipped("catalogs")))
@@ -57,7 +58,7 @@ class _Intake:
         rows = read_rows(path) if path.exists() else ()
         self.stored = {identity(cells["designation"]): cells for _, cells in rows}
 
-    def take(self, row: Row) -> Outcome:
+    def take(self, row: Row) -> ImportedDevice:
         cells = catalog_cells(row)
         key = self._key(cells["designation"], row.number)
         doubts = _doubts(self._device(cells))
@@ -67,18 +68,18 @@ class _Intake:
             cells["excused"] = f"{cells.get('excused', '')} plausible".strip()
         device = self._device(cells)
         if cells == self.stored.get(key):
-            return Outcome(device, "unchanged")
+            return ImportedDevice(device, "unchanged")
         if doubts and not self._unusual:
             raise BadInput(
                 f"{doubts[0]}; check figure and unit, and give --unusual if the source says so"
             )
         if old := self._known.get(key):
             self._check_replacement(old)
-        if findings := [finding for finding in check([device]) if not finding.excused]:
-            raise BadInput(findings[0].message)
-        try_plans(self._catalog, device)
+        if problems := [problem for problem in check([device]) if not problem.excused]:
+            raise BadInput(problems[0].message)
+        try_plans(self._catalog, device, procedure_paths())
         self.stored[key] = cells
-        return Outcome(device, "replaced" if old else "added")
+        return ImportedDevice(device, "replaced" if old else "added")
 
     def _key(self, designation: str, number: int) -> str:
         key = identity(designation)
@@ -101,7 +102,7 @@ class _Intake:
         try:
             return read_site_row(cells, self._path, 0)
         except BadFile as error:
-            raise BadInput(str(error.__cause__)) from error
+            raise BadInput(error.problem) from error
 
     def _check_replacement(self, old: Device) -> None:
         if old.site and old.path != self._path:

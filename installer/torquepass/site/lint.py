@@ -1,70 +1,84 @@
 """The mistakes in a procedure file that show without any device."""
 
-import ast
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from pathlib import Path
 
-from torquepass.errors import BadFile, BadInput
+from torquepass.errors import BadFile
+from torquepass.files import toml_line
 from torquepass.plan import procedure as file
+from torquepass.plan.expressions import parse
 from torquepass.plan.passes import window_nm
-from torquepass.plan.procedure import FormatError, Procedure
-from torquepass.plan.scope import Scope, UnknownName
+from torquepass.plan.procedure import FormatError, MissingFigure, Procedure
+from torquepass.plan.scope import Scope
 from torquepass.settings import Tolerances
 
-_EXPRESSIONS = ("when", "min", "max", "share", "fits", "value", "that")
+_EXPRESSIONS = ("when", "min", "max", "budget_max", "like", "share", "fits", "value", "that")
 
 
-def lint(procedure: Procedure) -> None:
+def lint(procedure: Procedure, known: Mapping[str, Path]) -> None:
     """Raises `BadFile` at the first mistake."""
     content = procedure.content
     if not (content.install or content.removal):
         raise BadFile(procedure.path, None, "has no steps; add [[install]] or [[removal]]")
     for section in ("options", "figures", "require", "install", "removal"):
-        for index, entry in enumerate(getattr(content, section)):
+        for index, written in enumerate(getattr(content, section)):
             for key in _EXPRESSIONS:
                 with procedure.at(section, index, key):
-                    _parse(getattr(entry, key, None))
-    _lint_steps(procedure, "install", content.install)
-    _lint_steps(procedure, "removal", content.removal)
+                    expression = getattr(written, key, None)
+                    if expression and isinstance(expression, str):
+                        parse(expression)
+    _lint_steps(procedure, "install", content.install, known)
+    _lint_steps(procedure, "removal", content.removal, known)
 
 
-def _parse(expression: object) -> None:
-    if expression and isinstance(expression, str):
-        try:
-            ast.parse(expression.strip(), mode="eval")
-        except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
-            raise FormatError(f"{expression[:60]!r} is not an expression") from error
+def lockout_faults(procedure: Procedure) -> Iterator[str]:
+    """Each list of steps starts with its lock-out."""
+    for section in ("install", "removal"):
+        first = next(iter(procedure.content.steps(section)), None)
+        if first and not (isinstance(first, file.WrittenConfirm) and first.lockout):
+            problem = (
+                f"the first {section} step is no lock-out, so torquepass puts its own first; "
+                "start with a confirm step that has lockout = true"
+            )
+            yield str(BadFile(procedure.path, toml_line(procedure.path, section, 0), problem))
 
 
-def _lint_steps(procedure: Procedure, work: str, entries: Sequence[file.Entry]) -> None:
+def _lint_steps(
+    procedure: Procedure, work: str, steps: Sequence[file.WrittenStep], known: Mapping[str, Path]
+) -> None:
     branches = {""}
+    ids = {""}
     unfinished: dict[str, int] = {}
-    for index, entry in enumerate(entries):
+    for index, written in enumerate(steps):
         with procedure.at(work, index):
-            if entry.after_no not in branches:
-                raise FormatError(f"no earlier step has the branch {entry.after_no!r}")
-            if isinstance(entry, file.ConfirmEntry):
-                branches.add(entry.branch)
-            elif isinstance(entry, file.IncludeEntry) and entry.procedure:
-                # The included passes may finish a group.
-                unfinished.clear()
-                try:
-                    file.procedure_name(entry.procedure)
-                except BadInput as error:
-                    raise FormatError(str(error)) from error
-            elif isinstance(entry, file.TightenEntry):
-                # An unnamed group may be any of the named ones.
-                unfinished = {g: n for g, n in unfinished.items() if "" != g != entry.screws != ""}
-                if _stops_short(entry):
-                    unfinished[entry.screws] = index
+            if written.after_no not in branches:
+                raise FormatError(f"no earlier step has the branch {written.after_no!r}")
+            if isinstance(written, file.WrittenQuestion) and written.redo not in ids:
+                raise FormatError(f"no earlier step has the id {written.redo!r}")
+            ids.add(written.id)
+            match written:
+                case file.WrittenConfirm(lockout=True) if index:
+                    raise FormatError("the lock-out comes after another step; put it first")
+                case file.WrittenConfirm():
+                    branches.add(written.branch)
+                case file.WrittenInclude() if written.procedure:
+                    unfinished.clear()  # The included passes may finish a group.
+                    file.procedure_name(written.procedure, known)
+                case file.WrittenTighten():
+                    # A group with no name may be any of the named ones.
+                    group = written.screws
+                    unfinished = {g: n for g, n in unfinished.items() if g and group and g != group}
+                    if _stops_short(written):
+                        unfinished[group] = index
     for index in unfinished.values():
         with procedure.at(work, index):
             raise FormatError("the last pass stops short of M_A; end with share = 1")
 
 
-def _stops_short(entry: file.TightenEntry) -> bool:
-    with suppress(UnknownName):
-        share = Scope({}, {}).number(entry.share)
+def _stops_short(written: file.WrittenTighten) -> bool:
+    with suppress(MissingFigure):
+        share = Scope({}, {}).number(written.share)
         window_nm(1, share, Tolerances())
         return share < 1
     return False

@@ -1,12 +1,9 @@
 """Checks a site's procedure file and installs it."""
 
-import os
 import re
-import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Literal
 
 from torquepass import paths
@@ -15,9 +12,9 @@ from torquepass.errors import BadFile, BadInput
 from torquepass.files import read_text, read_toml, replacing
 from torquepass.lock import locked
 from torquepass.plan.procedure import (
-    IncludeEntry,
     Procedure,
     ProcedureFile,
+    WrittenInclude,
     load_procedure,
     procedure_name,
     procedure_paths,
@@ -32,22 +29,23 @@ def add_procedure(
 ) -> tuple[str, Literal["added", "replaced", "unchanged"]]:
     """The procedure's name, and what became of it."""
     procedure = Procedure(source, True, read_toml(source, ProcedureFile))
-    lint(procedure)
+    lint(procedure, procedure_paths())
     name = "-".join(re.findall(r"[^\W_]+", field("the file's name", source.stem).casefold()))
     if not name:
         raise BadFile(source, None, "gives the procedure no name; rename the file")
     folder = paths.home() / "procedures"
     with locked(folder):
+        known = procedure_paths()
         with suppress(BadInput):
-            name = procedure_name(name)
-        old, text = procedure_paths().get(name), read_text(source)
+            name = procedure_name(name, known)
+        old, text = known.get(name), read_text(source)
         if old and _content(old) == procedure.content:
             return name, "unchanged"
         if old and not replace:
-            whose = "this site" if old.parent == folder else "torquepass"
+            whose = "torquepass" if old.parent == paths.shipped("procedures") else "this site"
             problem = f"{whose} already has a procedure {name}; rename the file, or give --replace"
             raise BadFile(source, None, problem)
-        _try_on_its_devices(source, name, text)
+        _try_on_its_devices(name, known | {name: source})
         with replacing(folder / f"{name}.toml") as draft:
             draft.write_text(text, encoding="utf-8")
     return name, "replaced" if old else "added"
@@ -60,42 +58,22 @@ def _content(path: Path) -> ProcedureFile | None:
         return None
 
 
-def _try_on_its_devices(source: Path, name: str, text: str) -> None:
+def _try_on_its_devices(name: str, known: Mapping[str, Path]) -> None:
     catalog = load_catalog()
-    with _rehearsal(name, text) as stand_in:
-        affected = {used for used in {d.procedure for d in catalog.devices} if _uses(used, name)}
-        for device in (device for device in catalog.devices if device.procedure in affected):
-            try:
-                try_plans(catalog, device)
-            except BadInput as error:
-                problem = str(error).replace(str(stand_in), source.name)
-                raise BadFile(source, None, f"fails for {device.designation}: {problem}") from error
-
-
-def _uses(outer: str, name: str, seen: tuple[str, ...] = ()) -> bool:
-    with suppress(BadInput):
-        if procedure_name(outer) == name:
-            return True
-        content = load_procedure(outer).content
-        entries = (*content.install, *content.removal)
-        included = {entry.procedure for entry in entries if isinstance(entry, IncludeEntry)}
-        return any(_uses(inner, name, (*seen, outer)) for inner in included - {"", *seen})
-    return False
-
-
-@contextmanager
-def _rehearsal(name: str, text: str) -> Iterator[Path]:
-    """Moves this process to a scratch home, so that no job meets a procedure that may yet fail."""
-    real, setting = paths.home() / "procedures", os.environ.get("TORQUEPASS_HOME", "")
-    with TemporaryDirectory() as scratch:
-        folder = Path(scratch, "procedures")
-        folder.mkdir()
-        for path in real.glob("*.toml"):
-            shutil.copyfile(path, folder / path.name)
-        stand_in = folder / f"{name}.toml"
-        stand_in.write_text(text, encoding="utf-8")
-        os.environ["TORQUEPASS_HOME"] = scratch
+    affected = {used for used in {d.procedure for d in catalog.devices} if _uses(used, name, known)}
+    for device in (device for device in catalog.devices if device.procedure in affected):
         try:
-            yield stand_in
-        finally:
-            os.environ["TORQUEPASS_HOME"] = setting
+            try_plans(catalog, device, known)
+        except BadInput as error:
+            raise BadFile(known[name], None, f"fails for {device.designation}: {error}") from error
+
+
+def _uses(outer: str, name: str, known: Mapping[str, Path], seen: tuple[str, ...] = ()) -> bool:
+    with suppress(BadInput):
+        if procedure_name(outer, known) == name:
+            return True
+        content = load_procedure(outer, known).content
+        steps = (*content.install, *content.removal)
+        included = {step.procedure for step in steps if isinstance(step, WrittenInclude)}
+        return any(_uses(inner, name, known, (*seen, outer)) for inner in included - {"", *seen})
+    return False

@@ -21,10 +21,10 @@ from torquepass.training.bench import Bench, Stroke
 from torquepass.training.debrief import Debrief, debrief
 from torquepass.training.drills import Drill
 from torquepass.wrenches.setup import Setup
-from torquepass_drivers import Connection, TorqueUnit
+from torquepass_drivers import TorqueUnit
 from torquepass_drivers.simulator import SimulatedWrench
 
-_PATIENCE_S = 10
+_WAIT_S = 10
 _POLL_S = 0.001
 
 
@@ -50,9 +50,7 @@ class Attempt:
         self._debrief: Debrief | None = None
         asset = f"Drill {drill.name}"
         started = Started(plan=plan, asset=asset, technician=sitting.trainee, training=True)
-        connection = Connection(protocol="tohnichi", port="simulator")
-        setup = Setup(connection=connection, opener=self._wrench.open, min_gap_s=0)
-        self.runner = Runner.start(log_path, started, setup)
+        self.runner = Runner.start(log_path, started, Setup.simulated(self._wrench.open))
         self._wait(_linked)
 
     @property
@@ -61,7 +59,7 @@ class Attempt:
 
     @property
     def pulling(self) -> bool:
-        return self.bench.seeming_nm is not None
+        return self.bench.shown_nm is not None
 
     def start_or_stop(self, unit: TorqueUnit) -> None:
         if self.pulling:
@@ -131,7 +129,7 @@ class Attempt:
                 self.bench.judged(view.job.state, view.last.verdict)
 
     def _wait(self, until: Callable[[View], bool]) -> View:
-        deadline = time.monotonic() + _PATIENCE_S
+        deadline = time.monotonic() + _WAIT_S
         while not (until(view := self.runner.view()) or _stalled(view)):
             if time.monotonic() > deadline:
                 break

@@ -20,7 +20,9 @@ from torquepass_drivers import TorqueUnit
 _OTHER_UNIT = {TorqueUnit.NM: TorqueUnit.LBF_FT, TorqueUnit.LBF_FT: TorqueUnit.NM}
 _STRONGEST_PULL = 1.15
 """Times the torque that ruins the screw."""
-_BACKED_OFF_TO = 0.8
+_BACKED_OFF_TO = 0.5
+_TOO_FAR_DEG = 135
+_MOST_DEG_A_TICK = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,20 +38,21 @@ class Stroke:
 @dataclass(frozen=True, slots=True)
 class _Pull:
     step: PullStep
+    screw: int
     misreading: float
     """The true torque over what the wrench's number seems to say."""
-    seeming_nm: float = 0.0
+    shown_nm: float = 0.0
 
     @property
     def torque_nm(self) -> float:
-        return self.seeming_nm * self.misreading
+        return self.shown_nm * self.misreading
 
 
 class Bench:
     def __init__(self, drill: Drill, plan: Plan, seed: int, unit: TorqueUnit) -> None:
         """`unit` is the one that targets are shown in."""
         self.drill, self.plan, self.seed = drill, plan, seed
-        self.rings = rings_of(plan, seed)
+        self.rings = rings_of(plan, seed, drill.seating_deg)
         self.unit = _OTHER_UNIT[unit] if drill.wrong_unit else unit
         self.plugged_in = True
         self.mistakes: list[tuple[Mistake, int | None]] = []
@@ -61,9 +64,21 @@ class Bench:
         self._backed_off: int | None = None
 
     @property
-    def seeming_nm(self) -> float | None:
+    def shown_nm(self) -> float | None:
         """In mid-pull: the wrench's number, taken to be in the target's unit."""
-        return self._pull.seeming_nm if self._pull else None
+        return self._pull.shown_nm if self._pull else None
+
+    @property
+    def turn_deg(self) -> float:
+        """How far the pull under way has turned its screw."""
+        return self._turn(self._pull) if self._pull else 0
+
+    def _turn(self, pull: _Pull) -> float:
+        ring, torque = (
+            self.rings[pull.step.screws],
+            pull.torque_nm / (self._full_nm(pull.step) or 1),
+        )
+        return ring.turn_to(pull.screw, max(torque, ring.held(pull.screw)))
 
     def screw(self, state: State) -> int | None:
         """The screw that the wrench is on, during a step that is about screws."""
@@ -73,7 +88,7 @@ class Bench:
         """What someone at the joint would see, and the job screen cannot know."""
         if self._jammed(state) and self.drill.jam:
             return self.drill.jam.sight
-        if state.hold is Hold.HIGH and self._too_tight:
+        if state.hold in {Hold.HIGH, Hold.UNMOVED} and self._too_tight:
             return "The screw is not backed off yet."
         if self._backed_off and isinstance(state.step, PullStep):
             return f"Screw {self._backed_off} is backed off."
@@ -104,17 +119,20 @@ class Bench:
 
     def start(self, state: State, unit: TorqueUnit) -> None:
         """`unit` is the one that the target is shown in."""
-        step, _, _ = self._at_rest(state)
+        step, _, screw = self._at_rest(state)
         if state.hold:
             raise Refused("the job is held: deal with that first")
         if not isinstance(step, PullStep) or state.screw is None:
             raise Refused("nothing is to be tightened now")
-        self._pull = _Pull(step, to_metric(1, self.unit) / to_metric(1, unit))
+        self._pull = _Pull(step, screw, to_metric(1, self.unit) / to_metric(1, unit))
 
     def tick(self) -> bool:
-        """False once the arm can give no more, and the pull must stop."""
+        """False once the trainee can pull no harder, and the pull must stop."""
         assert self._pull is not None
-        pull = replace(self._pull, seeming_nm=risen_nm(self._pull.seeming_nm, self._pull.step))
+        pull = replace(self._pull, shown_nm=risen_nm(self._pull.shown_nm, self._pull.step))
+        # A hand swings the wrench only so fast, however easily the screw turns.
+        while self.drill.seating_deg and self._turn(pull) - self.turn_deg > _MOST_DEG_A_TICK:
+            pull = replace(pull, shown_nm=(pull.shown_nm + self._pull.shown_nm) / 2)
         self._pull = pull
         return pull.torque_nm < _STRONGEST_PULL * pull.step.replace_above_nm
 
@@ -126,6 +144,9 @@ class Bench:
         step, ring, screw = self._at_rest(state)
         angle_deg = ring.tighten(screw, pull.torque_nm / (self._full_nm(step) or 1))
         self._note(Mistake.WRONG_SCREW, screw, screw != state.screw)
+        in_this_lap_deg = angle_deg + (state.strokes.forward_deg if screw == state.screw else 0)
+        too_far = isinstance(step, Tighten) and in_this_lap_deg > _TOO_FAR_DEG
+        self._note(Mistake.TOO_FAR, screw, too_far)
         self._note(Mistake.WRONG_UNIT, screw, pull.misreading != 1)
         self._note(Mistake.NO_LINK, screw, not self.plugged_in)
         self._pulls += 1
@@ -137,7 +158,8 @@ class Bench:
     def judged(self, state: State, verdict: Verdict) -> None:
         """The last stroke got this verdict, and left the job in this state."""
         screw = self.screw(state)
-        self._note(Mistake.LOW, screw, verdict is Verdict.LOW)
+        # After a quarter turn the job has moved on, and a low pull is right.
+        self._note(Mistake.LOW, screw, verdict is Verdict.LOW and state.strokes.begun)
         if verdict is Verdict.HIGH:
             self._note(Mistake.YIELDED if state.hold is Hold.REPLACE else Mistake.HIGH, screw)
             self._too_tight = screw
@@ -166,7 +188,7 @@ class Bench:
         step = state.step
         if state.hold is Hold.REPLACE and isinstance(step, ScrewStep) and self._too_tight:
             self.rings[step.screws].ease(self._too_tight, 0)
-        elif state.hold is Hold.HIGH:
+        elif state.hold in {Hold.HIGH, Hold.UNMOVED}:
             self._note(Mistake.NOT_BACKED_OFF, self._too_tight, self._too_tight is not None)
         elif isinstance(step, Loosen) and not state.hold:
             self._note(Mistake.NOT_BACKED_OFF, state.screw)

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from enum import Enum
+from typing import assert_never
 
 from torquepass.machine.events import Debriefed
 from torquepass.machine.state import State, Status
-from torquepass.plan.model import Check, Loosen, Plan, PullStep, Tighten
+from torquepass.plan.model import Check, Confirm, Loosen, Measure, Plan, Tighten
 from torquepass.training.bench import Bench
 from torquepass.training.joint import COCKED, Ring, left_after_easing, rings_of
 from torquepass.training.mistakes import Mistake
@@ -28,7 +29,7 @@ def shade(preload: float) -> Shade:
 
 
 @dataclass(frozen=True, slots=True)
-class Finding:
+class Deduction:
     mistake: Mistake
     times: int
     screws: tuple[int, ...]
@@ -56,15 +57,15 @@ class Debrief:
     title: str
     exam: bool
     seed: int
-    findings: tuple[Finding, ...]
+    deductions: tuple[Deduction, ...]
     groups: tuple[Group, ...]
 
     @property
     def score(self) -> int:
-        return max(0, 100 - sum(finding.points for finding in self.findings))
+        return max(0, 100 - sum(deduction.points for deduction in self.deductions))
 
     def event(self) -> Debriefed:
-        mistakes = {finding.mistake.key: finding.times for finding in self.findings}
+        mistakes = {deduction.mistake.key: deduction.times for deduction in self.deductions}
         return Debriefed(
             drill=self.drill, exam=self.exam, seed=self.seed, score=self.score, mistakes=mistakes
         )
@@ -75,10 +76,12 @@ def debrief(bench: Bench, state: State, *, exam: bool) -> Debrief:
     made = list(bench.mistakes)
     made += [(Mistake.COCKED, None) for ring in bench.rings.values() if ring.tilt >= COCKED]
     made += [] if finished else [(Mistake.UNFINISHED, None)]
-    findings = []
+    deductions = []
     for mistake in Mistake:
         if screws := [screw for which, screw in made if which is mistake]:
-            findings.append(Finding(mistake, len(screws), tuple(sorted({*filter(None, screws)}))))
+            deductions.append(
+                Deduction(mistake, len(screws), tuple(sorted({*filter(None, screws)})))
+            )
     correct = correct_run(bench.plan, bench.seed, state.position.declined)
     groups = (
         Group(
@@ -95,7 +98,7 @@ def debrief(bench: Bench, state: State, *, exam: bool) -> Debrief:
         title=bench.drill.title,
         exam=exam,
         seed=bench.seed,
-        findings=tuple(findings),
+        deductions=tuple(deductions),
         groups=tuple(groups),
     )
 
@@ -106,14 +109,21 @@ def correct_run(plan: Plan, seed: int, declined: frozenset[str] = frozenset()) -
     for index, step in enumerate(plan.steps):
         if not declined.issuperset(step.after_no):
             continue
-        if isinstance(step, Loosen):
-            ring, left = rings[step.screws], left_after_easing(plan, index)
-            for screw in step.order:
-                ring.ease(screw, ring.held(screw) * left)
-        elif isinstance(step, PullStep):
-            ring, share = rings[step.screws], step.share if isinstance(step, Tighten) else 1
-            for _ in range(plan.tolerances.laps if isinstance(step, Check) else 1):
-                turns_deg = [ring.tighten(screw, share) for screw in step.order]
-                if max(turns_deg) < plan.tolerances.turn_deg:
-                    break
+        match step:
+            case Loosen():
+                ring, left = rings[step.screws], left_after_easing(plan, index)
+                for screw in step.order:
+                    ring.ease(screw, ring.held(screw) * left)
+            case Tighten():
+                for screw in step.order:
+                    rings[step.screws].tighten(screw, step.share)
+            case Check():
+                for _ in range(plan.tolerances.laps):
+                    turns_deg = [rings[step.screws].tighten(screw, 1) for screw in step.order]
+                    if max(turns_deg) < plan.tolerances.turn_deg:
+                        break
+            case Confirm() | Measure():
+                pass
+            case _:
+                assert_never(step)
     return rings

@@ -31,6 +31,7 @@ class Drill(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     answers: dict[str, str] = {}
     wrong_unit: bool = False
     unplug_after: Annotated[int, Meta(ge=1)] | None = None
+    seating_deg: Annotated[float, Meta(ge=0, le=1440)] = 0
     jam: Jam | None = None
 
     def plan(self, catalog: Catalog, tolerances: Tolerances) -> Plan:

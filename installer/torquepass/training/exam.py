@@ -1,5 +1,7 @@
 """An exam's view of a job, which never names the screw that is due."""
 
+import re
+
 from msgspec.structs import replace
 
 from torquepass.runner import View
@@ -17,5 +19,5 @@ def without_screw(view: View) -> View:
 
 
 def unnamed(text: str, screw: int) -> str:
-    named = f"crew {screw}"
-    return text.replace(f"S{named}", "That screw").replace(f"s{named}", "the screw that is due")
+    text = re.sub(rf"\bScrew {screw}\b", "That screw", text)
+    return re.sub(rf"\bscrew {screw}\b", "the screw that is due", text)

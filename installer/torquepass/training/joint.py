@@ -15,6 +15,7 @@ COCKED = 1.0
 """The tilt from which a ring is called cocked."""
 
 _TURN_DEG = 48
+_SEATED = 0.8
 _RELAXATION = {1: 0.13, 2: 0.04}
 """By distance: the share of its load that a screw loses when another gains the whole of M_A."""
 _SPARE_LEAD = 0.25
@@ -36,7 +37,9 @@ class _Screw:
 class Ring:
     """One screw group and the ring that it draws up."""
 
-    def __init__(self, plan: Plan, name: str, seed: int) -> None:
+    def __init__(self, plan: Plan, name: str, seed: int, seating_deg: float = 0) -> None:
+        """`seating_deg` is the further turn that each screw takes while the parts close up."""
+        self._seating_deg = seating_deg
         steps = [s for s in plan.steps if isinstance(s, ScrewStep) and s.screws == name]
         passes = [step for step in steps if isinstance(step, Tighten)]
         scatter = random.Random(f"{seed} {name}")
@@ -74,6 +77,15 @@ class Ring:
         self._cock(number, torque)
         return self._load(number, torque)
 
+    def turn_to(self, number: int, torque: float) -> float:
+        """The angle that the screw would turn from what it holds to this torque."""
+        screw = self._screws[number]
+        # A screw turns easily while the parts seat, and stiffens as they close up.
+        travel = abs(math.sqrt(torque) - math.sqrt(screw.held))
+        seating = abs(min(torque, _SEATED) - min(screw.held, _SEATED)) / _SEATED
+        angle_deg = _TURN_DEG * travel + self._seating_deg * seating
+        return angle_deg / (screw.stiffness * screw.friction * self._friction)
+
     def ease(self, number: int, torque: float) -> float:
         """Backs the screw off until it holds no more than `torque`. Returns the angle."""
         return self._load(number, min(torque, self.held(number)))
@@ -94,13 +106,11 @@ class Ring:
 
     def _load(self, number: int, torque: float) -> float:
         screw = self._screws[number]
-        rise = torque - screw.held
-        # A screw turns easily while the parts seat, and stiffens as they close up.
-        travel = abs(math.sqrt(torque) - math.sqrt(screw.held))
+        rise, angle_deg = torque - screw.held, self.turn_to(number, torque)
         screw.held = torque
         for other, neighbour in self._screws.items():
             neighbour.held *= 1 - rise * self._relaxation.get(self._apart(number, other), 0)
-        return _TURN_DEG * travel / (screw.stiffness * screw.friction * self._friction)
+        return angle_deg
 
     def _cock(self, number: int, torque: float) -> None:
         """A ring tilts when one screw gets far ahead of the rest, or is drawn up out of order."""
@@ -123,10 +133,10 @@ class Ring:
         return min((one - other) % self.count, (other - one) % self.count)
 
 
-def rings_of(plan: Plan, seed: int) -> dict[str, Ring]:
+def rings_of(plan: Plan, seed: int, seating_deg: float = 0) -> dict[str, Ring]:
     """By group. One that the plan does not begin by tightening starts tight."""
     names = dict.fromkeys(step.screws for step in plan.steps if isinstance(step, ScrewStep))
-    return {name: Ring(plan, name, seed) for name in names}
+    return {name: Ring(plan, name, seed, seating_deg) for name in names}
 
 
 def left_after_easing(plan: Plan, index: int) -> float:

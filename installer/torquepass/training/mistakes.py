@@ -64,6 +64,13 @@ class Mistake(Enum):
         "A wrench cannot tell which screw it is on. The record credits a screw that was not "
         "touched, and the ring is loaded unevenly.",
     )
+    TOO_FAR = (
+        "More than a quarter turn",
+        4,
+        40,
+        "A screw that is drawn up far ahead of the others tilts the ring. Give each a quarter "
+        "turn, and come back to it in the next lap.",
+    )
     HIGH = (
         "Stopped too late",
         4,

@@ -7,7 +7,7 @@ TICK_S = 0.05
 _TICKS_IN_WINDOW = 22
 _RUN_UP = 0.25
 """How far below the window the hand has slowed down, in widths of the window."""
-_HASTE = 0.22
+_SPEED_UP = 0.22
 
 
 def risen_nm(torque_nm: float, step: PullStep) -> float:
@@ -15,4 +15,4 @@ def risen_nm(torque_nm: float, step: PullStep) -> float:
     width_nm = step.max_nm - step.min_nm
     below_nm = step.min_nm - _RUN_UP * width_nm - torque_nm
     above_nm = torque_nm - step.max_nm
-    return torque_nm + width_nm / _TICKS_IN_WINDOW + _HASTE * max(below_nm, above_nm / 3, 0)
+    return torque_nm + width_nm / _TICKS_IN_WINDOW + _SPEED_UP * max(below_nm, above_nm / 3, 0)

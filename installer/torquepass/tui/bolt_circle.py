@@ -21,7 +21,7 @@ from torquepass.tui.canvas import (
 
 
 class Mark(Enum):
-    """Each has its own symbol, so none depends on colour."""
+    """No two marks of one screen share a symbol, so none depends on colour."""
 
     WAITING = ("○", PLAIN)
     DONE = ("✓", GOOD)
@@ -29,6 +29,7 @@ class Mark(Enum):
     FAULT = ("✗", ALARM)
     NEXT = ("▶", FOCUS)
     SLACK = ("░", ALARM)
+    BEGUN = ("░", CAUTION)
     LIGHT = ("▒", CAUTION)
     NEARLY = ("▓", CAUTION)
     TIGHT = ("█", GOOD)
@@ -104,7 +105,7 @@ class _Ring:
 
     def cell(self, screw: float, inset: float = 0) -> tuple[int, int]:
         angle, radius = math.tau * (screw - 1) / self._count, self.radius - inset
-        # Without the first rounding, binary dust decides a half and the ring comes out lopsided.
+        # Without the first rounding, the error of floats decides a half, and the ring is uneven.
         right, up = round(2 * radius * math.sin(angle), 6), round(radius * math.cos(angle), 6)
         return self.x + round(right), self.y - round(up)
 

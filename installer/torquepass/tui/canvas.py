@@ -20,7 +20,7 @@ ALARM = Style(color="#ff6b6b", bold=True)
 FOCUS = Style(color="#5fd7ff", bold=True)
 REVERSE = Style(reverse=True)
 
-# Solid strokes carry across a workshop; Textual's `Digits` are hairlines.
+# Thick strokes can be read across a workshop. Textual's `Digits` have very thin ones.
 _GLYPHS = {
     "0": "### #.# #.# #.# ###",
     "1": ".#. ##. .#. .#. ###",
@@ -100,6 +100,9 @@ class Drawing(Widget):
         if y < self._canvas.height and line.width == self._canvas.width:
             self._canvas.rows[y] = line.rows[0]
             self._repaint([y])
+
+    def on_mount(self) -> None:
+        self.app.theme_changed_signal.subscribe(self, lambda _: self.on_resize())
 
     def on_resize(self) -> None:
         self._base, self._canvas = self.rich_style, Canvas(0, 0)

@@ -32,7 +32,6 @@ A figure is printed (the maker's), derived (recovered from a damaged table; see 
 missing (you will be asked for it) or site-supplied.
 """
     DEFAULT_CSS = """
-    DeviceScreen #heading { height: 1; background: $panel; text-style: bold; }
     DeviceScreen Horizontal { height: 1fr; }
     DeviceScreen OptionList { width: 30; height: 100%; max-height: 100%; }
     DeviceScreen VerticalScroll { width: 1fr; padding-left: 1; }
@@ -56,7 +55,7 @@ missing (you will be asked for it) or site-supplied.
         self._list.can_focus = False
 
     def compose(self) -> ComposeResult:
-        yield Static(id="heading", markup=False)
+        yield Static(id="heading", classes="bar heading", markup=False)
         yield _SearchInput(
             self.typed, placeholder="Type the designation, such as 7012 100 or 3 15/16"
         )

@@ -12,7 +12,7 @@ from textual.screen import ModalScreen
 from textual.widgets import Input, Label, OptionList, Static
 
 from torquepass.errors import BadInput
-from torquepass.text import printable
+from torquepass.text import capital, printable
 
 T = TypeVar("T")
 
@@ -161,4 +161,4 @@ def _lines(text: str) -> str:
 
 def sentence(error: BadInput) -> str:
     text = printable(str(error))
-    return text[:1].upper() + text[1:] + ("" if text.endswith((".", "?")) else ".")
+    return capital(text) + ("" if text.endswith((".", "?")) else ".")

@@ -10,25 +10,25 @@ from torquepass.tui.app import TorquepassApp, app_of
 
 T = TypeVar("T")
 
-Entry = Callable[[], Awaitable[object]]
+MenuAction = Callable[[], Awaitable[object]]
 
 
 class MenuScreen(Screen[None]):
-    """Follows one entry at a time, and shows what refuses it."""
+    """Follows one menu action at a time, and shows what refuses it."""
 
     _busy = False
 
-    def enter(self, entry: Entry) -> None:
+    def enter(self, action: MenuAction) -> None:
         if not self._busy:
             self._busy = True
-            self.run_worker(self._visit(entry))
+            self.run_worker(self._visit(action))
 
     def returned(self) -> None:
-        """Called when an entry has ended."""
+        """Called when an action has ended."""
 
-    async def _visit(self, entry: Entry) -> None:
+    async def _visit(self, action: MenuAction) -> None:
         try:
-            await entry()
+            await action()
         except BadInput as error:
             from torquepass.tui.dialogs import MessageDialog, sentence
 

@@ -1,26 +1,28 @@
 """The way from the home screen into a job."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 
 from msgspec.structs import replace
 
 from torquepass.catalog import Catalog, Device
 from torquepass.catalog.describe import screw_summary
 from torquepass.log.rows import JobRow
-from torquepass.machine.events import Started
-from torquepass.plan.build import Request, parse_duty
+from torquepass.plan.build import Request, build_plan, parse_duty
 from torquepass.plan.model import Plan, Work
+from torquepass.plan.questions import MissingAnswers
 from torquepass.runner import Runner
+from torquepass.settings import load_settings
 from torquepass.text import field
 from torquepass.tui.app import TorquepassApp
-from torquepass.tui.devices import DeviceScreen
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog
 from torquepass.tui.job.screen import JobScreen
 from torquepass.tui.questions import ask_for_plan
-from torquepass.tui.wrench_choice import choose_wrench
-from torquepass.units import Dimension, format_both
+from torquepass.tui.resuming import ask_and_resume
+from torquepass.tui.starting import ask_and_start
+from torquepass.units import Dimension, display_unit, torque_in_both, with_unit
+from torquepass.work.starting import NextJob, job_for_asset
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,14 +34,6 @@ class Details:
     duty: str = ""
 
 
-async def new_job(app: TorquepassApp, catalog: Catalog, details: Details) -> None:
-    search = DeviceScreen(catalog)
-    while device := await app.push_screen_wait(search):
-        if await job_on(app, catalog, device, details):
-            return
-        search = DeviceScreen(catalog, search.typed)
-
-
 async def job_on(
     app: TorquepassApp,
     catalog: Catalog,
@@ -47,59 +41,106 @@ async def job_on(
     details: Details,
     answers: Mapping[str, str] | None = None,
 ) -> bool:
-    """False if the technician backed out before the job began."""
-    while plan := await choose_plan(app, catalog, device, answers):
-        while entered := await app.push_screen_wait(_details_form(plan, details)):
-            details, started = entered
-            if runner := await choose_wrench(app, partial(Runner.start, app.log_path, started)):
-                await app.push_screen_wait(JobScreen(runner))
-                return True
+    """`answers` are for an install. False if the technician backed out before the job began."""
+    while request := await _choose_work(app, device, answers or {}):
+        ask = _recheck if request.work == "recheck" else _install_or_remove
+        if runner := await ask(app, catalog, request, details):
+            await app.push_screen_wait(JobScreen(runner))
+            return True
     return False
 
 
-async def choose_plan(
-    app: TorquepassApp, catalog: Catalog, device: Device, answers: Mapping[str, str] | None = None
-) -> Plan | None:
-    """Asks whether to install or remove, then what else it needs beyond an install's `answers`."""
-    works: list[tuple[str, Work]] = [("Install", "install"), ("Remove", "removal")]
-    summary = screw_summary(device, app.imperial)
-    while work := await app.push_screen_wait(ChoiceDialog(device.designation, summary, works)):
-        known = answers if answers and work == "install" else {}
-        request = Request(device, work, known, app.settings.tolerances)
+async def choose_plan(app: TorquepassApp, catalog: Catalog, device: Device) -> Plan | None:
+    """For a job on no asset."""
+    while request := await _choose_work(app, device, {}):
         if plan := await ask_for_plan(app, catalog, request):
             return plan
     return None
 
 
 async def resume_job(app: TorquepassApp, job: JobRow) -> None:
-    if runner := await choose_wrench(app, partial(Runner.resume, app.log_path, job.job)):
+    if runner := await ask_and_resume(app, job):
         await app.push_screen_wait(JobScreen(runner))
 
 
-def _details_form(plan: Plan, details: Details) -> FormDialog[tuple[Details, Started]]:
-    def submit(values: Mapping[str, str]) -> tuple[Details, Started]:
-        typed = Details(**values)
-        started = Started(
-            plan=replace(plan, duty_nm=parse_duty(typed.duty) if typed.duty.strip() else None),
-            asset=field("the asset", typed.asset),
-            technician=field("the technician", typed.technician),
-        )
-        return typed, started
+async def _choose_work(
+    app: TorquepassApp, device: Device, answers: Mapping[str, str]
+) -> Request | None:
+    works: list[tuple[str, Work]] = [
+        ("Install", "install"),
+        ("Remove", "removal"),
+        ("Re-check", "recheck"),
+    ]
+    summary = screw_summary(device, app.imperial)
+    if work := await app.push_screen_wait(ChoiceDialog(device.designation, summary, works)):
+        known = answers if work == "install" else {}
+        return Request(device, work, known, load_settings().tolerances)
+    return None
+
+
+async def _install_or_remove(
+    app: TorquepassApp, catalog: Catalog, request: Request, details: Details
+) -> Runner | None:
+    if not (plan := await ask_for_plan(app, catalog, request)):
+        return None
+    text = tools_text(plan)
+    while entered := await app.push_screen_wait(_form(request, text, details, app.imperial)):
+        details, duty_nm = entered
+        next_job = NextJob(details.asset, request)
+        started = next_job.first_event(replace(plan, duty_nm=duty_nm), details.technician)
+        if runner := await ask_and_start(app, started):
+            return runner
+    return None
+
+
+async def _recheck(
+    app: TorquepassApp, catalog: Catalog, request: Request, details: Details
+) -> Runner | None:
+    """The asset comes first, as its last installation may answer the plan's questions."""
+    text = "The options and figures of the asset's last installation are used, if it has one."
+    while entered := await app.push_screen_wait(_form(request, text, details, app.imperial)):
+        details, _ = entered
+        next_job = job_for_asset(app.log_path, catalog, request, details.asset)
+        if plan := await plan_of(app, catalog, next_job):
+            started = next_job.first_event(plan, details.technician)
+            if runner := await ask_and_start(app, started, next_job.cautions(plan)):
+                return runner
+    return None
+
+
+async def plan_of(app: TorquepassApp, catalog: Catalog, next_job: NextJob) -> Plan | None:
+    """A job that has its answers is asked nothing, not even what is optional."""
+    if next_job.item or next_job.installation.job:
+        with suppress(MissingAnswers):
+            return build_plan(catalog, next_job.request)
+    return await ask_for_plan(app, catalog, next_job.request)
+
+
+def _form(
+    request: Request, text: str, details: Details, imperial: bool
+) -> FormDialog[tuple[Details, float | None]]:
+    unit = display_unit(Dimension.TORQUE, imperial)
+
+    def submit(values: Mapping[str, str]) -> tuple[Details, float | None]:
+        duty = values.get("duty", "")
+        asset, name = field("the asset", values["asset"]), values["technician"]
+        typed = Details(asset, field("the technician", name), duty)
+        return typed, parse_duty(with_unit(duty, unit)) if duty.strip() else None
 
     fields = [
         Field("asset", "Asset", details.asset, "the machine's or joint's tag"),
         Field("technician", "Technician", details.technician),
     ]
-    if plan.work == "install":
+    if request.work == "install":
         hint = "the torque it must carry, if known"
-        fields.append(Field("duty", "Duty", details.duty, hint, required=False))
-    return FormDialog(f"{plan.designation}: {plan.work}", _tools(plan), fields, submit)
+        fields.append(Field("duty", f"Duty, {unit}", details.duty, hint, required=False))
+    return FormDialog(f"{request.device.designation}: {request.work}", text, fields, submit)
 
 
-def _tools(plan: Plan) -> str:
+def tools_text(plan: Plan) -> str:
     lines = []
     for group in plan.screws:
-        torque = f"M_A {format_both(group.torque_nm, Dimension.TORQUE)}" if group.torque_nm else ""
+        torque = f"M_A {torque_in_both(group.torque_nm)}" if group.torque_nm else ""
         drive = group.drive and f'{group.drive}" drive'
         facts = (group.size, torque, group.thread and group.tool, drive, group.basis)
         lines.append(f"{group.label.capitalize()}: {', '.join(filter(None, facts))}")

@@ -12,15 +12,13 @@ from torquepass.plan.build import Request, build_plan, questions
 from torquepass.plan.model import Plan
 from torquepass.plan.questions import BadAnswer, Question, is_answered
 from torquepass.plan.saved import save_figures, saved_figures
+from torquepass.settings import load_settings
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog, MessageDialog, sentence
+from torquepass.units import Dimension, display_unit, symbol, with_unit
 
 _HINTS = {
     "N": "a whole number",
     "THREAD": "M12 or 1/2-13",
-    "TORQUE": "with its unit: N·m or lbf·ft",
-    "LENGTH": "with its unit: mm or in",
-    "ANGLE": "with its unit: deg",
-    "TEMPERATURE": "with its unit: °C or °F",
     "DOCUMENT": "title, number and revision",
 }
 
@@ -39,7 +37,11 @@ async def ask_for_plan(app: App[Any], catalog: Catalog, request: Request) -> Pla
         waiting = (q for q in questions(catalog, so_far) if not is_answered(q.name, so_far.answers))
         question = next(waiting, None)
         if question is None:
-            plan = build_plan(catalog, so_far)
+            try:
+                plan = build_plan(catalog, so_far)
+            except BadInput as error:
+                await app.push_screen_wait(MessageDialog(designation, sentence(error)))
+                return None
             await _offer_to_save(app, plan)
             return plan
 
@@ -54,7 +56,11 @@ async def ask_for_plan(app: App[Any], catalog: Catalog, request: Request) -> Pla
         start = typed.get(question.name) or saved.get(question.name) or question.default or ""
         answer = await _ask(app, designation, question, start, check)
         if answer is not None:
-            answers[question.name] = typed[question.name] = answer
+            typed[question.name] = answer
+            # An offered figure that is left as it is stays ours, and needs no document.
+            answers[question.name] = (
+                "" if question.offered and answer == question.default else answer
+            )
         elif answers:
             answers.popitem()
         else:
@@ -65,9 +71,20 @@ async def _ask(
     app: App[Any], title: str, question: Question, start: str, check: Callable[[str], str]
 ) -> str | None:
     if not question.choices:
-        hint = _HINTS.get(question.form, "") + ("; may stay empty" if question.optional else "")
-        field = Field("answer", "Answer", start, hint, required=not question.optional)
-        form = FormDialog(title, question.ask, [field], lambda values: check(values["answer"]))
+        unit, label, hints = "", "Answer", [_HINTS.get(question.form, "")]
+        if question.form in Dimension.__members__:
+            dimension = Dimension[question.form]
+            unit = symbol(display_unit(dimension, load_settings().units == "imperial"))
+            both = dict.fromkeys(symbol(display_unit(dimension, each)) for each in (False, True))
+            label, hints = f"Answer, {unit}", [f"you may add a unit: {' or '.join(both)}"]
+        if question.optional:
+            hints.append("may stay empty")
+        field = Field("answer", label, start, "; ".join(hints), required=not question.optional)
+
+        def submit(values: Mapping[str, str]) -> str:
+            return check(with_unit(values["answer"], unit) if unit else values["answer"])
+
+        form = FormDialog(title, question.ask, [field], submit)
         return await app.push_screen_wait(form)
     choices = [(choice, choice) for choice in question.choices]
     choices += [("not known", "")] if question.optional else []

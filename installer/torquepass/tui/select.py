@@ -25,24 +25,25 @@ from torquepass.selection import (
 from torquepass.selection.describe import HEADER, factor_name, remarks, row
 from torquepass.text import NAME_LIMIT, printable
 from torquepass.tui.tables import fill
+from torquepass.units import Dimension, display_unit, symbol, with_unit
 
-# Each field's id, label and hint, in reading order.
+# Each field's id, label, dimension and hint, in reading order.
 _FIELDS = (
-    ("shaft", "Shaft", "mm or in"),
-    ("shaft_2", "Other shaft", "if coupled"),
-    ("torque", "Torque", "Nm or lb-ft"),
-    ("power", "or Power", "kW or hp"),
-    ("speed", "Speed", "rpm"),
-    ("service_factor", "Factor", "1"),
-    ("peak", "Peak torque", "optional"),
-    ("temperature", "Temperature", "°C or °F"),
-    ("axial", "Axial force", "kN or lbf"),
-    ("hub_yield", "Hub yield", "MPa or psi"),
-    ("family", "Family", "any"),
+    ("shaft", "Shaft", Dimension.LENGTH, ""),
+    ("shaft_2", "Shaft 2", Dimension.LENGTH, "if coupled"),
+    ("torque", "Torque", Dimension.TORQUE, ""),
+    ("power", "or Power", Dimension.POWER, ""),
+    ("speed", "Speed", Dimension.SPEED, ""),
+    ("service_factor", "Factor", None, "1"),
+    ("peak", "Peak", Dimension.TORQUE, "optional"),
+    ("temperature", "Air", Dimension.TEMPERATURE, "optional"),
+    ("axial", "Thrust", Dimension.FORCE, "optional"),
+    ("hub_yield", "Hub yield", Dimension.STRESS, "optional"),
+    ("family", "Family", None, "any"),
 )
 _INVITATION = (
-    "Give a shaft, and a torque or a power and speed, each with its unit. "
-    "Give both shafts for a coupling. Then press Enter."
+    "Give a shaft, and a torque or a power and speed. Give both shafts for a coupling. "
+    "A number is in the unit shown, unless you type another. Then press Enter."
 )
 
 
@@ -50,19 +51,24 @@ class SelectScreen(Screen[Device | None]):
     """Dismisses with the chosen device, after setting `required_nm` and `answers` for its job."""
 
     HELP: ClassVar[str] = """
-Give the shaft, and a torque or a power and speed, each with its unit; then press Enter. Give \
-both shafts for a coupling. Tab moves between the fields.
+Give the shaft, and a torque or a power and speed; then press Enter. Give both shafts for a \
+coupling. A number is in the unit shown, unless you type another. Tab moves between the fields.
 
 Candidates are listed smallest first, with the working below. Enter on one starts a job with \
 this duty.
 """
     AUTO_FOCUS = "#shaft"
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "leave", "Back")]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape", "leave", "Back"),
+        # Without priority, digits typed just after Tab still reach the field before.
+        Binding("tab", "app.focus_next", show=False, priority=True),
+        Binding("shift+tab", "app.focus_previous", show=False, priority=True),
+    ]
     DEFAULT_CSS = """
     SelectScreen {
         & #heading { width: 1fr; padding: 0 1; background: $primary; text-style: bold; }
         & #duty { grid-size: 3; grid-rows: 1; height: 4; margin-right: 1; }
-        & #duty Label, & #factor-row > Label { width: 13; padding-left: 1; }
+        & #duty Label, & #factor-row > Label { width: 16; padding-left: 1; }
         & #duty Input, & #factors { width: 1fr; }
         & #duty Input { background: $panel; }
         & #duty Input:focus { background: $primary-muted; }
@@ -82,15 +88,16 @@ this duty.
         self.answers: Mapping[str, str] = {}
         self._catalog = catalog
         self._imperial = imperial
+        self._units = {name: symbol(display_unit(of, imperial)) for name, _, of, _ in _FIELDS if of}
         self._factors = load_factors()
         self._selection: Selection | None = None
 
     def compose(self) -> ComposeResult:
         yield Label("Find a device for a duty", id="heading")
         with Grid(id="duty"):
-            for name, label, hint in _FIELDS:
+            for name, label, _, hint in _FIELDS:
                 with Horizontal():
-                    yield Label(label)
+                    yield Label(f"{label}, {self._units[name]}" if name in self._units else label)
                     yield Input(id=name, placeholder=hint, max_length=NAME_LIMIT, compact=True)
             yield Checkbox("Reversing: no", id="reversing", compact=True)
         with Horizontal(id="factor-row"):
@@ -138,7 +145,8 @@ this duty.
     @on(Input.Submitted)
     def _search(self) -> None:
         self._forget()
-        typed = {name: self.query_one(f"#{name}", Input).value for name, _, _ in _FIELDS}
+        typed = {name: self.query_one(f"#{name}", Input).value for name, *_ in _FIELDS}
+        typed |= {name: with_unit(typed[name], unit) for name, unit in self._units.items()}
         shafts = (typed.pop("shaft"), typed.pop("shaft_2"))
         text = DutyText(shafts=shafts, reversing=self.query_one(Checkbox).value, **typed)
         try:

@@ -1,6 +1,7 @@
 """Asks which wrench a job is to use."""
 
-from collections.abc import Callable, Mapping
+import asyncio
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
@@ -8,16 +9,19 @@ from typing import Any, TypeVar
 from textual.app import App
 
 from torquepass.errors import BadInput
+from torquepass.machine.judge import same_serial
+from torquepass.text import printable
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog, MessageDialog, sentence
+from torquepass.tui.wrench_detect import DETECT, PORT, choose_port, detect_wrench
 from torquepass.wrenches.flags import WrenchFlags
-from torquepass.wrenches.register import read_register
+from torquepass.wrenches.formats import protocol_names
+from torquepass.wrenches.last_used import last_used, remember
+from torquepass.wrenches.register import find_wrench, read_register
 from torquepass.wrenches.setup import Setup
-from torquepass_drivers import protocols
-from torquepass_drivers.ports import list_ports
+from torquepass_drivers.ports import PortInfo, list_ports
 
 T = TypeVar("T")
 
-PORT = Field("port", "Port", hint="COM3, /dev/ttyUSB0 or socket://HOST:PORT", required=False)
 LINK_SETTINGS = (
     Field("wrench_unit", "Unit", hint="only if its readings carry none", required=False),
     Field("baud", "Baud", hint="the protocol's own", required=False),
@@ -37,8 +41,13 @@ async def choose_wrench(app: App[Any], use: Callable[[Setup], T]) -> T | None:
     except BadInput as error:
         await app.push_screen_wait(MessageDialog("Wrench", sentence(error)))
         return None
-    while choice := await app.push_screen_wait(ChoiceDialog("Which wrench?", "", choices)):
-        text, fields = _form(choice)
+    while chosen := await app.push_screen_wait(ChoiceDialog("Which wrench?", "", choices)):
+        # Windows can take seconds to list its Bluetooth ports.
+        ports = [] if chosen.protocol == "manual" else await asyncio.to_thread(list_ports)
+        known_port = find_wrench(chosen.wrench).port if chosen.wrench else chosen.port
+        if not (choice := await _with_port(app, chosen, known_port, ports)):
+            continue
+        text, fields = _form(choice, known_port, ports)
         form = FormDialog(
             f"Wrench: {choice.wrench or choice.protocol}",
             text,
@@ -51,34 +60,57 @@ async def choose_wrench(app: App[Any], use: Callable[[Setup], T]) -> T | None:
 
 
 def _choices() -> list[tuple[str, WrenchFlags]]:
+    """Flags with no protocol stand for a wrench whose settings are to be found."""
     registered = [
         (
-            f"{entry.serial}  {entry.model}, {entry.min_nm:.5g} to {entry.max_nm:.5g} N·m, "
-            f"due {entry.due}",
-            WrenchFlags(wrench=entry.serial, protocol=entry.protocol),
+            f"{wrench.serial}  {wrench.model}, {wrench.min_nm:.5g} to {wrench.max_nm:.5g} N·m, "
+            + ("OUT OF SERVICE" if wrench.out_of_service else f"due {wrench.due}"),
+            WrenchFlags(wrench=wrench.serial, protocol=wrench.protocol),
         )
-        for entry in read_register()
+        for wrench in read_register()
     ]
-    others = [(f"Unregistered: {name}", WrenchFlags(protocol=name)) for name in protocols()]
+    others = [(f"Unregistered: {name}", WrenchFlags(protocol=name)) for name in protocol_names()]
     manual = ("Manual: a click or hydraulic wrench, not measured", WrenchFlags(protocol="manual"))
-    return [*registered, *others, manual]
+    choices = [*registered, *others, (DETECT, WrenchFlags()), manual]
+    match last_used():
+        case WrenchFlags(wrench=str(serial)):
+            last = [choice for choice in registered if same_serial(choice[1].wrench or "", serial)]
+            choices.sort(key=lambda choice: choice not in last)
+        case WrenchFlags(protocol="manual"):
+            choices.insert(0, ("Last used: a manual wrench", manual[1]))
+        case WrenchFlags(protocol=str(name), port=str(port)) as flags if name in protocol_names():
+            choices.insert(0, (f"Last used: {name} on {port}", flags))
+    return choices
 
 
-def _form(choice: WrenchFlags) -> tuple[str, list[Field]]:
+async def _with_port(
+    app: App[Any], choice: WrenchFlags, known_port: str | None, ports: Sequence[PortInfo]
+) -> WrenchFlags | None:
+    if not choice.protocol:
+        return await detect_wrench(app)
+    # A port with no description is built in. With no other, there is nothing to pick from.
+    if known_port or not any(port.description for port in ports):
+        return choice
+    port = await choose_port(app)
+    return None if port is None else replace(choice, port=port)
+
+
+def _form(
+    choice: WrenchFlags, known_port: str | None, ports: Sequence[PortInfo]
+) -> tuple[str, list[Field]]:
     if choice.protocol == "manual":
         return "You will confirm or type each torque; the record says so.", list(_EXTENSION)
-    ports = list_ports()
     found = "; ".join(f"{port.device} {port.description}".strip() for port in ports[:4])
     text = f"Ports here: {found}." if ports else "No serial port was found. Is it plugged in?"
-    if choice.wrench:
-        return text, [replace(PORT, hint="as registered"), *_EXTENSION]
-    adapters = [port.device for port in ports if port.description]
-    only = adapters[0] if len(adapters) == 1 else ""
-    return text, [
-        replace(PORT, value=only, required=True),
-        *LINK_SETTINGS,
-        *_EXTENSION,
-    ]
+    if not choice.wrench:
+        link = [replace(PORT, required=True), *LINK_SETTINGS]
+    elif known_port:
+        link = [replace(PORT, hint=f"as registered: {printable(known_port)}")]
+    else:
+        link = [replace(PORT, required=True)]
+        text += "\nThe register has no port for this wrench. To keep one, press p under Wrenches."
+    filled = [replace(field, value=str(getattr(choice, field.name) or "")) for field in link]
+    return text, [*filled, *_EXTENSION]
 
 
 def _submit(choice: WrenchFlags, use: Callable[[Setup], T], values: Mapping[str, str]) -> tuple[T]:
@@ -87,4 +119,7 @@ def _submit(choice: WrenchFlags, use: Callable[[Setup], T], values: Mapping[str,
         if not (baud.isascii() and baud.isdigit() and len(baud) < 10):
             raise BadInput("the baud rate is a whole number, such as 9600")
         typed["baud"] = int(baud)
-    return (use(replace(choice, **typed).setup()),)
+    flags = replace(choice, **typed)
+    result = use(flags.setup())
+    remember(flags)
+    return (result,)

@@ -5,9 +5,11 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 from torquepass.errors import BadInput
-from torquepass.wrenches.register import find_wrench
+from torquepass.wrenches.formats import find_format, protocol_names
+from torquepass.wrenches.register import RegisteredWrench, find_wrench, read_register
 from torquepass.wrenches.setup import MIN_GAP_S, Setup, parse_extension, parse_wrench_unit
 from torquepass_drivers import Connection
+from torquepass_drivers.ports import is_factory_serial, list_ports, same_port
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,15 +32,21 @@ class WrenchFlags:
 
     def setup(self, *, scripted: bool = False) -> Setup:
         """Flags that are given beside --wrench win over the register."""
-        entry = find_wrench(self.wrench) if self.wrench else None
-        protocol = (self.protocol or (entry.protocol if entry else "")).casefold()
+        registered = find_wrench(self.wrench) if self.wrench else None
+        protocol = (self.protocol or (registered.protocol if registered else "")).casefold()
         if not protocol:
             raise BadInput(
                 "name a wrench: --wrench SERIAL, --port PORT --protocol NAME, or --protocol manual"
             )
         connection = None
         if protocol != "manual":
-            known = (entry.connection() if entry else None) or Connection(protocol="", port="")
+            if protocol not in (names := protocol_names()):
+                raise BadInput(
+                    f"Unknown protocol {protocol!r}. Choose from: {', '.join(names)}, manual. "
+                    "Or describe it: `torquepass wrench format add`."
+                )
+            known = registered.connection() if registered else None
+            known = known or Connection(protocol="", port="")
             if not (self.port or known.port):
                 raise BadInput(f"{protocol} needs --port; `torquepass wrench ports` lists them")
             connection = replace(
@@ -48,13 +56,42 @@ class WrenchFlags:
                 unit=parse_wrench_unit(self.wrench_unit) if self.wrench_unit else known.unit,
                 baud=self.baud or known.baud,
                 framing=self.framing or known.framing,
-                usb_serial=None if self.port else known.usb_serial,
+                usb_serial=_adapter_to_follow(registered) if registered and not self.port else None,
+                line_format=find_format(protocol),
             )
         min_gap_s = self.min_gap
         if min_gap_s is None:
-            # On screen the gap also stops a held key; a script's answers are never a memory dump.
+            # On screen, the gap stops a held key from crediting screws. A script needs none.
             min_gap_s = 0 if scripted and connection is None else MIN_GAP_S
         if math.isnan(min_gap_s):
             raise BadInput("--min-gap is a number of seconds")
         extension = parse_extension(self.adapter, self.wrench_length, self.multiplier)
-        return Setup(connection=connection, entry=entry, extension=extension, min_gap_s=min_gap_s)
+        return Setup(
+            connection=connection, registered=registered, extension=extension, min_gap_s=min_gap_s
+        )
+
+
+def _adapter_to_follow(wrench: RegisteredWrench) -> str | None:
+    """Its USB serial number. Refuses where the adapter could be another wrench's."""
+    usb_serial = wrench.usb_serial
+    others = [
+        other
+        for other in read_register()
+        if usb_serial and other.usb_serial == usb_serial and other.serial != wrench.serial
+    ]
+    if not usb_serial or not others:
+        return usb_serial
+    if not is_factory_serial(usb_serial):
+        # One cable that serves several wrenches is followed. Copies of an adapter are not.
+        return usb_serial if all(same_port(o.port, wrench.port) for o in others) else None
+    if sum(port.usb_serial == usb_serial for port in list_ports()) <= len(others):
+        # With one of them unplugged, the system can give its port name to another.
+        for other in others:
+            unfit = other.out_of_service or other.overdue(other.pulls)
+            if unfit or same_port(other.port, wrench.port):
+                raise BadInput(
+                    f"the adapters of {wrench.serial} and {other.serial} have the same USB serial "
+                    f"number, {usb_serial}; see that {wrench.serial} is the wrench that is plugged "
+                    "in, and name its port with --port"
+                )
+    return usb_serial

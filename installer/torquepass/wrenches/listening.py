@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from torquepass.errors import BadInput
 from torquepass.text import printable, wire_text
-from torquepass.units import Dimension, format_quantity, to_metric
+from torquepass.units import Dimension, format_torque, to_metric
 from torquepass.wrenches.setup import Setup
 from torquepass_drivers import Gap, Link, LinkState, Message, Noise, Notice, Reading
 
@@ -28,7 +28,7 @@ def describe(message: Message, factor: float = 1.0) -> str:
     """One line for people, or nothing. `factor` is that of an adapter or multiplier."""
     match message:
         case Reading():
-            text = f"Reading: {_reading(message, factor)}"
+            text = f"Reading: {describe_reading(message, factor)}"
         case Noise():
             text = f"Noise ({message.reason}): {wire_text(message.raw[:_NOISE_SHOWN])}"
         case LinkState():
@@ -42,18 +42,22 @@ def describe(message: Message, factor: float = 1.0) -> str:
     return printable(text.strip())
 
 
-def _reading(reading: Reading, factor: float) -> str:
+def describe_reading(reading: Reading, factor: float = 1.0) -> str:
     torque_nm = to_metric(reading.torque, reading.unit)
     parts = [f"{reading.torque:g} {reading.unit}"]
     if reading.unit.value != Dimension.TORQUE.value:
-        parts[0] += f" ({format_quantity(torque_nm, Dimension.TORQUE)})"
+        parts[0] += f" ({format_torque(torque_nm)})"
     if factor != 1:
-        parts.append(f"{format_quantity(torque_nm * factor, Dimension.TORQUE)} at the screw")
+        parts.append(f"{format_torque(torque_nm * factor)} at the screw")
     if reading.angle_deg is not None:
         parts.append(f"{reading.angle_deg:g}°")
     parts.append("clockwise" if reading.clockwise else "anticlockwise")
     if reading.tool_serial:
         parts.append(f"tool {reading.tool_serial}")
+    if reading.tool_fault:
+        parts.append(f"rejected by the tool: {reading.tool_fault}")
+    if reading.late:
+        parts.append("older than an earlier result")
     if reading.simulated:
         parts.append("simulated")
     return ", ".join(parts)

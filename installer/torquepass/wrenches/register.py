@@ -1,91 +1,41 @@
-"""The wrench register, a JSON file in the home folder."""
+"""The wrench register, a JSON file in the home folder, joined with the site's."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date, datetime
 from pathlib import Path
 
 from msgspec import Struct
 
 from torquepass import paths
-from torquepass.errors import BadFile, BadInput
-from torquepass.files import read_json, write_json
+from torquepass.errors import BadInput
+from torquepass.files import Versioned, read_versioned, write_json
+from torquepass.layers import layers
 from torquepass.lock import locked
-from torquepass.log.store import Log
 from torquepass.machine.judge import same_serial
-from torquepass_drivers import Connection, TorqueUnit
+from torquepass.wrenches.joining import BySerial, alike, by_serial, joined, own_part
+from torquepass.wrenches.wrench import RegisteredWrench as RegisteredWrench
 
-ISO_6789_PULLS = 5000
-_FORMAT = 1
-
-
-class RegisteredWrench(Struct, frozen=True, kw_only=True):
-    serial: str
-    model: str
-    min_nm: float
-    max_nm: float
-    protocol: str
-    port: str = ""
-    unit: TorqueUnit | None = None
-    baud: int | None = None
-    framing: str | None = None
-    usb_serial: str | None = None
-    certificate: str
-    earlier_certificates: tuple[str, ...] = ()
-    """Kept so that an old list cannot pass for a recalibration."""
-    due: date
-    pull_limit: int = ISO_6789_PULLS
-    pulls: int = 0
-    """Pulls since calibration, up to `counted`. The log has those made since."""
-    counted: str
-    """A UTC time, written as the log writes it."""
-
-    def connection(self) -> Connection | None:
-        """None for a wrench that is read by eye."""
-        if self.protocol == "manual":
-            return None
-        return Connection(
-            protocol=self.protocol,
-            port=self.port,
-            unit=self.unit,
-            baud=self.baud,
-            framing=self.framing,
-            usb_serial=self.usb_serial,
-        )
-
-    def pull_count(self, log: Log | None) -> int:
-        query = """SELECT count(*) FROM readings WHERE wrench = ? AND time >= ?
-                   AND verdict != 'duplicate' AND source != 'simulated'"""
-        logged = next(log.rows(query, (self.serial, self.counted)))[0] if log else 0
-        return self.pulls + int(logged)
-
-    def overdue(self, pull_count: int) -> str:
-        """Why the wrench is out of calibration, or an empty string."""
-        if datetime.now().astimezone().date() > self.due:
-            return f"it was due on {self.due}"
-        if pull_count >= self.pull_limit:
-            return f"it has reached its {self.pull_limit} pulls"
-        return ""
+FILE_NAME = "wrenches.json"
+_FORMAT = 2
 
 
-class _Header(Struct):
-    format: int
-
-
-class _Register(_Header):
+class _Register(Versioned):
     wrenches: list[RegisteredWrench]
 
 
 def read_register() -> list[RegisteredWrench]:
-    if not _path().exists():
-        return []
-    if read_json(_path(), _Header).format > _FORMAT:
-        raise BadFile(_path(), None, "was written by a newer torquepass; upgrade to open it")
-    return read_json(_path(), _Register).wrenches
+    """This machine's own wrenches and the site's."""
+    folders = layers()
+    files = [_read(folder / FILE_NAME) for folder in folders]
+    if paths.home() not in folders:
+        return files[-1]
+    return joined(files, _read(_copies_path()), folders.index(paths.home()))
 
 
-def write_register(wrenches: list[RegisteredWrench]) -> None:
-    write_json(_path(), _Register(_FORMAT, wrenches))
+def as_stored(wrenches: list[RegisteredWrench]) -> Struct:
+    """Release 1.0 reads only format 1. It would use a failed wrench, and lose a chart."""
+    needs_new_format = any(wrench.outages or wrench.chart for wrench in wrenches)
+    return _Register(_FORMAT if needs_new_format else 1, wrenches)
 
 
 @contextmanager
@@ -96,7 +46,39 @@ def changing_register() -> Iterator[list[RegisteredWrench]]:
         wrenches = list(before)
         yield wrenches
         if wrenches != before:
-            write_register(wrenches)
+            _store(by_serial(before), by_serial(wrenches))
+
+
+def _store(before: BySerial, after: BySerial) -> None:
+    """A change to one of the site's wrenches goes into a copy, and leaves our own version alone."""
+    files = {folder: by_serial(_read(folder / FILE_NAME)) for folder in layers()}
+    own, copies = files[paths.home()], by_serial(_read(_copies_path()))
+    stored_own, stored_copies = dict(own), dict(copies)
+    winner = layers()[-1]
+    sites = {} if winner == paths.home() else files[winner]
+    for key in before.keys() - after.keys():
+        own.pop(key, None)
+        copies.pop(key, None)
+    changed = {key: wrench for key, wrench in after.items() if wrench != before.get(key)}
+    for key, wrench in changed.items():
+        if key in sites:
+            copies[key] = own_part(wrench, sites[key], own.get(key))
+        else:
+            own[key] = wrench
+            copies.pop(key, None)
+    lists = [list(file.values()) for file in files.values()]
+    result = by_serial(joined(lists, list(copies.values()), layers().index(paths.home())))
+    for key in (*changed, *(before.keys() - after.keys())):
+        if not alike(result.get(key), after.get(key)):
+            raise BadInput(
+                f"{(before | after)[key].serial} is in the site's register, so change it on the "
+                "machine that publishes the site. Here you can set its port, check it, and take "
+                "it out of service"
+            )
+    if own != stored_own:
+        write_json(_path(), as_stored(list(own.values())))
+    if copies != stored_copies:
+        write_json(_copies_path(), as_stored(list(copies.values())))
 
 
 def remove_wrench(serial: str) -> RegisteredWrench:
@@ -115,5 +97,13 @@ def find_wrench(serial: str) -> RegisteredWrench:
     raise BadInput(f"no wrench {serial[:40]!r} is registered (known: {known}); see `wrench add`")
 
 
+def _read(path: Path) -> list[RegisteredWrench]:
+    return read_versioned(path, _Register, _FORMAT).wrenches if path.exists() else []
+
+
 def _path() -> Path:
-    return paths.home() / "wrenches.json"
+    return paths.home() / FILE_NAME
+
+
+def _copies_path() -> Path:
+    return paths.home() / "wrenches-of-site.json"

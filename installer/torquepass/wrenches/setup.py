@@ -1,7 +1,8 @@
-"""A wrench as it is set up for a job: its connection, register entry and extension."""
+"""A wrench as it is set up for a job: its connection, its registration and any extension."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Self
 
 from msgspec.structs import replace
 
@@ -9,9 +10,10 @@ from torquepass.errors import BadInput
 from torquepass.log.store import Log
 from torquepass.machine.events import Wrench
 from torquepass.numerals import parse_number
+from torquepass.settings import load_settings
 from torquepass.text import printable
 from torquepass.units import Dimension, parse_quantity, parse_unit
-from torquepass.wrenches.register import RegisteredWrench
+from torquepass.wrenches.wrench import RegisteredWrench
 from torquepass_drivers import Connection, Link, LinkError, Message, TorqueUnit
 from torquepass_drivers.port import Port
 
@@ -29,21 +31,24 @@ class Extension:
     """The user has said what is fitted, if only "none"."""
 
 
-def parse_extension(adapter: str | None, lever: str | None, multiplier: str | None) -> Extension:
-    """`adapter` and `lever` are the lengths of an in-line adapter and of the wrench."""
+def parse_extension(
+    adapter: str | None, wrench_length: str | None, multiplier: str | None
+) -> Extension:
+    """`adapter` is the length of an in-line adapter."""
     factor, parts, stated = 1.0, [], bool(adapter or multiplier)
     adapter, multiplier = (
         None if text and text.strip().casefold() == "none" else text
         for text in (adapter, multiplier)
     )
-    if bool(adapter) != bool(lever):
+    if bool(adapter) != bool(wrench_length):
         raise BadInput("an adapter needs both its own length and the wrench's length")
-    if adapter and lever:
-        adapter_mm, lever_mm = (parse_quantity(text, Dimension.LENGTH) for text in (adapter, lever))
-        if adapter_mm <= 0 or lever_mm <= 0:
+    if adapter and wrench_length:
+        adapter_mm = parse_quantity(adapter, Dimension.LENGTH)
+        wrench_mm = parse_quantity(wrench_length, Dimension.LENGTH)
+        if adapter_mm <= 0 or wrench_mm <= 0:
             raise BadInput("the lengths of the adapter and the wrench are above zero")
-        factor = (lever_mm + adapter_mm) / lever_mm
-        parts.append(f"{adapter_mm:g} mm adapter on a {lever_mm:g} mm wrench")
+        factor = (wrench_mm + adapter_mm) / wrench_mm
+        parts.append(f"{adapter_mm:g} mm adapter on a {wrench_mm:g} mm wrench")
     if multiplier:
         ratio = parse_number(multiplier.strip().removesuffix(":1").removeprefix("1:"))
         if not 1 < ratio <= 1000:
@@ -64,11 +69,19 @@ def parse_wrench_unit(text: str) -> TorqueUnit:
 class Setup:
     connection: Connection | None
     """None for a manual wrench."""
-    entry: RegisteredWrench | None = None
+    registered: RegisteredWrench | None = None
     extension: Extension = Extension()
     min_gap_s: float = MIN_GAP_S
     opener: Callable[[], Port] | None = None
     """Stands in for the serial port."""
+    found_late: bool = False
+    """It was chosen by its port, and was found in the register only once the job had started."""
+
+    @classmethod
+    def simulated(cls, opener: Callable[[], Port]) -> Self:
+        return cls(
+            connection=Connection(protocol="tohnichi", port="simulator"), opener=opener, min_gap_s=0
+        )
 
     def start_link(
         self, handler: Callable[[Message], bool], last_result_id: str | None = None
@@ -82,9 +95,22 @@ class Setup:
             raise BadInput(str(error)) from error
         return link
 
-    def record(self, log: Log) -> Wrench:
+    def require_usable(self) -> None:
+        """Raises `BadInput` if the register does not let this wrench start or resume a job."""
+        if self.registered is None:
+            return
+        serial = self.registered.serial
+        if reason := self.registered.out_of_service:
+            raise BadInput(f"wrench {serial} is out of service: {reason}; use another wrench")
+        if self.registered.needs_check(load_settings().wrench_checks):
+            raise BadInput(
+                f"wrench {serial} has had no check today, and this site requires one; check it on "
+                f"the torque tester: `torquepass wrench check {serial}`, or c under Wrenches"
+            )
+
+    def for_job(self, log: Log | None) -> Wrench:
         """The wrench as the job stores it."""
-        connection, entry = self.connection, self.entry
+        connection, registered = self.connection, self.registered
         wrench = Wrench(
             protocol=connection.protocol if connection else "manual",
             port=printable(connection.port) if connection else "",
@@ -93,16 +119,25 @@ class Setup:
             spoils_angle=self.extension.spoils_angle,
             min_gap_s=self.min_gap_s,
         )
-        if entry is None:
+        if registered is None:
             return wrench
+        least_nm, most_nm = registered.usable_range_nm
+        refusal = (
+            registered.out_of_service and f"it is out of service ({registered.out_of_service})"
+        )
+        if self.found_late and registered.needs_check(load_settings().wrench_checks):
+            refusal = refusal or "it has had no check today"
         return replace(
             wrench,
-            serial=entry.serial,
-            model=entry.model,
+            serial=registered.serial,
+            model=registered.model,
             registered=True,
-            min_nm=entry.min_nm,
-            max_nm=entry.max_nm,
-            certificate=entry.certificate,
-            due=entry.due.isoformat(),
-            overdue=entry.overdue(entry.pull_count(log)),
+            min_nm=least_nm,
+            max_nm=most_nm,
+            certificate=registered.certificate,
+            due=str(registered.due or ""),
+            chart=registered.chart,
+            gauge=registered.gauge,
+            gauge_due=str(registered.gauge_due or ""),
+            overdue=refusal or registered.overdue(registered.pull_count(log)),
         )

@@ -1,1 +1,1 @@
-"""The PDF certificate. Only this package imports reportlab."""
+"""PDF files: `reading` opens them with pypdf, and the other modules write them with reportlab."""

@@ -11,7 +11,7 @@ from reportlab.lib.enums import TA_CENTER
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase.pdfmetrics import registerFont
 from reportlab.pdfbase.ttfonts import TTFont
-from reportlab.platypus import Paragraph
+from reportlab.platypus import Flowable, Paragraph
 
 from torquepass.text import printable
 
@@ -29,13 +29,13 @@ HEADING = ParagraphStyle("heading", STRONG, fontSize=10.5, leading=13, spaceBefo
 CELL = ParagraphStyle("cell", BODY, fontSize=7.2, leading=8.4, alignment=TA_CENTER)
 CELL_NOTE = ParagraphStyle("cell note", CELL, fontSize=6, leading=7, textColor=GREY)
 
-# Hebrew to Myanmar. The font has some of these, but reportlab would not join or order them.
-_NEEDS_SHAPING = range(0x0590, 0x10A0)
+# Hebrew to Myanmar, and the ready-joined forms. reportlab would not join or order these.
+_NEEDS_SHAPING = (*range(0x0590, 0x10A0), *range(0xFB1D, 0xFEFD))
 
 
 @cache
 def load_fonts() -> frozenset[int]:
-    """Returns the characters that can be printed."""
+    """Returns the characters that reportlab can print by itself."""
     names = {REGULAR: "figo", BOLD: "figbo"}
     fonts = [TTFont(name, BytesIO(pymupdf_fonts.myfont(code))) for name, code in names.items()]
     for font in fonts:
@@ -44,10 +44,11 @@ def load_fonts() -> frozenset[int]:
     return (regular & bold).difference(_NEEDS_SHAPING)
 
 
-def paragraph(text: str, style: ParagraphStyle = BODY) -> Paragraph:
-    """`text` is never markup, and a character that the font lacks shows as its code point."""
-    known = load_fonts()
+def paragraph(text: str, style: ParagraphStyle = BODY) -> Flowable:
+    """`text` is never markup, and a character that no font has shows as its code point."""
     plain = printable(unicodedata.normalize("NFC", text))
-    return Paragraph(
-        escape("".join(c if ord(c) in known else f"[U+{ord(c):04X}]" for c in plain)), style
-    )
+    if load_fonts().issuperset(map(ord, plain)):
+        return Paragraph(escape(plain), style)
+    from torquepass.report.pdf.shaped import ShapedParagraph
+
+    return ShapedParagraph(plain, style, bold=style.fontName == BOLD)

@@ -1,12 +1,22 @@
-"""A screw group on paper: its bolt circle, and its readings."""
+"""A screw group on paper: its circle, and its readings."""
 
-from math import cos, pi, sin
+from collections.abc import Iterator
 
-from reportlab.graphics.shapes import Circle, Drawing, Line, String
 from reportlab.lib.colors import white
+from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import Flowable, Table
 
-from torquepass.report.grid import Cell, Grid
+from torquepass.report.circle import ScrewCircle, screw_circle
+from torquepass.report.facts import describe_group
+from torquepass.report.grid import (
+    CIRCLE_KEY,
+    ScrewCell,
+    ScrewGrid,
+    explanation,
+    screw_blocks,
+    statements,
+)
+from torquepass.report.pdf.layout import SMALL, TEXT, Block, heading, side_by_side
 from torquepass.report.pdf.lettering import (
     BOLD,
     CELL,
@@ -20,92 +30,123 @@ from torquepass.report.pdf.lettering import (
     RULE,
     paragraph,
 )
+from torquepass.report.pdf.page import WIDTH
 
-CIRCLE_KEY = (
-    "Screws are numbered clockwise, facing their heads. Filled: done in every pass. "
-    "Open: not done. Ringed: over-torqued or re-hit on the way."
-)
-_ACROSS = 14
-_LABEL_WIDTH = 42
-
-
-def bolt_circle(grid: Grid) -> Drawing:
-    count = grid.group.count
-    size = min(max(78, 30 + count * 2.6), 190)
-    centre, radius = size / 2, size / 2 - 15
-    head = min(3.4, pi * radius / count * 0.62)
-    drawing = Drawing(size, size)
-
-    def point(place: float, distance: float) -> tuple[float, float]:
-        angle = 2 * pi * (place - 1) / count
-        return centre + distance * sin(angle), centre + distance * cos(angle)
-
-    drawing.add(Circle(centre, centre, radius, fillColor=None, strokeColor=RULE))
-    drawing.add(Circle(centre, centre, radius * 0.62, fillColor=PALE, strokeColor=RULE))
-    if grid.slit:
-        drawing.add(Line(*point(0.5, radius * 0.62), *point(0.5, radius + 4), strokeColor=INK))
-        drawing.add(String(centre, centre, "slit", fontName=REGULAR, fontSize=6, textAnchor="end"))
-    for screw in range(1, count + 1):
-        x, y = point(screw, radius)
-        if grid.troubled(screw):
-            drawing.add(Circle(x, y, head * 1.55, fillColor=white, strokeColor=RED))
-        fill = INK if grid.done(screw) else white
-        drawing.add(Circle(x, y, head, fillColor=fill, strokeColor=INK, strokeWidth=0.6))
-        if count <= 60 or screw % 5 == 1:
-            x, y = point(screw, radius + 10)
-            font = BOLD if screw == 1 else REGULAR
-            drawing.add(
-                String(x, y - 2, str(screw), fontName=font, fontSize=6, textAnchor="middle")
-            )
-    return drawing
+_LABEL_WIDTH = 40
+_WIDEST_COLUMN = 48
+_LAPS_BESIDE_CIRCLE = 8
+_GAP = 6
 
 
-def reading_tables(grid: Grid, width: float, imperial: bool) -> list[Table]:
+def group_blocks(grid: ScrewGrid, imperial: bool, explain_circle: bool) -> Iterator[Block]:
+    """A small table stands beside the circle. A large one goes beneath it, where it can break."""
+    circle, title = _Circle(screw_circle(grid)), heading(describe_group(grid.group))
+    beside = circle.width + _GAP
+    key = f"{CIRCLE_KEY} " if explain_circle else ""
+    words = paragraph(key + explanation(grid, imperial), SMALL)
+    if len(screw_blocks(grid)) == 1 and len(grid.laps) <= _LAPS_BESIDE_CIRCLE:
+        [readings] = _tables(grid, WIDTH - beside, imperial)
+        yield [title, side_by_side(circle, [readings, words], beside)]
+    else:
+        first, *others = _tables(grid, WIDTH, imperial)
+        yield [title, side_by_side(circle, words, beside), first]
+        yield from ([readings] for readings in others)
+    yield [paragraph(text, TEXT) for text in statements(grid)]
+
+
+class _Circle(Flowable):
+    def __init__(self, circle: ScrewCircle) -> None:
+        super().__init__()
+        self._circle = circle
+        self.width = self.height = circle.size
+
+    def draw(self) -> None:
+        canvas, circle, radius = self.canv, self._circle, self._circle.head_radius
+        canvas.translate(circle.size / 2, circle.size / 2)
+        canvas.setStrokeColor(RULE)
+        canvas.setFillColor(PALE)
+        canvas.circle(0, 0, circle.radius)
+        canvas.circle(0, 0, circle.bore_radius, fill=1)
+        canvas.setLineWidth(0.6)
+        canvas.setFillColor(INK)
+        canvas.setStrokeColor(INK)
+        if circle.slit:
+            canvas.line(*circle.slit[0], *circle.slit[1])
+            canvas.setFont(REGULAR, 6)
+            canvas.drawRightString(0, 0, "slit")
+        for head in circle.heads:
+            if head.label_at:
+                canvas.setFont(BOLD if head.number == 1 else REGULAR, 6)
+                canvas.drawCentredString(head.label_at[0], head.label_at[1] - 2, str(head.number))
+        for head in circle.heads:
+            x, y = head.at
+            canvas.setFillColor(INK if head.done else white)
+            canvas.setStrokeColor(INK)
+            canvas.circle(x, y, radius, fill=1)
+            canvas.setStrokeColor(RED)
+            if head.troubled:
+                canvas.circle(x, y, radius * 1.55)
+            if head.stuck:
+                canvas.line(x - radius, y - radius, x + radius, y + radius)
+                canvas.line(x - radius, y + radius, x + radius, y - radius)
+
+
+class _Figures(Flowable):
+    """A cell's figures, made smaller where they would not fit. Much quicker than a paragraph."""
+
+    def __init__(self, cell: ScrewCell, imperial: bool) -> None:
+        super().__init__()
+        self._lines = [(f"{cell.figure(imperial)} {cell.marks}".strip(), CELL)]
+        self._lines += [(text, CELL_NOTE) for text in cell.beneath(imperial)]
+
+    def wrap(self, width: float, height: float) -> tuple[float, float]:
+        self.width, self.height = width, sum(style.leading for _, style in self._lines)
+        return self.width, self.height
+
+    def draw(self) -> None:
+        top = self.height
+        for text, style in self._lines:
+            size = min(style.fontSize, (self.width - 1) / stringWidth(text, REGULAR, 1))
+            self.canv.setFont(REGULAR, size)
+            self.canv.setFillColor(style.textColor)
+            self.canv.drawCentredString(self.width / 2, top - style.fontSize, text)
+            top -= style.leading
+
+
+def _tables(grid: ScrewGrid, width: float, imperial: bool) -> list[Table]:
     """Screws run across in blocks and laps run down, so neither can outgrow the page."""
-    count = grid.group.count
-    blocks = -(-count // _ACROSS)
-    across = -(-count // blocks)
-    column = min((width - _LABEL_WIDTH) / across, 48)
-    return [
-        _block(grid, range(start, min(start + across, count)), column, imperial)
-        for start in range(0, count, across)
-    ]
+    blocks = screw_blocks(grid)
+    column = min((width - _LABEL_WIDTH) / len(blocks[0]), _WIDEST_COLUMN)
+    return [_table(grid, screws, column, imperial) for screws in blocks]
 
 
-def _block(grid: Grid, screws: range, column: float, imperial: bool) -> Table:
-    header = [paragraph(text, CELL) for text in ("Screw", *(str(n + 1) for n in screws))]
-    rows = [
-        [paragraph(lap.name, CELL), *(_cell(lap.cells[n], imperial) for n in screws)]
-        for lap in grid.laps
-    ]
+def _table(grid: ScrewGrid, screws: range, column: float, imperial: bool) -> Table:
+    header = ["Screw", *(str(n + 1) for n in screws)]
+    rows = [[lap.name, *(_Figures(lap.cells[n], imperial) for n in screws)] for lap in grid.laps]
     table = Table(
         [header, *rows],
         colWidths=[_LABEL_WIDTH] + [column] * len(screws),
         repeatRows=1,
         hAlign="LEFT",
-        spaceAfter=4,
+        spaceAfter=3,
     )
     table.setStyle(
         [
+            ("FONT", (0, 0), (-1, -1), REGULAR, CELL.fontSize, CELL.leading),
+            ("TEXTCOLOR", (0, 0), (-1, -1), INK),
+            ("ALIGN", (0, 0), (-1, -1), "CENTER"),
             ("GRID", (0, 0), (-1, -1), 0.4, RULE),
             ("LINEBELOW", (0, 0), (-1, 0), 0.6, GREY),
             ("BACKGROUND", (0, 0), (-1, 0), PALE),
             ("VALIGN", (0, 0), (-1, -1), "TOP"),
             ("LEFTPADDING", (0, 0), (-1, -1), 0),
             ("RIGHTPADDING", (0, 0), (-1, -1), 0),
-            ("TOPPADDING", (0, 0), (-1, -1), 1.5),
+            ("TOPPADDING", (0, 0), (-1, -1), 0.5),
             ("BOTTOMPADDING", (0, 0), (-1, -1), 1.5),
         ]
     )
     for y, lap in enumerate(grid.laps, 1):
         for x, n in enumerate(screws, 1):
-            if lap.cells[n].troubled:
+            if lap.cells[n].troubled or lap.cells[n].stuck:
                 table.setStyle([("BACKGROUND", (x, y), (x, y), PALE_RED)])
     return table
-
-
-def _cell(cell: Cell, imperial: bool) -> list[Flowable]:
-    lines: list[Flowable] = [paragraph(f"{cell.figure(imperial)} {cell.marks}", CELL)]
-    if cell.credited and cell.credited.angle_deg is not None:
-        lines.append(paragraph(f"{cell.credited.angle_deg:g}°", CELL_NOTE))
-    return lines

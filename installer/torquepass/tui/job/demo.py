@@ -12,7 +12,6 @@ from torquepass.plan.build import Request, build_plan
 from torquepass.runner import Runner
 from torquepass.tui.job.screen import JobScreen
 from torquepass.wrenches.setup import Setup
-from torquepass_drivers import Connection
 from torquepass_drivers.simulator import SimulatedWrench
 
 DEVICE = "100 x 145 RfN 7012"
@@ -24,9 +23,11 @@ This job uses a simulated wrench, and is stored as training. Space pulls it well
 and h pulls too hard.
 {JobScreen.HELP}"""
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("space", "pull(0)", "Pull"),
+        Binding("space", "pull(0)", "Pull", key_display="spc", priority=True),
         Binding("l", "pull(-3)", "Low"),
         Binding("h", "pull(1.5)", "High"),
+        Binding("r", "form('replaced')", show=False),
+        Binding("s", "form('stuck')", show=False),
     ]
 
     def __init__(self, runner: Runner, wrench: SimulatedWrench) -> None:
@@ -39,9 +40,7 @@ and h pulls too hard.
         wrench = SimulatedWrench()
         plan = build_plan(catalog, Request(catalog.find(DEVICE)))
         started = Started(plan=plan, asset="Demo", technician="Demo", training=True)
-        connection = Connection(protocol="tohnichi", port="simulator")
-        setup = Setup(connection=connection, opener=wrench.open, min_gap_s=0)
-        return Runner.start(log_path, started, setup), wrench
+        return Runner.start(log_path, started, Setup.simulated(wrench.open)), wrench
 
     def action_pull(self, offset: float) -> None:
         """`offset` is from the window's middle, in halves of its width."""

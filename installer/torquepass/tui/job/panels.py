@@ -1,5 +1,7 @@
 """The job screen's text widgets."""
 
+from collections.abc import Callable
+
 from textual import events
 from textual.content import Content
 from textual.widgets import Input, Static
@@ -9,8 +11,10 @@ from torquepass.machine.prompts import Prompt
 from torquepass.runner import View
 from torquepass.tui.job import wording
 
+_AFTER_THE_END = "A pull came after the end, and may have disturbed a screw. The record shows it."
 
-class Line(Static):
+
+class TextLine(Static):
     """Plain text that costs nothing while it stays the same."""
 
     _text: str | Content | None = None
@@ -30,15 +34,20 @@ class Line(Static):
 class ValueInput(Input):
     """A value starts with a digit, so until one is typed the letters stay the screen's keys."""
 
+    def __init__(self, first_key: Callable[[events.Key], None]) -> None:
+        """`first_key` sees every key while the line is empty, and can keep it from the line."""
+        super().__init__(compact=True)
+        self._first_key = first_key
+
     def check_consume_key(self, key: str, character: str | None) -> bool:
         if character is None or not character.isprintable():
             return False
         return bool(self.value) or character.isdigit() or character in "+-.,"
 
     def on_key(self, event: events.Key) -> None:
-        # Not by priority bindings: they would see the n of "5 in" before the 5 has arrived here.
-        if event.is_printable and not self.check_consume_key(event.key, event.character):
-            event.prevent_default()
+        # Here, and not at the screen: the 6 of "P6" would be typed before the P has got there.
+        if not self.value:
+            self._first_key(event)
 
 
 def card(view: View, imperial: bool, fresh: Pulled | None) -> Content:
@@ -48,16 +57,18 @@ def card(view: View, imperial: bool, fresh: Pulled | None) -> Content:
         parts = [
             (wording.ENDINGS[row.status], "bold"),
             (f"It is stored as job {row.short_id}.", ""),
+            (_AFTER_THE_END if view.job.state.strays else "", "bold $text-error"),
         ]
     else:
         parts = [
             (asked.text, "bold"),
             (wording.limits(asked, imperial), "bold"),
+            (wording.measuring(view, imperial), ""),
             (warning_line(asked), "bold $text-warning"),
             (asked.advice, "bold $text-error" if asked.kind == "measure" else "bold"),
         ]
     parts += [
-        (wording.keys(asked), "$text-accent"),
+        (wording.keys(view), "$text-accent"),
         (wording.last_line(fresh, imperial) if fresh else "", ""),
     ]
     return Content("\n\n").join(Content.styled(text, style) for text, style in parts if text)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from rich.style import Style
 
+from torquepass.chart import Chart, pressure_bar, torque_range_nm
 from torquepass.machine.events import Pulled, Verdict
 from torquepass.machine.prompts import Prompt
 from torquepass.numerals import format_number
@@ -21,10 +22,9 @@ from torquepass.tui.canvas import (
     Drawing,
     large,
 )
-from torquepass.tui.job.wording import VERDICTS
+from torquepass.tui.job.wording import pressure_unit, signal
 from torquepass.units import Dimension, display_unit, format_in, from_metric
 
-_STYLES = {Verdict.OK: GOOD, Verdict.TURNED: CAUTION, Verdict.LOW: CAUTION}
 _LIT = {style: style + REVERSE for style in (GOOD, CAUTION, ALARM, FOCUS)}
 _FULL_SCALE = 1.25
 
@@ -37,10 +37,18 @@ class Shown:
     imperial: bool
     live_unit: str = ""
     """Labels the live figure, where it is a wrench's own display that is shown."""
+    chart: Chart = ()
+    """A hydraulic wrench's. The large digits then show the pump's pressure."""
+    quarter_turn: bool = False
+    """The last pull was low, and the job has moved on."""
+
+    @property
+    def torque_unit(self) -> str:
+        return display_unit(Dimension.TORQUE, self.imperial)
 
     @property
     def unit(self) -> str:
-        return display_unit(Dimension.TORQUE, self.imperial)
+        return pressure_unit(self.imperial) if self.chart else self.torque_unit
 
     @property
     def factor(self) -> float:
@@ -49,7 +57,16 @@ class Shown:
 
     def at_wrench(self, torque_nm: float) -> float:
         """Large digits are what gets set on the wrench, so they leave a multiplier out."""
-        return from_metric(torque_nm / self.factor, self.unit)
+        return self.on_display(torque_nm / self.factor)
+
+    def on_display(self, wrench_nm: float) -> float:
+        if not self.chart:
+            return from_metric(wrench_nm, self.unit)
+        # A window may reach past the chart's end, but no pressure is shown from there.
+        least_nm, most_nm = torque_range_nm(self.chart)
+        in_chart_nm = min(max(wrench_nm, least_nm), most_nm)
+        unit = display_unit(Dimension.PRESSURE, self.imperial)
+        return from_metric(pressure_bar(self.chart, in_chart_nm), unit)
 
 
 class Readout(Drawing):
@@ -78,7 +95,7 @@ class Readout(Drawing):
         else:
             target = _figure(shown.at_wrench(asked.target_nm))
             low, high = shown.at_wrench(asked.min_nm), shown.at_wrench(asked.max_nm)
-            lead = "TARGET" if shown.factor == 1 else "SET WRENCH"
+            lead = "SET PUMP" if shown.chart else "TARGET" if shown.factor == 1 else "SET WRENCH"
             canvas.put(0, 0, f"{lead} {target} {shown.unit}", BOLD)
             # Rounded inwards, so that every torque between the shown limits passes.
             window = f"{_rounded(low, up=True)} to {_rounded(high, up=False)}"
@@ -99,11 +116,11 @@ class Readout(Drawing):
         canvas.put(0, y + 1, "░" * width, FAINT)
         torque_nm, style = shown.live_nm, FOCUS
         if torque_nm is None and last and last.step == asked.step:
-            torque_nm, style = last.pull.torque_nm, _STYLES.get(last.verdict, ALARM)
+            torque_nm, style = last.pull.torque_nm, signal(last.verdict).style
         if torque_nm is not None:
             canvas.put(0, y + 1, "█" * min(round(torque_nm * per_nm) + 1, width), style)
         if last and shown.live_nm is None:
-            canvas.put(0, y + 2, _detail(last, shown.unit), PLAIN)
+            canvas.put(0, y + 2, _detail(last, shown.torque_unit), PLAIN)
 
 
 def _rows(height: int) -> tuple[int, int]:
@@ -119,8 +136,8 @@ def _verdict_line(canvas: Canvas, y: int, shown: Shown) -> tuple[str, Style]:
         lead, word, style = "NOW", "PULLING", FOCUS
         figure = _figure(shown.at_wrench(shown.live_nm))
     elif last:
-        lead, word, style = "LAST", VERDICTS[last.verdict], _STYLES.get(last.verdict, ALARM)
-        value = from_metric(last.pull.wrench_nm, unit)
+        lead, (word, style, _) = "LAST", signal(last.verdict, shown.quarter_turn)
+        value = shown.on_display(last.pull.wrench_nm)
         # A reading just outside the window must not be rounded to look as if it were inside.
         outside = last.verdict in {Verdict.LOW, Verdict.HIGH}
         figure = _rounded(value, up=last.verdict is Verdict.HIGH) if outside else _figure(value)
@@ -136,7 +153,7 @@ def _verdict_line(canvas: Canvas, y: int, shown: Shown) -> tuple[str, Style]:
 def _detail(last: Pulled, unit: str) -> str:
     pull = last.pull
     parts = [] if last.screw is None else [f"screw {last.screw}"]
-    if pull.torque_nm != pull.wrench_nm:
+    if pull.torque_nm != pull.wrench_nm or pull.pressure_bar:
         parts.append(f"got {format_in(pull.torque_nm, unit)}")
     if pull.angle_deg:
         parts.append(f"turned {format_number(pull.angle_deg, 1)}°")

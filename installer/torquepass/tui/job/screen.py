@@ -3,9 +3,10 @@
 import asyncio
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import ClassVar
 
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, VerticalScroll
@@ -15,34 +16,41 @@ from textual.screen import Screen
 from textual.widgets import Footer, Input
 
 from torquepass.errors import BadInput
-from torquepass.machine.answers import Abort, Answer, Back, Deviate, No, Value, Yes
-from torquepass.machine.events import Hold, Measured, Pulled, ResultsMissed, Verdict
-from torquepass.machine.prompts import Prompt
+from torquepass.machine.answers import Answer, Back, Next, No, Value, Yes, need
+from torquepass.machine.events import Hold, Measured, Pulled, ResultsMissed
+from torquepass.machine.prompts import Prompt, Reply
 from torquepass.machine.state import Status
 from torquepass.plan.model import ScrewStep
 from torquepass.runner import News, Runner, View
 from torquepass.runner.view import LiveTorque, Stalled
 from torquepass.tui.app import app_of
 from torquepass.tui.bolt_circle import BoltCircle, Mark
-from torquepass.tui.dialogs import Field, FormDialog, sentence
+from torquepass.tui.dialogs import FormDialog, sentence
 from torquepass.tui.job import wording
-from torquepass.tui.job.panels import Line, ValueInput, card, warning_line
+from torquepass.tui.job.forms import form
+from torquepass.tui.job.keyboard import WAIT_S, Keyboard
+from torquepass.tui.job.marks import circle_step, screw_marks
+from torquepass.tui.job.panels import TextLine, ValueInput, card, warning_line
 from torquepass.tui.job.readout import Readout, Shown
 from torquepass.tui.wrench_choice import choose_wrench
-from torquepass.units import Dimension, display_unit
 from torquepass_drivers import LinkState
 
 _BELL_GAP_S = 0.18
 _KEY_REPEAT_S = 0.08
-_VERDICT_FIRST_S = 0.005
+_VERDICT_FIRST_S = 0.003
+_ENTER_AFTER_LETTER_S = 0.6
+
+
+def _key_name(character: str) -> str:
+    return "space" if character == " " else character
 
 
 def _on_screw(view: View) -> Prompt | None:
     asked = view.prompt
-    return asked if asked and asked.kind in {"tighten", "check", "loosen"} else None
+    return asked if asked and asked.screw_is_due else None
 
 
-class Heard(Message, bubble=False):
+class Told(Message, bubble=False):
     def __init__(self, view: View, news: News | None) -> None:
         super().__init__()
         self.view, self.news = view, news
@@ -56,19 +64,21 @@ class JobScreen(Screen[Status]):
     """Owns its runner, and closes it on leaving. Its result is how the job then stands."""
 
     HELP: ClassVar[str] = """
-Put the wrench on the lit screw and pull to the target. A good pull moves on by itself with one \
-bell; three bells mean look at the screen. A low pull is silent: keep pulling.
+Pull the lit screw toward the target, a quarter turn at a time. The job moves on by itself with \
+one bell; three bells mean look at the screen. A short stroke is silent: keep pulling.
 
-○ waiting   ▶ next   ✓ done   ↻ turned in this lap   ✗ held
+○ waiting  ░▒▓ on its way  ▶ next  ✓ done  ↻ turned in this lap  ✗ held
 
-Enter or y   yes, or done
-n            no
-b            take back the last screw or answer
-d            record a deviation, where one is allowed
-w            change the wrench, adapter or multiplier
-u            metric or imperial
-x            abort the job for good
-Esc          leave; the job stays open
+Enter or y, n  yes or done; no
+Space          the screw has had its quarter turn (a wrench with no angle)
+b              take back the last screw or answer
+r, s           a screw was replaced; a screw is stuck
+t              type a note for the certificate
+d              record a deviation, where one is allowed
+w              change the wrench, adapter or multiplier
+u              metric or imperial
+x              abort the job for good
+Esc            leave; the job stays open
 """
     AUTO_FOCUS = ""
     DEFAULT_CSS = """
@@ -94,11 +104,15 @@ Esc          leave; the job stays open
         Binding("enter", "yes", show=False),
         Binding("y", "yes", show=False),
         Binding("n", "no", show=False),
-        Binding("d", "deviate", show=False),
+        Binding("d", "form('deviate')", show=False),
+        Binding("space", "next", "Next", key_display="spc"),
         Binding("b", "back", "Back"),
-        Binding("u", "units", "Units"),
+        Binding("r", "form('replaced')", "Replaced"),
+        Binding("s", "form('stuck')", "Stuck"),
+        Binding("t", "form('note')", "Note"),
+        Binding("u", "units", show=False),
         Binding("w", "wrench", "Wrench"),
-        Binding("x", "abort", "Abort"),
+        Binding("x", "form('abort')", "Abort"),
         Binding("escape", "leave", "Leave"),
         Binding("pagedown", "scroll_card(1)", show=False),
         Binding("pageup", "scroll_card(-1)", show=False),
@@ -113,10 +127,12 @@ Esc          leave; the job stays open
         self._fresh: Pulled | None = None
         self._circle, self._readout = BoltCircle(), Readout()
         self._frame = VerticalScroll(id="frame", can_focus=False)
-        self._value = ValueInput(compact=True)
-        fixed = {name: Line(id=name, fixed=True) for name in ("title", "progress")}
+        self._value = ValueInput(self._sort_key)
+        self._keyboard = Keyboard(self._is_command, self.refuse)
+        self._letter_answered_at = -math.inf
+        fixed = {name: TextLine(id=name, fixed=True) for name in ("title", "progress")}
         names = ("link", "banner", "card", "text", "warning", "refusal")
-        self._lines = fixed | {name: Line(id=name) for name in names}
+        self._lines = fixed | {name: TextLine(id=name) for name in names}
 
     def compose(self) -> ComposeResult:
         lines = self._lines
@@ -137,11 +153,11 @@ Esc          leave; the job stays open
         self.runner.close()
 
     def _hear(self, view: View, news: News | None) -> None:
-        self.post_message(Heard(view, news))
+        self.post_message(Told(view, news))
 
-    def on_heard(self, heard: Heard) -> None:
-        news, moved = heard.news, heard.view.prompt != self.view.prompt
-        self.view = heard.view
+    def on_told(self, told: Told) -> None:
+        news, moved = told.news, told.view.prompt != self.view.prompt
+        self.view = told.view
         if isinstance(news, LiveTorque):
             self._live_nm = news.torque_nm or None
         elif moved or isinstance(news, Pulled | LinkState):
@@ -168,7 +184,7 @@ Esc          leave; the job stays open
 
     def _ring(self, news: News | None) -> None:
         if isinstance(news, Pulled):
-            bells = {Verdict.LOW: 0, Verdict.OK: 1, Verdict.TURNED: 1}.get(news.verdict, 3)
+            bells = wording.signal(news.verdict, wording.had_quarter_turn(self.view)).bells
         elif isinstance(news, LinkState):
             bells = 0 if news.up else 3
         else:
@@ -205,45 +221,32 @@ Esc          leave; the job stays open
         return self.view
 
     def figures(self, asked: Prompt, last: Pulled | None) -> Shown:
-        return Shown(asked, last, self._live_nm, app_of(self).imperial)
+        wrench = self.view.job.state.wrench
+        return Shown(
+            asked,
+            last,
+            self._live_nm,
+            app_of(self).imperial,
+            chart=wrench.chart if wrench else (),
+            quarter_turn=wording.had_quarter_turn(self.view),
+        )
 
     def _draw_circle(self) -> None:
-        state = self.view.job.state
-        # Between passes the circle shows the group that comes next, or else the last one.
-        here, steps = state.position.step, state.plan.steps
-        near = (*steps[here:], *reversed(steps[:here]))
-        step = next((step for step in near if isinstance(step, ScrewStep)), None)
+        step = circle_step(self.view.job.state)
         self._circle.display = step is not None
         if step:
             self._circle.show(len(step.order), self.marks(step), step.pattern == "slit")
 
     def marks(self, step: ScrewStep) -> dict[int, Mark]:
-        state = self.view.job.state
-        if step is not state.step:
-            passed = any(step is earlier for earlier in state.plan.steps[: state.position.step])
-            return dict.fromkeys(step.order, Mark.DONE) if passed else {}
-        turned = state.turned_this_lap
-        done = step.order[: state.position.index]
-        marks = {screw: Mark.TURNED if screw in turned else Mark.DONE for screw in done}
-        if state.screw:
-            over = state.hold in {Hold.HIGH, Hold.REPLACE}
-            marks[state.screw] = Mark.FAULT if over else Mark.NEXT
-        return marks
+        return screw_marks(self.view.job.state, step)
 
     def _draw_value(self, asked: Prompt | None) -> None:
-        unit = self._typed_unit(asked)
-        if unit:
-            click = "Enter alone: it clicked as set" if asked and asked.set_nm else ""
-            self._value.placeholder = f"Value ({unit}, unless you type a unit). {click}"
-        if self._value.display != bool(unit) or (unit and not self._value.has_focus):
-            self._value.display = bool(unit)
-            self.set_focus(self._value if unit else None)
-
-    def _typed_unit(self, asked: Prompt | None) -> str | None:
-        """The unit that the input line shows, if this prompt takes a typed value."""
-        manual = asked and asked.set_nm and self.view.link is None
-        dimension = Dimension.TORQUE if manual else asked.unit if asked else None
-        return dimension and display_unit(dimension, app_of(self).imperial)
+        typed = bool(asked and Reply.VALUE in asked.takes)
+        if asked and typed:
+            self._value.placeholder = wording.value_hint(asked, app_of(self).imperial)
+        if self._value.display != typed or (typed and not self._value.has_focus):
+            self._value.display = typed
+            self.set_focus(self._value if typed else None)
 
     def answer(self, answer: Answer) -> bool:
         try:
@@ -256,14 +259,56 @@ Esc          leave; the job stays open
     def refuse(self, reason: str) -> None:
         self._lines["refusal"].say(reason)
 
+    def on_key(self, event: events.Key) -> None:
+        if self.focused is None:
+            self._sort_key(event)
+
+    def on_paste(self, event: events.Paste) -> None:
+        self._keyboard.unknown(event.text, event.time)
+
+    def _sort_key(self, event: events.Key) -> None:
+        keyboard, character, usual = self._keyboard, event.character, True
+        if event.key == "enter":
+            usual = keyboard.enter(event.time) and not self._follows_letter(event.time)
+            if not usual:
+                self._yes_at = time.monotonic()  # Some scanners end with two.
+        elif event.key == "backspace":
+            keyboard.forget()
+            self.refuse("")
+        elif character and event.is_printable:
+            was_waiting = keyboard.waiting
+            starts_value = self._value.display and self._value.check_consume_key("", character)
+            usual = keyboard.character(character, event.time, starts_value)
+            if keyboard.waiting and not was_waiting:
+                self.set_timer(WAIT_S, self._obey_letters)
+        if not usual:
+            event.stop()
+            event.prevent_default()
+
+    def _follows_letter(self, now: float) -> bool:
+        """People type y or n, and then Enter. That Enter must not answer the next prompt."""
+        declined = self.view.prompt and self.view.prompt.hold is Hold.DECLINED
+        return now - self._letter_answered_at < _ENTER_AFTER_LETTER_S and not declined
+
+    def _is_command(self, character: str) -> bool:
+        return _key_name(character) in self.active_bindings
+
+    async def _obey_letters(self) -> None:
+        for letter in self._keyboard.take_commands():
+            active = self.active_bindings.get(_key_name(letter))
+            if active and self.is_active:
+                await self.app.run_action(active.binding.action, active.node)
+            if letter in "yn":
+                self._letter_answered_at = time.monotonic()
+
     def on_input_submitted(self, event: Input.Submitted) -> None:
-        text = event.value.strip()
-        if text[-1:].isdigit():
-            text = f"{text} {self._typed_unit(self.view.prompt)}"
-        if not text:
+        if not (text := event.value.strip()):
             self.action_yes()
-        elif self.answer(Value(text)):
+        elif self.answer(Value(text, app_of(self).imperial)):
             self._value.clear()
+        else:
+            # Else the next scan would be added to it, and Enter alone would send it again.
+            self._value.select_all()
 
     def action_yes(self) -> None:
         since_s, self._yes_at = time.monotonic() - self._yes_at, time.monotonic()
@@ -272,7 +317,7 @@ Esc          leave; the job stays open
             return  # A key that is held down confirms nothing.
         if self.view.prompt:
             self.answer(Yes())
-        else:
+        elif not self.view.job.state.strays:
             self.action_leave()
 
     def action_no(self) -> None:
@@ -288,34 +333,25 @@ Esc          leave; the job stays open
     def action_scroll_card(self, pages: int) -> None:
         self._frame.scroll_relative(y=pages * self._frame.size.height, animate=False)
 
-    def action_deviate(self) -> None:
+    def action_next(self) -> None:
+        self.answer(Next())
+
+    def action_form(self, name: str) -> None:
         asked = self.view.prompt
-        if not (asked and asked.deviable):
-            self.answer(Deviate("", ""))  # Refused, in the machine's own words.
+        if asked is None:
             return
-        fields = [Field("reason", "Reason"), Field("name", "Allowed by")]
-        text = "The supervisor must accept this before the job can be approved."
-        self._ask("Deviation", text, fields, lambda v: Deviate(v["reason"], v["name"]), asked)
+        wanted = form(name, asked.screw)
+        try:
+            if wanted.needs:
+                need(asked, wanted.needs)
+        except BadInput as error:
+            self.refuse(sentence(error))
+            return
 
-    def action_abort(self) -> None:
-        if self.view.prompt:
-            text = "An aborted job cannot be resumed. To pause it instead, leave it with Esc."
-            self._ask(
-                "Abort", text, [Field("reason", "Reason")], lambda v: Abort(v["reason"]), None
-            )
+        def submit(typed: Mapping[str, str]) -> None:
+            self.runner.answer(wanted.answer(typed), asked if wanted.needs else None)
 
-    def _ask(
-        self,
-        title: str,
-        text: str,
-        fields: list[Field],
-        answer: Callable[[Mapping[str, str]], Answer],
-        to: Prompt | None,
-    ) -> None:
-        def submit(values: Mapping[str, str]) -> None:
-            self.runner.answer(answer(values), to)
-
-        self.app.push_screen(FormDialog(title, text, fields, submit))
+        self.app.push_screen(FormDialog(wanted.title, wanted.text, wanted.fields, submit))
 
     def action_wrench(self) -> None:
         if self.view.prompt:

@@ -1,30 +1,71 @@
 """The job screen's lines of text."""
 
-from torquepass.machine.events import Hold, NoiseHeard, Pulled, Verdict
-from torquepass.machine.prompts import Prompt
+from typing import NamedTuple, assert_never
+
+from rich.style import Style
+
+from torquepass.machine.events import NoiseHeard, Pulled, Verdict
+from torquepass.machine.prompts import Prompt, Reply
 from torquepass.machine.state import State, Status
-from torquepass.plan.model import Check, Loosen, PullStep, ScrewStep
+from torquepass.plan.measuring import measuring_hint
+from torquepass.plan.model import Check, Loosen, Measure, PullStep, ScrewStep
 from torquepass.report import figures
 from torquepass.runner import News, View
-from torquepass.units import Dimension, format_quantity
+from torquepass.text import capital
+from torquepass.tui.canvas import ALARM, CAUTION, GOOD
+from torquepass.units import Dimension, display_unit, format_torque
 
-VERDICTS = {
-    Verdict.OK: "OK",
-    Verdict.LOW: "LOW, keep pulling",
-    Verdict.HIGH: "TOO HIGH",
-    Verdict.WRONG_DIRECTION: "WRONG WAY",
-    Verdict.REHIT: "RE-HIT",
-    Verdict.TURNED: "TURNED, one more lap",
-    Verdict.DUPLICATE: "REPEAT, not counted",
-    Verdict.TOO_FAST: "TOO FAST, not counted",
-    Verdict.STRAY: "STRAY, not counted",
-    Verdict.WRONG_TOOL: "WRONG TOOL",
+_KEYS = {
+    Reply.OK: "Enter",
+    Reply.NO: "n",
+    Reply.VALUE: "Type, then Enter",
+    Reply.NEXT: "Space",
+    Reply.DEVIATE: "d",
+    Reply.REPLACED: "r",
+    Reply.STUCK: "s",
+    Reply.WRENCH: "w",
 }
 ENDINGS = {
     Status.COMPLETED: "The job is completed.",
     Status.COMPLETED_WITH_DEVIATIONS: "The job is completed, with deviations.",
     Status.ABORTED: "The job is aborted. The joint must not be put to work.",
 }
+
+
+class Signal(NamedTuple):
+    """How a verdict is shown and rung."""
+
+    word: str
+    style: Style = ALARM
+    bells: int = 3
+
+
+def signal(verdict: Verdict, quarter_turn: bool = False) -> Signal:
+    match verdict:
+        case Verdict.OK:
+            return Signal("OK", GOOD, 1)
+        case Verdict.LOW if quarter_turn:
+            return Signal("NEXT SCREW", GOOD, 1)
+        case Verdict.LOW:
+            return Signal("LOW, keep pulling", CAUTION, 0)
+        case Verdict.TURNED:
+            return Signal("TURNED, one more lap", CAUTION, 1)
+        case Verdict.HIGH:
+            return Signal("TOO HIGH")
+        case Verdict.WRONG_DIRECTION:
+            return Signal("WRONG WAY")
+        case Verdict.REHIT:
+            return Signal("RE-HIT")
+        case Verdict.UNMOVED:
+            return Signal("DID NOT MOVE")
+        case Verdict.REJECTED | Verdict.WRONG_TOOL:
+            return Signal(verdict.replace("_", " ").upper())
+        case Verdict.DUPLICATE:
+            return Signal("REPEAT, not counted")
+        case Verdict.TOO_FAST | Verdict.STRAY:
+            return Signal(f"{verdict.replace('_', ' ').upper()}, not counted")
+        case _:
+            assert_never(verdict)
 
 
 def link_line(view: View) -> str:
@@ -42,19 +83,24 @@ def banner(view: View, imperial: bool) -> str:
     parts = []
     if view.link and not view.link.up and asked:
         parts.append(f"NO LINK: do not pull. {view.link.detail}")
+    if view.notice:
+        parts.append(view.notice)
     if row.training:
         parts.append("TRAINING: simulated, not a record of real work.")
+    if wrench and wrench.chart and asked and asked.target_nm and not wrench.extension:
+        target = format_torque(asked.target_nm, imperial)
+        parts.append(f"By the wrench's chart, the screw gets {target}.")
     if wrench and wrench.extension and asked and asked.target_nm:
-        target = format_quantity(asked.target_nm, Dimension.TORQUE, imperial)
+        target = format_torque(asked.target_nm, imperial)
         parts.append(f"With the {wrench.extension}, the screw gets {target}.")
     if row.missed:
         parts.append(f"{row.missed} of the tool's results never arrived.")
-    if view.notice:
-        parts.append(view.notice)
     if plan.site_supplied:
         parts.append("Site-supplied figures.")
     elif any(group.basis == "derived" for group in plan.screws):
         parts.append("Derived figures: see the device's note.")
+    elif any(group.basis == "secondary" for group in plan.screws):
+        parts.append("Figures from a secondary source, not the maker.")
     return " ".join(parts)
 
 
@@ -64,15 +110,15 @@ def progress(state: State) -> str:
         return ""
     parts = [f"Step {position.step + 1}/{len(steps)}"]
     if isinstance(step, ScrewStep):
-        kin = Loosen if isinstance(step, Loosen) else PullStep
-        passes = [n for n, s in enumerate(steps) if isinstance(s, kin) and s.screws == step.screws]
+        kind = Loosen if isinstance(step, Loosen) else PullStep
+        passes = [n for n, s in enumerate(steps) if isinstance(s, kind) and s.screws == step.screws]
         group = state.plan.group(step.screws)
         name = group.label if len(state.plan.screws) > 1 else group.size
         parts.append(f"{step.kind.upper()} {name}")
         parts.append(f"pass {passes.index(position.step) + 1}/{len(passes)}")
-        if isinstance(step, Check):
+        if isinstance(step, Check) or position.lap > 1:
             parts.append(f"lap {position.lap}")
-        parts.append(f"{position.index}/{len(step.order)} done")
+        parts.append(f"{len(step.order) - len(position.to_do)}/{len(step.order)} done")
     return " · ".join(parts)
 
 
@@ -81,23 +127,53 @@ def limits(asked: Prompt, imperial: bool) -> str:
         return ""
     words = figures.limits(asked.min, asked.max, asked.unit, imperial)
     both = asked.min is not None and asked.max is not None
-    return f"Limits: {words}" if both else words[0].upper() + words[1:]
+    return f"Limits: {words}" if both else capital(words)
 
 
-def keys(asked: Prompt | None) -> str:
+def measuring(view: View, imperial: bool) -> str:
+    step, asked = view.job.state.step, view.prompt
+    if isinstance(step, Measure) and asked and not asked.hold:
+        return measuring_hint(step, imperial)
+    return ""
+
+
+def value_hint(asked: Prompt, imperial: bool) -> str:
+    """What the empty input line says."""
+    if asked.set_bar is not None:
+        return f"Enter: the pump reached this. Or type its pressure ({pressure_unit(imperial)})"
+    if asked.set_nm is not None:
+        unit = display_unit(Dimension.TORQUE, imperial)
+        return f"Enter: it clicked as set. Or type its torque ({unit}, unless you type a unit)"
+    if asked.unit:
+        return f"Value ({display_unit(asked.unit, imperial)}, unless you type a unit)"
+    return "The screw's number"
+
+
+def pressure_unit(imperial: bool) -> str:
+    return "psi" if imperial else "bar"
+
+
+def had_quarter_turn(view: View) -> bool:
+    """The last pull was short of the window, but the job has moved on to another screw."""
+    last, state = view.last, view.job.state
+    left = last is not None and last.verdict is Verdict.LOW and bool(state.position.reached_nm)
+    return left and not state.strokes.begun
+
+
+def keys(view: View) -> str:
+    """The keys that answer the prompt, one on each line."""
+    asked, state = view.prompt, view.job.state
     if asked is None:
-        return "Enter: close"
-    if asked.kind == "measure":
-        more = "\nEnter alone: not measured" if asked.optional else ""
-        return "Type the value, then Enter" + ("\nd: deviation" if asked.deviable else more)
-    if asked.hold is Hold.STORAGE:
-        return ""
-    if asked.hold in {Hold.RANGE, Hold.OVERDUE, Hold.OVERLOAD}:
-        wrench = "" if asked.hold is Hold.OVERLOAD else "w: change wrench\n"
-        return wrench + ("d: deviation\n" if asked.deviable else "") + "x: abort"
-    if asked.hold in {None, Hold.REHIT, Hold.WRONG_TOOL}:
-        return "Enter: yes\nn: no"
-    return "Enter: done\nx: abort"
+        put_right = state.strays and not state.aborted
+        return "b: go back, and put it right\nEsc: close" if put_right else "Enter: close"
+    typed = Reply.VALUE in asked.takes
+    lines = [
+        f"{'Enter alone' if typed and reply is Reply.OK else _KEYS[reply]}: {meaning}"
+        for reply, meaning in asked.takes.items()
+    ]
+    if asked.takes and asked.hold and Reply.NO not in asked.takes:
+        lines.append("x: abort")
+    return "\n".join(lines)
 
 
 def remark(news: News | None) -> str:
@@ -109,5 +185,5 @@ def remark(news: News | None) -> str:
 
 
 def last_line(last: Pulled, imperial: bool) -> str:
-    torque = format_quantity(last.pull.torque_nm, Dimension.TORQUE, imperial)
-    return f"Last pull: {torque}, {VERDICTS[last.verdict]}"
+    torque = format_torque(last.pull.torque_nm, imperial)
+    return f"Last pull: {torque}, {signal(last.verdict).word}"

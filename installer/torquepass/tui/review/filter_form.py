@@ -28,7 +28,7 @@ def filter_form(filter: Filter) -> FormDialog[Filter]:
 
 def describe_filter(filter: Filter) -> str:
     chosen = [f"{name} {value}" for name in _HINTS if (value := getattr(filter, name))]
-    return ", ".join(chosen + ["with training jobs"] * filter.training)
+    return ", ".join([*chosen, "with training jobs"] if filter.training else chosen)
 
 
 def _parse(typed: Mapping[str, str], training: bool) -> Filter:

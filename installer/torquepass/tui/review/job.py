@@ -2,7 +2,7 @@
 
 import os.path
 import re
-from collections.abc import Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from pathlib import Path
 from typing import ClassVar
 
@@ -15,12 +15,13 @@ from textual.screen import Screen
 from textual.widgets import Footer, Static, TabbedContent, TabPane
 
 from torquepass.errors import BadInput
-from torquepass.log.store import Log
 from torquepass.machine.events import Decision
+from torquepass.records.record import Record
+from torquepass.report.comparison import comparison
 from torquepass.report.facts import describe_group
-from torquepass.report.flags import stamps
 from torquepass.report.grid import grids
-from torquepass.report.record import Record, read_record
+from torquepass.report.lists import read_job
+from torquepass.report.stamps import stamps
 from torquepass.signoff.corrections import correct_job
 from torquepass.text import printable
 from torquepass.tui.app import app_of
@@ -28,19 +29,25 @@ from torquepass.tui.dialogs import Field, FormDialog, MessageDialog, sentence
 from torquepass.tui.review.pages import steps_page, summary_page, timeline_page
 from torquepass.tui.review.plot import ReadingPlot
 from torquepass.tui.review.screws import ScrewsPane
-from torquepass.tui.review.signing import ask_and_sign
+from torquepass.tui.review.signing import settle, sign_one
 
-_TABS = ("summary", "screws", "plot", "steps", "timeline")
-_PAGES = {"summary": summary_page, "steps": steps_page, "timeline": timeline_page}
+_TABS = ("summary", "screws", "plot", "steps", "timeline", "histories")
+_PAGES = {
+    "summary": summary_page,
+    "steps": steps_page,
+    "timeline": timeline_page,
+    "histories": comparison,
+}
 
 
 class JobRecordScreen(Screen[None]):
     HELP: ClassVar[str] = """
-1 to 5, or Tab, turn the pages; the arrow keys scroll them. The plot gives each pass its own \
+The digits, or Tab, turn the pages; the arrow keys scroll them. The plot gives each pass its own \
 scale, and draws a reading that is far outside its window at the edge.
 
-a   approve: accept each deviation, then sign with your key
+a   approve: read the findings, accept each deviation, then sign with your key
 r   reject, with the reason
+s   on a job with two histories: compare them, and then settle them
 c   correct the asset or the technician; a signed job is then unsigned
 p   print the certificate as a PDF
 h   every installation and removal on this asset
@@ -60,6 +67,8 @@ F5  read the job again
         Binding("escape", "dismiss", "Back"),
         Binding("a", "sign('approved')", "Approve"),
         Binding("r", "sign('rejected')", "Reject"),
+        Binding("s", "compare", "Compare"),
+        Binding("s", "settle", "Settle"),
         Binding("c", "correct", "Correct"),
         Binding("p", "print", "Print"),
         Binding("h", "asset", "Asset"),
@@ -70,10 +79,14 @@ F5  read the job again
         *(Binding(str(n), f"page('{tab}')", show=False) for n, tab in enumerate(_TABS, 1)),
     ]
 
-    def __init__(self, log_path: Path, record: Record) -> None:
+    def __init__(
+        self, log_path: Path, record: Record, asset_screen: Callable[[Path, str], Screen[None]]
+    ) -> None:
+        """`asset_screen` lists an asset's jobs, and opens each in a screen like this one."""
         super().__init__()
+        self._asset_screen = asset_screen
         self._log_path, self._record = log_path, record
-        self._grids, self._group = grids(record), 0
+        self._grids, self._group, self._tab = grids(record), 0, _TABS[0]
 
     def compose(self) -> ComposeResult:
         yield Static(id="title", classes="line", markup=False)
@@ -97,7 +110,10 @@ F5  read the job again
         title = f"Job {row.short_id} · {row.designation} · {row.asset}"
         self.query_one("#title", Static).update(printable(title))
         self.query_one("#standing", Static).update(_standing(record))
-        tab = self.query_one(TabbedContent).active
+        tabs = self.query_one(TabbedContent)
+        tabs.get_tab("histories").display = bool(record.rivals)
+        self._tab = tab = tabs.active
+        self.refresh_bindings()
         pane = self.query_one(f"#{tab}", TabPane)
         text = pane.query(Static).first()
         if tab in _PAGES:
@@ -113,7 +129,13 @@ F5  read the job again
         self.set_focus(next(iter(pane.query("VerticalScroll, DataTable")), None))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return action != "group" or len(self._grids) > 1
+        has_rivals, comparing = bool(self._record.rivals), self._tab == "histories"
+        return {
+            "group": len(self._grids) > 1,
+            "page": has_rivals or parameters != ("histories",),
+            "compare": has_rivals and not comparing,
+            "settle": has_rivals and comparing,
+        }.get(action, True)
 
     def action_page(self, tab: str) -> None:
         # A hidden page that kept the focus would bring itself back.
@@ -122,19 +144,21 @@ F5  read the job again
         self._show()
 
     def action_turn(self, by: int) -> None:
-        here = _TABS.index(self.query_one(TabbedContent).active)
-        self.action_page(_TABS[(here + by) % len(_TABS)])
+        tabs = [tab for tab in _TABS if tab == self._tab or self.check_action("page", (tab,))]
+        self.action_page(tabs[(tabs.index(self._tab) + by) % len(tabs)])
+
+    def action_compare(self) -> None:
+        self.action_page("histories")
 
     def action_group(self) -> None:
-        tab = self.query_one(TabbedContent).active
+        tab = self._tab
         if tab not in _PAGES:
             self._group = (self._group + 1) % len(self._grids)
         self.action_page("screws" if tab in _PAGES else tab)
 
     def action_reload(self) -> None:
         try:
-            with Log(self._log_path, read_only=True) as log:
-                self._record = read_record(log, self._record.row.job)
+            self._record = read_job(self._log_path, self._record.row.job)
         except BadInput as error:
             self.app.push_screen(MessageDialog("This job cannot be read", sentence(error)))
             return
@@ -142,15 +166,20 @@ F5  read the job again
         self._show()
 
     def action_asset(self) -> None:
-        from torquepass.tui.review.lists import AssetScreen
-
-        history = AssetScreen(self._log_path, self._record.row.asset)
+        history = self._asset_screen(self._log_path, self._record.row.asset)
         self.app.push_screen(history, lambda _: self.action_reload())
 
     @work(exclusive=True)
     async def action_sign(self, decision: Decision) -> None:
+        await self._follow(sign_one(self.app, self._log_path, self._record, decision))
+
+    @work(exclusive=True)
+    async def action_settle(self) -> None:
+        await self._follow(settle(self.app, self._log_path, self._record))
+
+    async def _follow(self, signing: Awaitable[None]) -> None:
         try:
-            await ask_and_sign(self.app, self._log_path, self._record, decision)
+            await signing
         except BadInput as error:
             await self.app.push_screen_wait(MessageDialog("Not signed", sentence(error)))
         self.action_reload()

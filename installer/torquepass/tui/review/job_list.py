@@ -6,16 +6,19 @@ from textual.content import Content
 from textual.message import Message
 from textual.widgets import OptionList
 
+from torquepass.audit import Level, in_brief, worst
 from torquepass.errors import BadInput
+from torquepass.local_time import local_minute
 from torquepass.log.rows import JobRow
 from torquepass.machine.state import Status
-from torquepass.report.facts import WORK_WORDS
-from torquepass.report.figures import minute
-from torquepass.report.flags import STATUS_WORDS
+from torquepass.records.histories import Heads
+from torquepass.report.facts import WORK_NOUNS
 from torquepass.report.lists import Listed, Query, read_page
+from torquepass.report.stamps import STATUS_WORDS
 from torquepass.text import printable
 
 PAGE = 20
+_STYLES = {Level.FAULT: "bold $text-error", Level.DOUBT: "$text-warning", Level.NOTE: "", None: ""}
 _STANDING_STYLES = {"approved": "$text-success", "unsigned": ""}
 
 
@@ -39,8 +42,11 @@ class JobList(OptionList):
         super().__init__()
         self.source = source
         self.jobs: list[Listed] = []
+        self.marked: set[str] = set()
+        """The ids of the jobs to approve together. They need not be fetched yet."""
         self._log_path = log_path
-        self._marked: int | None = None
+        self._known: dict[Heads, Listed] = {}
+        self._pointer: int | None = None
 
     @property
     def chosen(self) -> JobRow | None:
@@ -51,66 +57,86 @@ class JobList(OptionList):
         """With no new `source`, keeps the cursor on its job, or else on the one in its place."""
         was, place = (None, 0) if source else (self.chosen, self.highlighted or 0)
         count = PAGE if source else max(PAGE, len(self.jobs))
-        self.source, self.jobs, self._marked = source or self.source, [], None
+        self.source, self.jobs, self._pointer = source or self.source, [], None
         self.clear_options()
         self._fetch(count)
         if self.jobs:
             same = (n for n, job in enumerate(self.jobs) if was and job.row.job == was.job)
             self.highlighted = next(same, min(place, len(self.jobs) - 1))
 
-    def on_option_list_option_highlighted(self) -> None:
-        index = self.highlighted
-        if index is None:
-            return
-        if index == len(self.jobs):
-            self.remove_option_at_index(index)
+    def forget_findings(self) -> None:
+        """The register, the settings or the trusted keys may have changed."""
+        self._known.clear()
+
+    def toggle_mark(self) -> None:
+        """Then moves on, so that Space alone marks a run of jobs."""
+        if (row := self.chosen) and self.highlighted is not None:
+            self.marked ^= {row.job}
+            self._redraw(self.highlighted)
+            self.highlighted += 1
+
+    def set_marks(self, job_ids: set[str]) -> None:
+        self.marked = job_ids
+        self._redraw(*range(len(self.jobs)))
+
+    def watch_highlighted(self, highlighted: int | None) -> None:
+        """Not in a message's handler: the next key of a burst would come before it."""
+        if highlighted is not None and highlighted == len(self.jobs):
+            self.remove_option_at_index(highlighted)
             self._fetch(PAGE)
-            self.highlighted = min(index, len(self.jobs) - 1)
-        self._point()
+            self.highlighted = min(highlighted, len(self.jobs) - 1)
+        super().watch_highlighted(self.highlighted)
+        # The cursor is a symbol as well as a colour.
+        before, self._pointer = self._pointer, self.highlighted
+        self._redraw(before, self._pointer)
 
     def on_resize(self) -> None:
-        for index in range(len(self.jobs)):
-            self.replace_option_prompt_at_index(index, self._prompt(index))
+        self._redraw(*range(len(self.jobs)))
 
-    def _point(self) -> None:
-        """The cursor is a symbol as well as a colour."""
-        before, self._marked = self._marked, self.highlighted
-        for index in (before, self._marked):
+    def _redraw(self, *indexes: int | None) -> None:
+        for index in indexes:
             if index is not None and index < len(self.jobs):
                 self.replace_option_prompt_at_index(index, self._prompt(index))
 
     def _fetch(self, count: int) -> None:
         start, after = len(self.jobs), self.jobs[-1].row if self.jobs else None
         try:
-            page = read_page(self._log_path, self.source, after, count + 1)
+            page = read_page(self._log_path, self.source, after, count + 1, self._known)
         except BadInput as error:
             self.post_message(self.Failed(error))
             return
+        self._known |= {job.heads: job for job in page}
         self.jobs += page[:count]
         self.add_options([self._prompt(index) for index in range(start, len(self.jobs))])
         if len(page) > count:
-            self.add_option("  More…")
+            self.add_option("   More…")
 
     def _prompt(self, index: int) -> Content:
         job = self.jobs[index]
-        row, room = job.row, max(self.app.size.width, 60) - 26
+        row, room = job.row, max(self.app.size.width, 60) - 34
         asset = _column(row.asset, room * 28 // 100).stylize("bold")
         device = _column(row.designation, room * 44 // 100)
         return Content.assemble(
-            "▶ " if index == self._marked else "  ",
+            "▶" if index == self._pointer else " ",
+            ("✓ ", "bold $text-success") if row.job in self.marked else "  ",
             Content("  ").join(
-                [Content(printable(minute(row.started))), asset, device, _column(row.technician)]
+                [
+                    Content(printable(local_minute(row.started))),
+                    asset,
+                    device,
+                    _column(", ".join(row.workers)),
+                ]
             ),
-            f"\n    {_progress(row)} · ",
+            f"\n     {_progress(row)} · ",
             (job.standing, _STANDING_STYLES.get(job.standing, "bold $text-error")),
-            (f" · ! {', '.join(job.flags)}" if job.flags else "", "$text-warning"),
+            (f" · {in_brief(job.findings)}" if job.findings else "", _STYLES[worst(job.findings)]),
         )
 
 
 def _progress(row: JobRow) -> str:
     if row.status in {Status.OPEN, Status.ABORTED}:
-        return f"{WORK_WORDS[row.work]} {STATUS_WORDS[row.status]}"
-    return "installed" if row.work == "install" else "removed"
+        return f"{WORK_NOUNS[row.work]} {STATUS_WORDS[row.status]}"
+    return {"install": "installed", "removal": "removed"}.get(row.work, "re-checked")
 
 
 def _column(text: str, width: int | None = None) -> Content:

@@ -1,5 +1,6 @@
 """The screens that list jobs: the review itself, and one asset's history."""
 
+import asyncio
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -8,30 +9,38 @@ from typing import ClassVar
 from textual import work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.message import Message
 from textual.screen import Screen
 from textual.widgets import Footer, Static
 
 from torquepass.errors import BadInput
-from torquepass.log.store import Log
 from torquepass.records.filters import Filter
-from torquepass.report.figures import counted
-from torquepass.report.lists import Query, among, filtered, jobs_in_doubt, of_asset
-from torquepass.report.record import read_record
-from torquepass.text import printable
+from torquepass.report.lists import (
+    DoubtfulSignoffs,
+    Query,
+    among,
+    clean_jobs,
+    filtered,
+    of_asset,
+    read_job,
+    read_records,
+)
+from torquepass.text import counted, printable
 from torquepass.tui.dialogs import MessageDialog, sentence
+from torquepass.tui.review.background import STEP_S, in_steps, until_quiet
 from torquepass.tui.review.filter_form import describe_filter, filter_form
 from torquepass.tui.review.job import JobRecordScreen
 from torquepass.tui.review.job_list import JobList
+from torquepass.tui.review.signing import approve_many, key_form
+
+MARK_LIMIT = 500
+"""The most jobs that one key marks. Each is held in memory while it is signed."""
 
 
 class ListScreen(Screen[None]):
     DEFAULT_CSS = """
-    ListScreen #title {
-        height: 1; padding: 0 1; background: $panel; text-style: bold;
-        text-wrap: nowrap; text-overflow: ellipsis;
-    }
+    ListScreen #title { padding: 0 1; }
     ListScreen #doubt { padding: 0 1; color: $text-warning; text-style: bold; display: none; }
+    ListScreen #marks { padding: 0 1; background: $panel; text-style: bold; display: none; }
     ListScreen #empty { padding: 1 2; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", "Back")]
@@ -42,10 +51,11 @@ class ListScreen(Screen[None]):
         self._list = JobList(log_path, source)
 
     def compose(self) -> ComposeResult:
-        yield Static(id="title", markup=False)
+        yield Static(id="title", classes="bar heading", markup=False)
         yield Static(id="doubt", markup=False)
         yield Static(id="empty", markup=False)
         yield self._list
+        yield Static(id="marks", markup=False)
         yield Footer(compact=True)
 
     def on_mount(self) -> None:
@@ -54,27 +64,28 @@ class ListScreen(Screen[None]):
     def reload(self, source: Query | None = None) -> None:
         self._list.load(source)
         self.query_one("#title", Static).update(printable(self._heading))
-        self._say("" if self._list.jobs else self._empty)
+        self._say("#empty", "" if self._list.jobs else self._empty)
 
     def on_job_list_failed(self, event: JobList.Failed) -> None:
-        self._say(sentence(event.error))
+        self._say("#empty", sentence(event.error))
 
-    def on_option_list_option_selected(self) -> None:
-        if (row := self._list.chosen) is None:
+    def on_option_list_option_selected(self, event: JobList.OptionSelected) -> None:
+        """By the event's index, as later keys may have moved the cursor already."""
+        if event.option_index >= len(self._list.jobs) or not self.is_active:
             return
         try:
-            with Log(self._log_path, read_only=True) as log:
-                record = read_record(log, row.job)
+            record = read_job(self._log_path, self._list.jobs[event.option_index].row.job)
         except BadInput as error:
             self.app.push_screen(MessageDialog("This job cannot be read", sentence(error)))
         else:
-            self.app.push_screen(JobRecordScreen(self._log_path, record), self._returned)
+            screen = JobRecordScreen(self._log_path, record, AssetScreen)
+            self.app.push_screen(screen, self._returned)
 
     def _returned(self, _: None) -> None:
         self.reload()
 
-    def _say(self, text: str) -> None:
-        note = self.query_one("#empty", Static)
+    def _say(self, where: str, text: str) -> None:
+        note = self.query_one(where, Static)
         note.update(text)
         note.display = bool(text)
 
@@ -82,7 +93,7 @@ class ListScreen(Screen[None]):
 class AssetScreen(ListScreen):
     HELP: ClassVar[str] = (
         "Every installation and removal on this asset, oldest first, without training jobs. "
-        "Times are in UTC. Enter opens a job."
+        "Enter opens a job."
     )
 
     def __init__(self, log_path: Path, asset: str) -> None:
@@ -92,60 +103,129 @@ class AssetScreen(ListScreen):
 
 class ReviewScreen(ListScreen):
     HELP: ClassVar[str] = """
-A job needs attention while it is unsigned, once it has ended or has something to note (after the \
-!). Times are in UTC.
+A job needs attention until it is signed, once it has ended or has a doubt or a fault. So does a \
+job with two histories, until they are settled.
 
 Enter  open the job, to look it over, sign, correct or print it
+Space  mark the job, or take its mark away
+m      mark every clean job of this list; or take all marks away
+s      approve the marked jobs, with one passphrase
 a      all jobs, or only those that need attention
 f      filter by asset, device, technician, wrench, date or status
 h      every installation and removal on this job's asset
-u      jobs with an untrusted signature, or with two histories
+u      jobs with an untrusted signature, or approved with a fault
 t      show or hide training jobs
 k      make a supervisor's key
 F5     read the log again
 """
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("enter", "open", "Open", priority=True),
+        Binding("space", "mark", "Mark"),
+        Binding("m", "mark_clean", "Mark clean"),
         Binding("a", "attention", "All/attention"),
         Binding("f", "filter", "Filter"),
         Binding("h", "asset", "Asset"),
-        Binding("t", "training", "Training"),
-        Binding("k", "key", "Key"),
+        Binding("s", "sign", show=False),
+        Binding("t", "training", show=False),
+        Binding("k", "key", show=False),
         Binding("u", "doubt", show=False),
         Binding("f5", "reload", show=False),
     ]
 
-    class DoubtFound(Message):
-        def __init__(self, job_ids: frozenset[str]) -> None:
-            super().__init__()
-            self.job_ids = job_ids
-
     def __init__(self, log_path: Path) -> None:
-        self._filter, self._in_doubt = Filter(attention=True), frozenset[str]()
+        self._filter, self._doubtful = Filter(attention=True), DoubtfulSignoffs(log_path)
+        self._signing = False
         super().__init__(log_path, filtered(self._filter), *_wording(self._filter))
 
     def reload(self, source: Query | None = None) -> None:
         super().reload(source)
         if source is None:
             self.call_after_refresh(self._look_for_doubt)
+        else:
+            # Nobody should sign a job that is no longer in the list before them.
+            self.workers.cancel_group(self, "marking")
+            self._set_marks(set())
 
-    @work(thread=True, exclusive=True)
-    def _look_for_doubt(self) -> None:
+    @work(exclusive=True, group="doubt")
+    async def _look_for_doubt(self) -> None:
         """In the background, as its cost grows with the log. The list reports a bad log."""
+        doubtful = self._doubtful
         with suppress(BadInput):
-            self.post_message(self.DoubtFound(jobs_in_doubt(self._log_path)))
+            doubtful.start(*await asyncio.to_thread(doubtful.read_signoffs))
+            self._show_doubt()
+            while not doubtful.done:
+                await until_quiet()
+                count = len(doubtful.job_ids)
+                doubtful.audit_some(STEP_S)
+                if len(doubtful.job_ids) != count:
+                    self._show_doubt()
 
-    def on_review_screen_doubt_found(self, event: DoubtFound) -> None:
-        self._in_doubt, note = event.job_ids, self.query_one("#doubt", Static)
-        jobs = counted(len(event.job_ids), "job")
-        note.update(f"! {jobs} with an untrusted signature or two histories. Press u to list.")
-        note.display = bool(event.job_ids)
-
-    def action_open(self) -> None:
-        self._list.action_select()
+    def _show_doubt(self) -> None:
+        count = len(self._doubtful.job_ids)
+        told = f"! {counted(count, 'job')} with an untrusted signature, or approved with a fault."
+        self._say("#doubt", f"{told} u: list" if count else "")
 
     def action_reload(self) -> None:
+        self._list.forget_findings()
         self.reload()
+
+    def action_mark(self) -> None:
+        self._list.toggle_mark()
+        self._show_marks()
+
+    @work(exclusive=True, group="marking")
+    async def action_mark_clean(self) -> None:
+        if self._list.marked:
+            self._set_marks(set())
+            return
+        self._say("#marks", "Looking for clean jobs…")
+        found: set[str] = set()
+        try:
+            async for job_id in in_steps(clean_jobs(self._log_path, self._list.source)):
+                if job_id:
+                    found.add(job_id)
+                if len(found) == MARK_LIMIT:
+                    self.notify(f"Marked the first {MARK_LIMIT}. Sign them, and press m again.")
+                    break
+        except BadInput as error:
+            self._say("#marks", sentence(error))
+            return
+        self._set_marks(self._list.marked | found)
+        if not self._list.marked:
+            self._say("#marks", "No job in this list is clean and waits for approval.")
+
+    def _set_marks(self, job_ids: set[str]) -> None:
+        self._list.set_marks(job_ids)
+        self._show_marks()
+
+    def _show_marks(self) -> None:
+        count = len(self._list.marked)
+        told = f"✓ {counted(count, 'job')} marked.  s: approve  m: take the marks away"
+        self._say("#marks", told if count else "")
+
+    def action_sign(self) -> None:
+        if not self._list.marked:
+            self._say("#marks", "Mark jobs first: Space marks one, and m all that are clean.")
+        elif not self._signing:
+            self._signing = True
+            self._sign_marked(sorted(self._list.marked))
+
+    @work(group="signing")
+    async def _sign_marked(self, job_ids: list[str]) -> None:
+        self._say("#marks", f"Reading {counted(len(job_ids), 'job')}…")
+        signed: list[str] = []
+        try:
+            records = [one async for one in in_steps(read_records(self._log_path, job_ids))]
+            self._show_marks()
+            signed = await approve_many(self.app, self._log_path, records)
+        except BadInput as error:
+            await self.app.push_screen_wait(MessageDialog("Nothing was signed", sentence(error)))
+        self._signing = False
+        self._set_marks(self._list.marked - set(signed))
+        self.reload()
+        if signed:
+            left = len(self._list.marked)
+            told = f" Not signed, and still marked: {counted(left, 'job')}." if left else ""
+            self._say("#marks", f"Approved {counted(len(signed), 'job')}.{told}")
 
     def action_attention(self) -> None:
         self._apply(Filter(attention=not self._filter.attention, training=self._filter.training))
@@ -158,16 +238,15 @@ F5     read the log again
 
     def action_doubt(self) -> None:
         self._filter = Filter()
-        self._heading, self._empty = "Review: untrusted, or with two histories", "There are none."
-        self.reload(among(self._in_doubt))
+        self._heading = "Review: untrusted, or approved with a fault"
+        self._empty = "There are none." if self._doubtful.done else "None so far. Press u again."
+        self.reload(among(self._doubtful.job_ids))
 
     def action_asset(self) -> None:
         if row := self._list.chosen:
             self.app.push_screen(AssetScreen(self._log_path, row.asset), self._returned)
 
     def action_key(self) -> None:
-        from torquepass.tui.review.signing import key_form
-
         self.app.push_screen(key_form(self.app))
 
     def _apply(self, filter: Filter | None) -> None:

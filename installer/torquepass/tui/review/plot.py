@@ -1,12 +1,10 @@
 """A screw group's readings, each against the window of its pass."""
 
-from itertools import groupby
-
 from torquepass.log.rows import ReadingRow
 from torquepass.machine.events import Verdict
 from torquepass.plan.model import PullStep
 from torquepass.report.figures import torque_figure, torque_unit
-from torquepass.report.grid import Grid
+from torquepass.report.grid import Pass, ScrewGrid
 from torquepass.tui.canvas import ALARM, BOLD, CAUTION, FAINT, GOOD, Canvas, Drawing
 
 # Where two readings share a cell, the later in this table shows.
@@ -24,18 +22,11 @@ class ReadingPlot(Drawing):
 
     def __init__(self) -> None:
         super().__init__()
-        self._passes: list[tuple[str, PullStep, list[ReadingRow]]] = []
+        self._passes: list[Pass] = []
         self._imperial = False
 
-    def show(self, grid: Grid, imperial: bool) -> None:
-        self._passes, self._imperial = [], imperial
-        for _, group in groupby(grid.laps, lambda lap: lap.index):
-            first, *others = laps = list(group)
-            if isinstance(first.step, PullStep):
-                pulls = (r for lap in laps for cell in lap.cells for r in cell.readings)
-                readings = sorted((r for r in pulls if r.verdict in _SYMBOLS), key=lambda r: r.seq)
-                name = f"{first.name}–{len(laps)}" if others else first.name
-                self._passes.append((name, first.step, readings))
+    def show(self, grid: ScrewGrid, imperial: bool) -> None:
+        self._passes, self._imperial = list(grid.passes(_SYMBOLS.get)), imperial
         self.redraw()
 
     def draw(self, canvas: Canvas) -> None:
@@ -44,8 +35,7 @@ class ReadingPlot(Drawing):
             return
         width = canvas.width // len(self._passes)
         for number, (name, step, readings) in enumerate(self._passes):
-            sources = dict.fromkeys(r.source for r in readings if r.source != "measured")
-            canvas.put(number * width + 1, 0, ", ".join([name, *sources])[: width - 1], BOLD)
+            canvas.put(number * width + 1, 0, name[: width - 1], BOLD)
             self._draw_pass(canvas, number * width + 1, width - 2, step, readings)
         key = "  ".join(f"{symbol} {word}" for symbol, word, _ in _SYMBOLS.values())
         unit = torque_unit(self._imperial)

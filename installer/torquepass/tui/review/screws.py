@@ -6,14 +6,14 @@ from textual.containers import Horizontal, Vertical
 from textual.widgets import DataTable, Static
 
 from torquepass.report.figures import torque_unit
-from torquepass.report.grid import Cell, Grid, legend
+from torquepass.report.grid import ScrewCell, ScrewGrid, legend
 from torquepass.tui.bolt_circle import BoltCircle, Mark
 from torquepass.tui.canvas import ALARM, CAUTION, PLAIN
 from torquepass.tui.tables import fill
 
 _CIRCLE_KEY = (
     f"{Mark.DONE.symbol} done  {Mark.WAITING.symbol} not done  "
-    f"{Mark.FAULT.symbol} over-torqued or re-hit on the way."
+    f"{Mark.FAULT.symbol} over-torqued, re-hit or replaced."
 )
 
 
@@ -31,7 +31,7 @@ class ScrewsPane(Vertical):
             yield DataTable(cursor_type="none", fixed_columns=1)
         yield Static(markup=False)
 
-    def show(self, grid: Grid, imperial: bool) -> None:
+    def show(self, grid: ScrewGrid, imperial: bool) -> None:
         screws = range(1, grid.group.count + 1)
         marks = {screw: Mark.DONE for screw in screws if grid.done(screw)}
         marks |= {screw: Mark.FAULT for screw in screws if grid.troubled(screw)}
@@ -45,6 +45,6 @@ class ScrewsPane(Vertical):
         self.query_one(Static).update("  ".join(key))
 
 
-def _cell(cell: Cell, imperial: bool) -> Text:
+def _cell(cell: ScrewCell, imperial: bool) -> Text:
     style = ALARM if cell.troubled else CAUTION if cell.marks else PLAIN
     return Text(f"{cell.figure(imperial):>5} {cell.marks}".rstrip(), style)

@@ -1,31 +1,40 @@
-"""The questions on the way to a signature."""
+"""The questions on the way to a signature. Escape at any of them signs nothing."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from rich.text import Text
 from textual.app import App
 from textual.widgets import Input
 
-from torquepass.log.rows import JobRow
+from torquepass.audit import Level, in_brief
+from torquepass.errors import BadInput
 from torquepass.machine.events import Decision
-from torquepass.report.flags import flags
-from torquepass.report.record import Record
+from torquepass.records.findings import needs_a_look
+from torquepass.records.record import Record, history_name
+from torquepass.records.signing import draft, sign_all
+from torquepass.report.stamps import STATUS_WORDS
 from torquepass.signoff.decisions import (
     Ruling,
     check_approvable,
-    check_approver,
+    check_not_own_work,
     describe,
     deviations,
-    sign,
 )
 from torquepass.signoff.keys import SHORTEST_PASSPHRASE, Key, new_key, own_keys
-from torquepass.text import printable
-from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog
+from torquepass.text import counted, printable
+from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog, sentence
+from torquepass.tui.review.background import in_steps
+from torquepass.tui.review.pages import findings_page
+from torquepass.tui.review.reading import ReadFirstDialog
 
 
-async def ask_and_sign(app: App[Any], log_path: Path, record: Record, decision: Decision) -> None:
-    """Escape at any question signs nothing. Raises `BadInput` as soon as a rule forbids it."""
+async def sign_one(
+    app: App[Any], log_path: Path, record: Record, decision: Decision, *, settles: bool = False
+) -> None:
+    """Raises `BadInput` as soon as a rule forbids it."""
     if record.broken:
         raise record.broken
     approving = decision == "approved"
@@ -33,27 +42,61 @@ async def ask_and_sign(app: App[Any], log_path: Path, record: Record, decision: 
         check_approvable(record.row)
     if (key := await _choose_key(app)) is None:
         return
-    accepted: frozenset[int] | None = frozenset()
-    if approving:
-        check_approver(record.history, key.name)
-        accepted = await _accept_deviations(app, record)
-    if accepted is None:
+    if approving or settles:
+        check_not_own_work(record.histories, key.name)
+    stop = "Do not approve the job" if approving else "Do not reject the job"
+    if not await _is_passed(app, record, "Findings", stop, approving):
         return
+    ruling = Ruling(decision=decision, key=key, accepts_faults=True, settles=settles)
+    lines = [_job_line(record), in_brief(record.findings) or "No findings."]
+    if settles:
+        lines.append(f"You choose history {history_name(record.history)}. All are kept.")
+    lines.append(f"Last hash: {record.row.last_hash}")
+    await _ask_and_sign(app, log_path, [record], ruling, lines)
 
-    def submit(typed: Mapping[str, str]) -> JobRow:
-        ruling = Ruling(decision=decision, key=key, comment=typed["comment"], accepted=accepted)
-        # Nobody can mend a hidden text, so a second try starts afresh.
-        app.screen.query_one("#passphrase", Input).clear()
-        return sign(log_path, record.row, ruling, typed["passphrase"])
 
-    fields = [
-        Field(
-            "comment", "Comment", hint="optional" if approving else "why", required=not approving
-        ),
-        Field("passphrase", "Passphrase", password=True),
-    ]
-    title = f"{'Approve' if approving else 'Reject'} as {key.name}"
-    await app.push_screen_wait(FormDialog(title, _what_is_signed(record), fields, submit))
+async def settle(app: App[Any], log_path: Path, record: Record) -> None:
+    choices = [(_history_line(one), one) for one in record.by_history()]
+    question = ChoiceDialog("Which history shows what was done?", "All are kept.", choices, None)
+    if chosen := await app.push_screen_wait(question):
+        decisions: list[tuple[str, Decision]] = [("Approve", "approved"), ("Reject", "rejected")]
+        title = f"Your decision on history {history_name(chosen.history)}"
+        if decision := await app.push_screen_wait(ChoiceDialog(title, "", decisions, None)):
+            await sign_one(app, log_path, chosen, decision, settles=True)
+
+
+async def approve_many(app: App[Any], log_path: Path, records: Sequence[Record]) -> list[str]:
+    """Returns the ids of the jobs that were signed."""
+    if (key := await _choose_key(app)) is None:
+        return []
+    refusals = [_refusal(record, key) async for record in in_steps(records)]
+    allowed = [record for record, refusal in zip(records, refusals, strict=True) if not refusal]
+    if any(refusals):
+        title = f"{counted(len(records) - len(allowed), 'job')} cannot be approved here"
+        choices = [(f"Go on with the other {len(allowed)}", True)] if allowed else []
+        text = Text("\n".join(filter(None, refusals)))
+        dialog = ReadFirstDialog(title, text, [*choices, ("Sign nothing", False)])
+        if not await app.push_screen_wait(dialog):
+            return []
+    chosen = [record for record in allowed if not needs_a_look(record.findings)]
+    doubtful = [record for record in allowed if needs_a_look(record.findings)]
+    doubtful.sort(key=lambda record: record.row.started, reverse=True)
+    for number, record in enumerate(doubtful, 1):
+        title = f"Findings, job {number} of {len(doubtful)} with a doubt"
+        passed = await _is_passed(app, record, title, "Leave this job out", approving=True)
+        if passed is None:
+            return []
+        if passed:
+            chosen.append(record)
+    if not chosen:
+        return []
+    findings = [finding for record in chosen for finding in record.findings]
+    lines = [in_brief(findings) or "No findings."]
+    if left_out := len(records) - len(chosen):
+        lines.append(f"Left out: {counted(left_out, 'marked job')}.")
+    ruling = Ruling(decision="approved", key=key, one_of_many=True)
+    signed = await _ask_and_sign(app, log_path, chosen, ruling, lines)
+    return [record.row.job for record in chosen] if signed else []
 
 
 def key_form(app: App[Any]) -> FormDialog[Key]:
@@ -84,19 +127,81 @@ async def _choose_key(app: App[Any]) -> Key | None:
     return await app.push_screen_wait(key_form(app))
 
 
-async def _accept_deviations(app: App[Any], record: Record) -> frozenset[int] | None:
-    """One at a time and with nothing preselected, so that a held Enter accepts none."""
-    found = deviations(record.history)
-    choices = [("Accept this deviation", True), ("Do not approve the job", False)]
-    for number, deviation in enumerate(found, 1):
-        title = f"Deviation {number} of {len(found)}"
-        if not await app.push_screen_wait(ChoiceDialog(title, describe(deviation), choices, None)):
-            return None
-    return frozenset(range(1, len(found) + 1))
+def _refusal(record: Record, key: Key) -> str:
+    """Why the job cannot be approved together with others. Empty if it can."""
+    try:
+        if record.broken:
+            raise record.broken
+        check_approvable(record.row, one_of_many=True)
+        check_not_own_work(record.histories, key.name)
+        if record.at_level(Level.FAULT):
+            raise BadInput(f"job {record.row.short_id} has a fault; open it, and sign it by itself")
+    except BadInput as error:
+        return f"{printable(record.row.asset)}: {sentence(error)}"
+    return ""
 
 
-def _what_is_signed(record: Record) -> str:
+async def _is_passed(
+    app: App[Any], record: Record, title: str, stop: str, approving: bool
+) -> bool | None:
+    """Shows the doubts and faults, and before an approval each deviation. None for Escape."""
+    if not needs_a_look(record.findings):
+        return True
+    accepts_faults = approving and record.at_level(Level.FAULT)
+    go_on = "Accept the faults, and go on" if accepts_faults else "I have looked: go on"
+    text = findings_page(_job_line(record), record)
+    questions = [ReadFirstDialog(title, text, [(go_on, True), (stop, False)])]
+    found = deviations(record.history) if approving else []
+    questions += (
+        ReadFirstDialog(
+            f"Deviation {number} of {len(found)} on {record.row.asset}",
+            Text(printable(describe(deviation))),
+            [("Accept this deviation", True), (stop, False)],
+        )
+        for number, deviation in enumerate(found, 1)
+    )
+    for question in questions:
+        if not (answer := await app.push_screen_wait(question)):
+            return answer
+    return True
+
+
+async def _ask_and_sign(
+    app: App[Any], log_path: Path, records: Sequence[Record], ruling: Ruling, lines: Sequence[str]
+) -> bool:
+    """The last question, for jobs that have passed `_is_passed`. Returns whether it signed."""
+
+    def submit(typed: Mapping[str, str]) -> bool:
+        # Nobody can mend a hidden text, so a second try starts afresh.
+        app.screen.query_one("#passphrase", Input).clear()
+        drafts = []
+        for record in records:
+            accepted = frozenset(range(1, record.row.deviations + 1))
+            own_ruling = replace(ruling, comment=typed["comment"], accepted=accepted)
+            drafts.append(draft(record, own_ruling))
+        sign_all(log_path, drafts, ruling.key, typed["passphrase"])
+        return True
+
+    approving = ruling.decision == "approved"
+    has_fault = any(record.at_level(Level.FAULT) for record in records)
+    needs_why = ruling.settles or has_fault or not approving
+    fields = [
+        Field("comment", "Comment", hint="why" if needs_why else "optional", required=needs_why),
+        Field("passphrase", "Passphrase", password=True),
+    ]
+    action = "Approve" if approving else "Reject"
+    if ruling.one_of_many:
+        action += f" {counted(len(records), 'job')}"
+    form = FormDialog(f"{action} as {ruling.key.name}", "\n".join(lines), fields, submit)
+    return bool(await app.push_screen_wait(form))
+
+
+def _job_line(record: Record) -> str:
     row = record.row
-    notes = ", ".join(["TWO HISTORIES"] * bool(record.rivals) + flags(row))
-    text = f"{row.designation} on {row.asset}, by {row.technician}. "
-    return text + (f"To note: {notes}. " if notes else "") + f"Last hash: {row.last_hash}"
+    return f"{row.designation} on {row.asset}, by {', '.join(row.workers)}."
+
+
+def _history_line(record: Record) -> str:
+    row = record.row
+    ending = f"{STATUS_WORDS[row.status]}, {row.signoff}"
+    return f"{history_name(record.history)}: {ending}, by {', '.join(row.workers)}"

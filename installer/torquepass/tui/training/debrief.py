@@ -10,8 +10,9 @@ from textual.content import Content
 from textual.screen import Screen
 from textual.widgets import Footer, Static
 
+from torquepass.report.figures import screws_named
 from torquepass.text import printable
-from torquepass.training.debrief import Debrief, Finding, Shade, shade
+from torquepass.training.debrief import Debrief, Deduction, Shade, shade
 from torquepass.tui.bolt_circle import BoltCircle, Mark
 
 _MARKS = {level: Mark[level.name] for level in Shade}
@@ -29,9 +30,6 @@ g            the next screw group, where there are several
 Enter        close
 """
     DEFAULT_CSS = """
-    DebriefScreen #heading {
-        height: 1; background: $panel; text-style: bold; text-wrap: nowrap; text-overflow: ellipsis;
-    }
     DebriefScreen #captions { height: 1; }
     DebriefScreen #captions Static { width: 1fr; text-align: center; text-style: bold; }
     DebriefScreen #circles { height: 55%; }
@@ -55,7 +53,7 @@ Enter        close
         debrief = self.debrief
         mode = "exam" if debrief.exam else "guided"
         heading = f" Score {debrief.score}/100 · {debrief.title} · {mode} · seed {debrief.seed}"
-        yield Static(printable(heading), id="heading", markup=False)
+        yield Static(printable(heading), id="heading", classes="bar heading", markup=False)
         if self._groups:
             with Horizontal(id="captions"):
                 yield from (Static(id="yours", markup=False), Static(id="correct"))
@@ -63,8 +61,8 @@ Enter        close
             legend = "   ".join(f"{mark.symbol} {level.value}" for level, mark in _MARKS.items())
             yield Static(f"Preload:  {legend}", id="legend", markup=False)
         with VerticalScroll():
-            yield from (Static(_explained(finding)) for finding in debrief.findings)
-            if not debrief.findings:
+            yield from (Static(_explained(deduction)) for deduction in debrief.deductions)
+            if not debrief.deductions:
                 yield Static("No mistakes.")
         yield Footer(compact=True)
 
@@ -96,12 +94,12 @@ def _shaded(preloads: Sequence[float]) -> dict[int, Mark]:
     return {screw: _MARKS[shade(preload)] for screw, preload in enumerate(preloads, start=1)}
 
 
-def _explained(finding: Finding) -> Content:
-    what, screws = finding.mistake.title, finding.screws
-    if finding.times > 1:
-        what += f" ×{finding.times}"
+def _explained(deduction: Deduction) -> Content:
+    what, screws = deduction.mistake.title, deduction.screws
+    if deduction.times > 1:
+        what += f" ×{deduction.times}"
     if 0 < len(screws) <= _SCREWS_NAMED:
-        what += f" (screw{'s' * (len(screws) > 1)} {', '.join(map(str, screws))})"
+        what += f" ({screws_named(screws)})"
     return Content.assemble(
-        (f"−{finding.points} {what}. ", "bold $text-warning"), finding.mistake.why
+        (f"−{deduction.points} {what}. ", "bold $text-warning"), deduction.mistake.why
     )

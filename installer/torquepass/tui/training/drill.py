@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import ClassVar
 
 from textual.app import ComposeResult
@@ -20,7 +21,7 @@ from torquepass.training.rise import TICK_S
 from torquepass.tui.app import TorquepassApp, app_of
 from torquepass.tui.bolt_circle import Mark
 from torquepass.tui.dialogs import ChoiceDialog, sentence
-from torquepass.tui.job.panels import Line
+from torquepass.tui.job.panels import TextLine
 from torquepass.tui.job.readout import Shown
 from torquepass.tui.job.screen import JobScreen
 from torquepass.units import Dimension, display_unit
@@ -39,7 +40,8 @@ def target_unit(app: TorquepassApp) -> TorqueUnit:
 
 class DrillScreen(JobScreen):
     HELP: ClassVar[str] = """
-Move the wrench to a screw. Press Space to start pulling, and again to stop inside the window. \
+Move the wrench to a screw. Press Space to start pulling, and again to stop inside the window, \
+or after a quarter turn (90°) if that comes first. \
 A low pull can be repeated; after a high one, back the screw off.
 
 ◆ the wrench   ▶ next   ✓ done   ↻ turned in this lap   ✗ held
@@ -75,6 +77,7 @@ Esc or x     end the drill, and see the debrief
         Binding("c", "plug_in", "Cable", priority=True),
         Binding("b", "back", show=False, priority=True),
         Binding("u", "units", show=False, priority=True),
+        *(Binding(key, "not_in_training", show=False, priority=True) for key in "rst"),
         Binding("x", "leave", show=False, priority=True),
         Binding("escape", "leave", "End"),
     ]
@@ -82,7 +85,7 @@ Esc or x     end the drill, and see the debrief
     def __init__(self, attempt: Attempt) -> None:
         super().__init__(attempt.runner)
         self._attempt, self._bench = attempt, attempt.bench
-        self._bench_line = Line(id="bench")
+        self._bench_line = TextLine(id="bench")
 
     def compose(self) -> ComposeResult:
         yield from super().compose()
@@ -107,6 +110,7 @@ Esc or x     end the drill, and see the debrief
         screw, sight = bench.screw(state), printable(bench.sight(state))
         parts = (
             screw and f"◆ Wrench on screw {screw} · set to {bench.unit}",
+            self._attempt.pulling and f"TURNED {bench.turn_deg:.0f}°",
             not bench.plugged_in and "CABLE OUT",
             sight and f"You see: {sight}",
         )
@@ -117,7 +121,7 @@ Esc or x     end the drill, and see the debrief
 
     def figures(self, asked: Prompt, last: Pulled | None) -> Shown:
         unit = self._bench.unit if self._attempt.pulling else ""
-        return Shown(asked, last, self._bench.seeming_nm, app_of(self).imperial, unit)
+        return replace(super().figures(asked, last), live_nm=self._bench.shown_nm, live_unit=unit)
 
     def marks(self, step: ScrewStep) -> dict[int, Mark]:
         marks = {} if self._attempt.exam else super().marks(step)
@@ -160,6 +164,9 @@ Esc or x     end the drill, and see the debrief
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         """While a value is being typed, Enter and the arrows belong to its input line."""
         return self.focused is None or action not in {"enter", "move"}
+
+    def action_not_in_training(self) -> None:
+        self.refuse("A drill has no broken screws and no notes.")
 
     def action_enter(self) -> None:
         self.action_yes()

@@ -19,7 +19,7 @@ from torquepass.training.history import read_history
 from torquepass.tui.app import app_of
 from torquepass.tui.devices import DeviceScreen
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog
-from torquepass.tui.flow import Entry, MenuScreen
+from torquepass.tui.flow import MenuAction, MenuScreen
 from torquepass.tui.new_job import choose_plan
 from torquepass.tui.training.debrief import DebriefScreen
 from torquepass.tui.training.drill import DrillScreen, target_unit
@@ -37,13 +37,7 @@ and never passes for real work.
 t            change the trainee
 h            every trainee's results
 """
-    DEFAULT_CSS = """
-    TrainingScreen #heading { height: 1; background: $panel; text-style: bold; }
-    TrainingScreen OptionList {
-        height: 1fr; max-height: 100%; margin: 1 2; background: $background;
-        text-wrap: nowrap; text-overflow: ellipsis;
-    }
-    """
+    DEFAULT_CSS = "TrainingScreen #heading { margin-bottom: 1; }"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("t", "trainee", "Trainee"),
         Binding("h", "history", "History"),
@@ -63,8 +57,8 @@ h            every trainee's results
         rows.append(("free", "Free practice · any device, fitted or removed"))
         width = max(len(name) for name, _ in rows) + 2
         lines = (Content.assemble((n.ljust(width), "bold"), printable(text)) for n, text in rows)
-        yield Static(id="heading", markup=False)
-        yield OptionList(*lines, compact=True)
+        yield Static(id="heading", classes="bar heading", markup=False)
+        yield OptionList(*lines, compact=True, classes="menu")
         yield Footer(compact=True)
 
     def on_mount(self) -> None:
@@ -77,8 +71,8 @@ h            every trainee's results
         self.query_one("#heading", Static).update(heading)
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        entries: list[Entry] = [partial(self._drill, drill) for drill in self._drills]
-        self.enter([*entries, self._free_practice][event.option_index])
+        actions: list[MenuAction] = [partial(self._drill, drill) for drill in self._drills]
+        self.enter([*actions, self._free_practice][event.option_index])
 
     def action_trainee(self) -> None:
         self.enter(self._ask_trainee)

@@ -3,40 +3,66 @@
 import asyncio
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from textual.app import App
 
+from torquepass.records.wrench_checks import complete_check
 from torquepass.sheets import Row
-from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog
-from torquepass.tui.wrench_choice import LINK_SETTINGS, PORT
+from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog, MessageDialog
+from torquepass.tui.wrench_choice import LINK_SETTINGS
+from torquepass.tui.wrench_detect import DETECT, PORT, choose_port, detect_wrench
+from torquepass.wrenches.checks import TesterCheck, judge_check, split_readings
 from torquepass.wrenches.enrol import Enrolment, NeedsConsent, add_wrench
-from torquepass.wrenches.entry import as_form
-from torquepass.wrenches.register import ISO_6789_PULLS, RegisteredWrench, remove_wrench
-from torquepass_drivers import protocols
-from torquepass_drivers.ports import list_ports
+from torquepass.wrenches.fields import as_form
+from torquepass.wrenches.formats import protocol_names
+from torquepass.wrenches.register import remove_wrench
+from torquepass.wrenches.wrench import ISO_6789_PULLS, RegisteredWrench
 
 _SERIAL = Field("serial", "Serial number")
-_WRENCH = (
-    Field("model", "Model"),
+_MODEL = Field("model", "Model")
+_RANGE = (
     Field("min", "Range from", hint="with its unit: 20 Nm"),
     Field("max", "Range to", hint="with its unit: 100 Nm"),
+)
+_CALIBRATION = (
     Field("certificate", "Certificate", hint="the calibration certificate's number"),
     Field("due", "Calibration due", hint="YYYY-MM-DD"),
     Field("pulls", "Pulls so far", hint="only to set the count", required=False),
     Field("pull_limit", "Pull limit", hint=str(ISO_6789_PULLS), required=False),
+)
+_WRENCH = (_MODEL, *_RANGE, *_CALIBRATION)
+_HYDRAULIC = (
+    _MODEL,
+    Field("chart", "Chart", hint="100 bar = 250 Nm; 700 bar = 1750 Nm (or psi, MPa)"),
+    Field("gauge", "Gauge", hint="the pressure gauge's serial number"),
+    Field("gauge_due", "Gauge due", hint="YYYY-MM-DD"),
+    *_CALIBRATION,
+)
+_CHECK = (
+    Field("target", "Wrench is set to", hint="with its unit: 100 Nm"),
+    Field("readings", "Tester shows", hint="one pull, or several: 99.5; 101; 100.2"),
+    Field("tester", "Tester", hint="its serial number", required=False),
+    Field("technician", "Technician", required=False),
 )
 _PROTOCOL = Field("protocol", "Protocol", required=False)
 _LINK = (PORT, *LINK_SETTINGS)
 
 
 async def add(app: App[Any]) -> str:
-    choices = [(name, name) for name in protocols()]
-    choices.append(("manual: a click or hydraulic wrench, not measured", "manual"))
+    choices = [(name, name) for name in protocol_names()] + [(DETECT, "")]
+    choices.append(("manual: a click wrench, not measured", "manual"))
+    choices.append(("hydraulic: set by pump pressure, from its chart", "hydraulic"))
     protocol = await app.push_screen_wait(ChoiceDialog("What does it speak?", "", choices))
     if protocol is None:
         return ""
-    port = "" if protocol == "manual" else await _choose_port(app)
+    if protocol == "hydraulic":
+        title = "Add a hydraulic wrench"
+        return await _fill_in(app, title, (_SERIAL, *_HYDRAULIC), {"protocol": "manual"}, {})
+    if not protocol:
+        return await _add_detected(app)
+    port = "" if protocol == "manual" else await choose_port(app)
     if port is None:
         return ""
     fields = (_SERIAL, *_WRENCH, *(() if protocol == "manual" else _LINK))
@@ -45,15 +71,25 @@ async def add(app: App[Any]) -> str:
     )
 
 
+async def _add_detected(app: App[Any]) -> str:
+    if not (found := await detect_wrench(app)):
+        return ""
+    names = ("protocol", "port", "baud", "framing")
+    given = {name: str(getattr(found, name) or "") for name in names}
+    fields = (_SERIAL, *_WRENCH, *_LINK)
+    return await _fill_in(app, f"Add a wrench: {found.protocol}", fields, given, {})
+
+
 async def edit(app: App[Any], wrench: RegisteredWrench) -> str:
-    fields, given = (*_WRENCH, _PROTOCOL, *_LINK), {"serial": wrench.serial}
+    fields = (*_HYDRAULIC, *_RANGE) if wrench.chart else (*_WRENCH, _PROTOCOL, *_LINK)
+    given = {"serial": wrench.serial}
     return await _fill_in(app, f"Wrench {wrench.serial}", fields, given, as_form(wrench))
 
 
 async def move(app: App[Any], wrench: RegisteredWrench) -> str:
     if wrench.protocol == "manual":
         return f"{wrench.serial} is a manual wrench, which has no port."
-    port = await _choose_port(app)
+    port = await choose_port(app)
     if port is None:
         return ""
     if not port:
@@ -63,27 +99,56 @@ async def move(app: App[Any], wrench: RegisteredWrench) -> str:
     return str(add_wrench(Row({"serial": wrench.serial, "port": port}), consent=True))
 
 
+async def check(app: App[Any], wrench: RegisteredWrench, log_path: Path) -> str:
+    values: dict[str, str] = {}
+
+    def submit(typed: Mapping[str, str]) -> TesterCheck:
+        values.update(typed)
+        readings = split_readings(typed["readings"])
+        return judge_check(wrench, typed["target"], readings, typed["tester"], typed["technician"])
+
+    while True:
+        fields = [replace(field, value=values.get(field.name, "")) for field in _CHECK]
+        text = "Set the wrench, pull it on the torque tester, and type what the tester shows."
+        made = await app.push_screen_wait(
+            FormDialog(f"Check {wrench.serial}", text, fields, submit)
+        )
+        if made is None:
+            return ""
+        if made.passed:
+            return " ".join(complete_check(made, log_path).lines())
+        text = f"This check fails: {made.figures}.\nThe wrench will be taken out of service."
+        choices = [("The figures are right: record it", True), ("I mistyped: go back", False)]
+        if await app.push_screen_wait(ChoiceDialog(f"{wrench.serial} fails", text, choices, None)):
+            lines = (await asyncio.to_thread(complete_check, made, log_path)).lines()
+            await app.push_screen_wait(MessageDialog("Check failed", "\n".join(lines)))
+            return " ".join(lines[:2])
+
+
+async def change_service(app: App[Any], wrench: RegisteredWrench) -> str:
+    def change(typed: Mapping[str, str]) -> Enrolment:
+        status = "ok" if wrench.out_of_service else "out"
+        return add_wrench(Row({"serial": wrench.serial, "status": status, **typed}), consent=True)
+
+    if wrench.out_of_service:
+        title, text = (
+            f"Put {wrench.serial} back in service?",
+            f"It is out: {wrench.out_of_service}.",
+        )
+        choices = [("Leave it out of service", False), ("Put it back", True)]
+        agreed = await app.push_screen_wait(ChoiceDialog(title, text, choices))
+        return str(change({})) if agreed else ""
+    title, text = f"Take {wrench.serial} out of service", "It cannot then start or resume a job."
+    form = FormDialog(title, text, [Field("reason", "Reason", hint="it was dropped")], change)
+    return str(await app.push_screen_wait(form) or "")
+
+
 async def remove(app: App[Any], wrench: RegisteredWrench) -> str:
-    text = "Its pull count is lost. Its readings stay in the log."
+    text = "Its pull count and any failed checks are forgotten. Its readings stay in the log."
     choices = [("Keep it", False), ("Remove it", True)]
     if await app.push_screen_wait(ChoiceDialog(f"Remove {wrench.serial}?", text, choices)):
         return f"{remove_wrench(wrench.serial).serial}: removed"
     return ""
-
-
-async def _choose_port(app: App[Any]) -> str | None:
-    """Empty for a port that is to be typed."""
-    while True:
-        # Windows can take seconds to list its Bluetooth ports.
-        ports = await asyncio.to_thread(list_ports)
-        choices: list[tuple[str, str | bool]] = [
-            (f"{port.device}  {port.description}", port.device) for port in ports
-        ]
-        choices += [("Type a port or an address", ""), ("Look again", True)]
-        text = "" if ports else "No serial port was found. Plug in or pair the wrench."
-        choice = await app.push_screen_wait(ChoiceDialog("Which port?", text, choices))
-        if not isinstance(choice, bool):
-            return choice
 
 
 async def _fill_in(
@@ -107,7 +172,7 @@ async def _fill_in(
             return question
 
     while True:
-        # An entry that exists is saved with Enter from any field.
+        # A wrench that is registered is saved with Enter from any field.
         filled = [
             replace(f, value=values.get(f.name, ""), required=f.required and not stored)
             for f in fields

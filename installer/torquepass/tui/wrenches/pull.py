@@ -24,7 +24,7 @@ _RETRY_S = 0.5
 class PullScreen(Screen[None]):
     HELP: ClassVar[str] = (
         "Pull the wrench on a spare screw. The torque and unit here must match its display.\n\n"
-        "Only noise: check the protocol, baud and framing.\n"
+        "Only noise: check the protocol, baud and framing. `torquepass wrench detect` finds them.\n"
         "Nothing at all: check the port, the cable and the tool's output setting.\n\n"
         "Nothing is stored or acknowledged, so a controller may repeat its result."
     )
@@ -40,7 +40,7 @@ class PullScreen(Screen[None]):
         super().__init__()
         self._serial, self._setup = serial, setup
         self._left = threading.Event()
-        # The link's thread only leaves things here, so a flood of noise cannot swamp the screen.
+        # The link's thread only leaves things here, so endless noise cannot slow the screen.
         self._heard: deque[str] = deque(maxlen=_LINES_KEPT)
         self._link_state: LinkState | None = None
         self._drawn_state: LinkState | None = None

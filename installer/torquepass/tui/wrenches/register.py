@@ -12,7 +12,9 @@ from textual.binding import Binding, BindingType
 from textual.screen import Screen
 from textual.widgets import DataTable, Footer, Static
 
+from torquepass.chart import format_chart
 from torquepass.errors import BadInput
+from torquepass.local_time import local_minute
 from torquepass.text import printable
 from torquepass.tui.app import app_of
 from torquepass.tui.dialogs import sentence
@@ -22,7 +24,7 @@ from torquepass.tui.wrenches.pull import PullScreen
 from torquepass.wrenches.flags import WrenchFlags
 from torquepass.wrenches.standing import Standing, standings
 
-_NEED_A_WRENCH = {"edit", "port", "test", "remove"}
+_NEED_A_WRENCH = {"edit", "port", "test", "check", "service", "remove"}
 _HEADER = ("Serial", "Model", "Range", "Due", "Pulls", "Status")
 # Either side of each cell, and the scroll bar.
 _PADDING = 2 * len(_HEADER) + 2
@@ -36,20 +38,24 @@ class WrenchesScreen(Screen[None]):
         "e  Edit it. A new certificate restarts its pull count.\n"
         "p  Choose its port from those on this computer.\n"
         "t  Make a test pull, which is shown and not stored.\n"
+        "c  Record a check on a torque tester.\n"
+        "o  Take it out of service, or put it back.\n"
         "x  Remove it. Its readings stay in the log.\n\n"
         "To register many at once: torquepass wrench import FILE"
     )
     DEFAULT_CSS = """
     WrenchesScreen #title { padding: 0 1; background: $primary; color: $text; text-style: bold; }
     WrenchesScreen DataTable { height: 1fr; }
-    WrenchesScreen #details { height: 5; padding: 0 1; border-top: solid $panel-lighten-2; }
+    WrenchesScreen #details { height: 7; padding: 0 1; border-top: solid $panel-lighten-2; }
     WrenchesScreen #result { max-height: 4; padding: 0 1; text-style: bold; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("a", "add", "Add"),
         Binding("e", "edit", "Edit"),
         Binding("p", "port", "Port"),
-        Binding("t", "test", "Test pull"),
+        Binding("t", "test", "Test"),
+        Binding("c", "check", "Check"),
+        Binding("o", "service", "Out/in"),
         Binding("x", "remove", "Remove"),
         Binding("escape", "dismiss", "Back"),
     ]
@@ -89,6 +95,12 @@ class WrenchesScreen(Screen[None]):
 
     def action_port(self) -> None:
         self._change(partial(forms.move, self.app, self._chosen.wrench))
+
+    def action_check(self) -> None:
+        self._change(partial(forms.check, self.app, self._chosen.wrench, self._log_path))
+
+    def action_service(self) -> None:
+        self._change(partial(forms.change_service, self.app, self._chosen.wrench))
 
     def action_remove(self) -> None:
         self._change(partial(forms.remove, self.app, self._chosen.wrench))
@@ -155,8 +167,8 @@ class WrenchesScreen(Screen[None]):
 def _cells(standing: Standing, imperial: bool) -> list[Text]:
     wrench = standing.wrench
     pulls = f"{standing.pulls}/{wrench.pull_limit}"
-    texts = (wrench.serial, wrench.model, standing.range(imperial), str(wrench.due), pulls)
-    status = Text("OVERDUE", "bold red") if standing.overdue else Text("ok")
+    texts = (wrench.serial, wrench.model, standing.range(imperial), str(wrench.due or ""), pulls)
+    status = Text(standing.status, "bold red" if standing.reason else "")
     return [*(Text(printable(text), overflow="ellipsis", no_wrap=True) for text in texts), status]
 
 
@@ -164,9 +176,14 @@ def _details(standing: Standing) -> list[str]:
     wrench = standing.wrench
     adapter = wrench.usb_serial and f"USB adapter {wrench.usb_serial}"
     parts = (wrench.protocol, wrench.port, wrench.baud, wrench.framing, wrench.unit, adapter)
-    state = f"Out of calibration: {standing.overdue}" if standing.overdue else "In calibration"
+    state = f"{standing.status}: {standing.reason}" if standing.reason else "In calibration"
+    checked = local_minute(wrench.last_good_check) or "none"
+    use = f"Connection: {', '.join(str(part) for part in parts if part)}"
+    if wrench.chart:
+        use = f"Gauge {wrench.gauge}, due {wrench.gauge_due}. Chart: {format_chart(wrench.chart)}"
     return [
         f"{wrench.serial}, {wrench.model}",
-        f"{state}. Certificate {wrench.certificate}.",
-        f"Connection: {', '.join(str(part) for part in parts if part)}",
+        f"{state}.",
+        f"Certificate {wrench.certificate or 'none'}. Last good check: {checked}.",
+        use,
     ]

@@ -1,0 +1,1 @@
+"""Text lines that a site describes in a file. docs/tools/formats.md is the reference."""

@@ -1,0 +1,39 @@
+"""What a job's events show, judged by today's rules. It is pure, like the step machine.
+
+The machine must decide at once, and lets the job go on. The audit is stricter: it lists what is
+ordinary, and all else is a finding. It works from the measured values and the plan, and takes
+no stored verdict on trust. Findings are never stored, so a better audit improves old jobs too.
+
+    evidence   the pulls, where each went, and how each screw group was left
+    events     what each event shows by itself
+    screws     whether every screw was left right
+    harms      over-torques and other pulls that may have disturbed a screw
+    equipment  the wrenches and the sources of the figures
+    settings   the tolerances and the site that the job ran under
+"""
+
+from collections.abc import Sequence
+
+from torquepass.audit import equipment, events, harms, screws, settings
+from torquepass.audit.evidence import gather
+from torquepass.audit.finding import Code, Context, Finding, Level, in_brief, worst
+from torquepass.log.derive import Change
+
+__all__ = ["Code", "Context", "Finding", "Level", "audit", "in_brief", "ranked", "worst"]
+
+
+def audit(history: Sequence[Change], context: Context) -> list[Finding]:
+    """The gravest first. `context` can add doubts and notes, but never a fault."""
+    evidence = gather(history)
+    found = [
+        *events.findings(evidence),
+        *screws.findings(evidence),
+        *harms.findings(evidence),
+        *settings.findings(evidence, context),
+        *equipment.findings(evidence, context),
+    ]
+    return ranked(found)
+
+
+def ranked(found: Sequence[Finding]) -> list[Finding]:
+    return sorted(found, key=lambda finding: (list(Level).index(finding.level), finding.seq))

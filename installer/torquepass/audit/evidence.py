@@ -1,0 +1,228 @@
+"""One pass over a job's events, which sets out what the checks need."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from torquepass.log.derive import Change
+from torquepass.machine.events import (
+    Answered,
+    Event,
+    Hold,
+    LinkChanged,
+    Located,
+    NoiseHeard,
+    Pull,
+    Pulled,
+    Replaced,
+    ResultsMissed,
+    Resumed,
+    Verdict,
+    WrenchChosen,
+)
+from torquepass.machine.position import Credit, ScrewName
+from torquepass.machine.state import OVER_TORQUE_HOLDS, Place, State
+from torquepass.machine.strays import certain_place, likely_place, step_of_group, was_asked_for
+from torquepass.plan.model import Check, Loosen, Plan, PullStep
+from torquepass.text import wire_bytes
+from torquepass_drivers.rejections import tool_fault, tool_rejected
+
+
+class Heard(Struct, kw_only=True):
+    """A pull, as far as it can be placed."""
+
+    seq: int
+    time: str
+    event: Pulled
+    before: State
+    """The state that it met."""
+    asked: bool
+    """It was judged as a pull on the screw that the prompt named."""
+    place: Place | None
+    """Where it went, or most likely went. None where no screw is being tightened."""
+    placed: bool
+    """The place is certain, or is the technician's word."""
+    likely: Place | None
+    """Where the job took it to be, before the technician was asked. None if that was certain."""
+    said_elsewhere: bool = False
+    """The technician says that it was on no screw of this joint."""
+    credited: bool = False
+    """At any time, even if `back` withdrew it later."""
+
+    @property
+    def pull(self) -> Pull:
+        return self.event.pull
+
+    @property
+    def turn_deg(self) -> float | None:
+        return abs(self.pull.angle_deg or 0) if self.before.sees_angle(self.pull) else None
+
+    @property
+    def tool_fault(self) -> str | None:
+        """Release 1.0 did not store it, so it is read from the tool's own bytes."""
+        pull, wrench = self.pull, self.before.wrench
+        if pull.tool_fault or not (wrench and tool_rejected(pull.tool_verdict)):
+            return pull.tool_fault
+        return tool_fault(wrench.protocol, wire_bytes(pull.raw))
+
+
+class Easing(Struct, frozen=True):
+    """The technician's word that a screw is backed off, or is new."""
+
+    seq: int
+    screw: ScrewName
+    new: bool
+
+
+class Closing(Struct, frozen=True, kw_only=True):
+    """How a screw group was left: its last check lap, or its last pass if it has no check."""
+
+    index: int
+    step: PullStep
+    began: int
+    """The event after which that lap or pass began."""
+    ended: int
+    credits: dict[int, Heard]
+    """By screw."""
+    said_still: bool
+
+
+class Evidence(Struct, frozen=True, kw_only=True):
+    history: Sequence[Change]
+    pulls: dict[int, Heard]
+    """By sequence number, without true repeats."""
+    on_screw: dict[ScrewName, list[Heard]]
+    """The pulls that were asked for."""
+    credits: list[Credit]
+    """Those that stand."""
+    easings: list[Easing]
+    closings: dict[str, Closing]
+    """By group, for those whose last step the job has passed."""
+
+    @property
+    def state(self) -> State:
+        return self.history[-1].job.state
+
+    @property
+    def plan(self) -> Plan:
+        return self.state.plan
+
+    def between(self, after_seq: int, before_seq: int) -> Sequence[Change]:
+        return self.history[after_seq : before_seq - 1]
+
+
+def may_hide_a_pull(event: Event) -> bool:
+    return isinstance(event, Resumed | WrenchChosen | NoiseHeard | ResultsMissed | LinkChanged)
+
+
+def gather(history: Sequence[Change]) -> Evidence:
+    pulls: dict[int, Heard] = {}
+    easings: list[Easing] = []
+    results: set[tuple[str | None, float]] = set()
+    for previous, change in pairwise(history):
+        before, after = previous.job.state, change.job.state
+        event, seq = change.event, change.stored.seq
+        if isinstance(event, Pulled):
+            result = (event.pull.result_id, event.pull.value)
+            if event.pull.result_id is None or result not in results:
+                pulls[seq] = _heard(before, event, seq, change.stored.time)
+            results.add(result)
+        elif isinstance(event, Located):
+            _locate(before, event, pulls)
+        elif isinstance(event, Replaced):
+            easings.append(Easing(seq, (event.screws, event.screw), new=True))
+        elif isinstance(event, Answered) and event.hold:
+            easings += _easings(before, seq)
+        if after.position.reading in pulls:
+            pulls[after.position.reading].credited = True
+        _place_by_hold(after, pulls)
+    state = history[-1].job.state
+    credits = state.position.credits()
+    on_screw: dict[ScrewName, list[Heard]] = {}
+    for heard in pulls.values():
+        if heard.asked:
+            [screw] = heard.before.screws_at(heard.before.place)
+            on_screw.setdefault(screw, []).append(heard)
+    return Evidence(
+        history=history,
+        pulls=pulls,
+        on_screw=on_screw,
+        credits=credits,
+        easings=easings,
+        closings=dict(_closings(state, credits, pulls)),
+    )
+
+
+def _heard(before: State, event: Pulled, seq: int, time: str) -> Heard:
+    asked = was_asked_for(event.verdict) and before.screw is not None
+    unasked = event if event.verdict is Verdict.TOO_FAST else replace(event, verdict=Verdict.STRAY)
+    place = certain_place(before, event if asked else unasked)
+    likely = None if place else likely_place(before, unasked)
+    return Heard(
+        seq=seq,
+        time=time,
+        event=event,
+        before=before,
+        asked=asked,
+        place=place or likely,
+        likely=likely,
+        placed=place is not None,
+    )
+
+
+def _locate(before: State, event: Located, pulls: dict[int, Heard]) -> None:
+    assert before.strays is not None
+    located = {id(pulled) for pulled in before.strays.pulls}
+    for heard in pulls.values():
+        if id(heard.event) not in located:
+            continue
+        if event.screws is None:
+            heard.said_elsewhere, heard.place = True, before.strays.likely
+        else:
+            heard.placed, heard.place = (
+                True,
+                Place(step_of_group(before, event.screws), event.screw),
+            )
+
+
+def _place_by_hold(state: State, pulls: dict[int, Heard]) -> None:
+    """Release 1.0 asked no question, but took some over-torques to be on the screw in hand."""
+    cause = state.cause
+    if cause and cause.hold in OVER_TORQUE_HOLDS and cause.seq in pulls:
+        pulls[cause.seq].placed, pulls[cause.seq].place = True, cause.place
+
+
+def _easings(before: State, seq: int) -> list[Easing]:
+    cause = before.cause
+    if cause is None or cause.place is None or cause.hold not in {*OVER_TORQUE_HOLDS, Hold.UNMOVED}:
+        return []
+    return [Easing(seq, s, new=cause.hold is Hold.REPLACE) for s in before.screws_at(cause.place)]
+
+
+def _closings(
+    state: State, credits: list[Credit], pulls: dict[int, Heard]
+) -> Iterator[tuple[str, Closing]]:
+    steps = state.screw_steps(range(len(state.plan.steps)))
+    last = {step.screws: index for index, step in steps.items()}
+    for group, index in last.items():
+        step, own = steps[index], [credit for credit in credits if credit.step == index]
+        if isinstance(step, Loosen) or index >= state.position.step or not own:
+            continue
+        assert isinstance(step, PullStep)
+        if isinstance(step, Check):
+            own = [credit for credit in own if credit.lap == own[-1].lap]
+        trail = list(state.position.trail())
+        inside = [n for n, at in enumerate(trail) if at.step == index and at.lap >= own[0].lap]
+        yield (
+            group,
+            Closing(
+                index=index,
+                step=step,
+                began=trail[inside[-1]].seq,
+                ended=trail[inside[0] - 1].seq,
+                credits={c.screw: pulls[c.reading] for c in own if c.screw and c.reading in pulls},
+                said_still=own[-1].screw is None,
+            ),
+        )

@@ -1,0 +1,90 @@
+"""The settings that a job ran under, against those of the site at that time."""
+
+from collections.abc import Iterator, Sequence
+
+from torquepass.audit.evidence import Evidence
+from torquepass.audit.finding import Code, Context, Finding
+from torquepass.editions import Edition
+from torquepass.machine.events import Started
+from torquepass.settings import Tolerances, WrenchChecks
+
+
+def findings(evidence: Evidence, context: Context) -> Iterator[Finding]:
+    first, used = evidence.history[0], evidence.plan.tolerances
+    started = first.event
+    assert isinstance(started, Started)
+    site = None if started.training else _site_then(started, first.stored.time, context.editions)
+    if site:
+        found = list(_against_site(started, site, context.editions))
+    elif wider := _wider(used, context.tolerances):
+        told = f"The job ran with wider tolerances than this machine's: {wider}."
+        found = [Finding(Code.WIDER_TOLERANCES, 1, told)]
+    else:
+        found = []
+    yield from found
+    doubted = any(one.code in {Code.WIDER_TOLERANCES, Code.NOT_THE_SITES} for one in found)
+    if not doubted and (wider := _wider(used, Tolerances())):
+        yield Finding(Code.OWN_TOLERANCES, 1, f"Tolerances are wider than the defaults: {wider}.")
+
+
+def _site_then(started: Started, time: str, editions: Sequence[Edition]) -> Edition | None:
+    """The latest that was published when the job began.
+
+    The job's own site counts even if the clocks say that it came later.
+    """
+    before = (one for one in editions if one.published <= time or one.id == started.site_id)
+    return max(before, key=lambda one: (one.number, one.id == started.site_id), default=None)
+
+
+def _against_site(started: Started, site: Edition, known: Sequence[Edition]) -> Iterator[Finding]:
+    used, checks = started.plan.tolerances, started.wrench_checks or WrenchChecks()
+    under = _under(started, site, known)
+    if laxer := ", ".join(filter(None, (_wider(used, site.tolerances), _laxer(checks, site)))):
+        told = f"The job ran with other settings than those of site {site.number}: {laxer}."
+        yield Finding(Code.NOT_THE_SITES, 1, f"{told} {under}".strip())
+        return
+    if under:
+        yield Finding(Code.OTHER_SITE, 1, under)
+    if narrower := _narrower(used, site.tolerances):
+        told = f"The job ran with narrower tolerances than site {site.number}'s: {narrower}."
+        yield Finding(Code.STRICTER, 1, told)
+
+
+def _under(started: Started, site: Edition, known: Sequence[Edition]) -> str:
+    """Empty if the job's machine had this site."""
+    if started.site_id == site.id:
+        return ""
+    if not started.site:
+        return f"The job's machine had no site, though site {site.number} was published."
+    if any(one.id == started.site_id for one in known):
+        return f"The job's machine had site {started.site}, though {site.number} was published."
+    return f"The job's machine had a site {started.site} that this machine does not have."
+
+
+def _wider(used: Tolerances, usual: Tolerances) -> str:
+    """Every tolerance lets more pass as it grows."""
+    return ", ".join(text for text, excess in _differences(used, usual) if excess > 0)
+
+
+def _narrower(used: Tolerances, usual: Tolerances) -> str:
+    return ", ".join(text for text, excess in _differences(used, usual) if excess < 0)
+
+
+def _differences(used: Tolerances, usual: Tolerances) -> Iterator[tuple[str, float]]:
+    for name in used.__struct_fields__:
+        one, other = getattr(used, name), getattr(usual, name)
+        yield f"{name} {one:g}, not {other:g}", one - other
+
+
+def _laxer(used: WrenchChecks, site: Edition) -> str:
+    """Only where the site requires checks."""
+    wanted = site.wrench_checks
+    if not wanted.daily:
+        return ""
+    if not used.daily:
+        return "no daily wrench check"
+    if wanted.daily_for_hydraulic and not used.daily_for_hydraulic:
+        return "no daily check of hydraulic wrenches"
+    if used.tolerance_percent > wanted.tolerance_percent:
+        return f"wrench checks to {used.tolerance_percent:g} %, not {wanted.tolerance_percent:g} %"
+    return ""

@@ -1,0 +1,30 @@
+"""Text that arrives on standard input, in whatever encoding the sender used."""
+
+import sys
+from contextlib import suppress
+
+from torquepass.errors import BadInput
+
+
+def decode_line(line: bytes) -> str:
+    """UTF-8, or else the encoding of the console on which the line was typed.
+
+    The bytes in a pipe do not say which code page they are in. cmd.exe sends cp850 where a script
+    sends cp1252, and a wrong guess would put wrong letters into the record for good.
+    """
+    if b"\0" not in line:  # UTF-16 has this byte, and can pass for UTF-8.
+        for encoding in ("utf-8-sig", *_console_encodings()):
+            with suppress(UnicodeDecodeError, LookupError):
+                return line.decode(encoding)
+    raise BadInput(
+        "that line is not UTF-8 text, so it was not used; send UTF-8 (in cmd.exe, "
+        "`chcp 65001` first)"
+    )
+
+
+def _console_encodings() -> list[str]:
+    if sys.platform == "win32" and sys.stdin and sys.stdin.isatty():
+        import ctypes
+
+        return [f"cp{ctypes.windll.kernel32.GetConsoleCP()}"]
+    return []

@@ -1,0 +1,80 @@
+"""`verify FILE.pdf`."""
+
+import textwrap
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from torquepass.cli.output import print_json, say
+from torquepass.records.findings import this_machine
+from torquepass.records.integrity import Problem
+from torquepass.records.record import Record
+from torquepass.report import facts
+from torquepass.report.carried import PROVES, carried_jobs
+from torquepass.text import counted
+
+
+def verify_pdf(path: Path, as_json: bool) -> int:
+    """As for a log, the audit's findings and an untrusted key are shown, but are no failure."""
+    problems: list[Problem] = []
+    untrusted: list[Problem] = []
+    shown, rivals, unsigned = [], [], 0
+    for carried in carried_jobs(path, this_machine()):
+        problems += carried.problems
+        untrusted += carried.untrusted
+        if record := carried.record:
+            shown.append(_as_json(record))
+            unsigned += record.signature is None
+            if record.rivals:
+                rivals.append(record.row.job)
+            if not as_json:
+                _print_job(record)
+    if as_json:
+        print_json(
+            {
+                "ok": not problems,
+                "jobs": len(shown),
+                "findings": list(map(asdict, problems)),
+                "untrusted": list(map(asdict, untrusted)),
+                "rivals": rivals,
+                "certificates": shown,
+                "proves": PROVES,
+            }
+        )
+        return int(bool(problems))
+    say(*map(str, (*problems, *untrusted)))
+    click.echo(textwrap.fill(PROVES, 79, break_on_hyphens=False))
+    if problems:
+        say(f"{path}: FAILED, with {counted(len(problems), 'problem')}. Do not rely on this file.")
+    else:
+        but = f" {unsigned} not signed." if unsigned else ""
+        say(f"{path}: the events of {counted(len(shown), 'job')} are verified.{but}")
+    return int(bool(problems))
+
+
+def _print_job(record: Record) -> None:
+    signed = [pair for pair in facts.signature_facts(record) if pair[0] != "Signature"]
+    findings = [(f.level.label, f"event {f.seq}: {f.text}") for f in record.findings]
+    for label, text in (*facts.job_facts(record), *facts.worker_facts(record), *signed, *findings):
+        say(f"{label:<12}{text}")
+    click.echo()
+
+
+def _as_json(record: Record) -> dict[str, object]:
+    names = "job asset designation work work_order status training started events last_hash"
+    signature, signed = record.signature, None
+    if signature:
+        signed = {
+            "decision": signature.signed.decision,
+            "supervisor": signature.signer.name,
+            "time": signature.time,
+            "fingerprint": signature.signer.fingerprint,
+            "valid": signature.valid,
+            "trusted": signature.trusted,
+        }
+    return {name: getattr(record.row, name) for name in names.split()} | {
+        "technicians": record.row.workers,
+        "signature": signed,
+        "findings": [finding.as_json() for finding in record.findings],
+    }

@@ -1,0 +1,100 @@
+"""`work`: the work list."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from torquepass.cli.options import db_option, json_option, paper_option
+from torquepass.cli.output import print_json, print_table, say
+from torquepass.cli.sheet_options import column_option, dates_option, sheet_options
+from torquepass.errors import BadInput
+from torquepass.log.store import log_if_any
+from torquepass.people import same_person
+from torquepass.settings import Paper
+from torquepass.work.progress import Entry, work_list
+
+
+@click.group(no_args_is_help=False)
+def work() -> None:
+    """Import, list and print the work that is to be done."""
+
+
+@work.command(name="import")
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--replace", is_flag=True, help="Drop the items that are not in this file.")
+@column_option
+@dates_option
+@sheet_options
+@db_option
+def import_file(file: Path, replace: bool, db: Path, **hints: Any) -> None:
+    """Add a CSV or xlsx file to the work list, or update the list from it.
+
+    It needs the columns asset and device. It can have work, work order, due, technician, duty
+    and the procedure's options. Every row is planned, and if any is bad, nothing is imported.
+    """
+    from torquepass.catalog import load_catalog
+    from torquepass.sheets import Hints, read_table
+    from torquepass.work.columns import work_columns
+    from torquepass.work.importing import import_work
+
+    table = read_table(file, work_columns(), Hints(**hints))
+    with log_if_any(db) as log:
+        imported = import_work(table, load_catalog(), log, whole=replace)
+    print_table(
+        ("Asset", "Device", "Work", "Result"),
+        ((one.item.asset, one.item.designation, one.item.work, one) for one in imported.outcomes),
+    )
+    say(*imported.remarks)
+
+
+@work.command(name="list")
+@click.option("--open", "only_open", is_flag=True, help="Leave out what is done or approved.")
+@json_option
+@db_option
+def list_work(only_open: bool, as_json: bool, db: Path) -> None:
+    """List the work, and how far each item has come."""
+    entries = [entry for entry in _entries(db) if entry.is_open or not only_open]
+    if as_json:
+        print_json([entry.as_json() for entry in entries])
+    elif entries:
+        header = ("Asset", "Device", "Work", "Work order", "Due", "Technician", "State", "Job")
+        print_table(header, map(_cells, entries))
+    else:
+        click.echo("No work is listed. Add some with `torquepass work import FILE`.")
+
+
+@work.command(name="print")
+@click.option("-o", "--output", required=True, type=click.Path(path_type=Path), metavar="FILE.pdf")
+@click.option("--technician", metavar="NAME", help="Only this person's work.")
+@paper_option
+@db_option
+def print_work(output: Path, technician: str | None, paper: Paper | None, db: Path) -> None:
+    """Print the open work as a PDF, with barcodes and the tools to bring."""
+    from torquepass.catalog import load_catalog
+    from torquepass.report.paper import usual_paper
+    from torquepass.report.pdf.work_list import write_work_list
+    from torquepass.work.choosing import by_urgency
+
+    entries = _entries(db)
+    wanted = [
+        entry
+        for entry in by_urgency(entries)
+        if entry.is_open and (technician is None or same_person(entry.item.technician, technician))
+    ]
+    if not wanted:
+        whose = "" if technician is None else f" for {technician[:40]!r}"
+        raise BadInput(f"there is no open work{whose}; `torquepass work list` shows the list")
+    write_work_list(db, load_catalog(), wanted, entries, output, paper or usual_paper())
+    say(f"Wrote {output}, with {len(wanted)} of {len(entries)} items.")
+
+
+def _entries(db: Path) -> list[Entry]:
+    with log_if_any(db) as log:
+        return work_list(log)
+
+
+def _cells(entry: Entry) -> tuple[object, ...]:
+    item, state = entry.item, entry.state + (", late" if entry.is_late else "")
+    planned = item.asset, item.designation, item.work, item.work_order, item.due, item.technician
+    return *planned, state, entry.job and entry.job[:8]

@@ -1,0 +1,95 @@
+"""The folders that settings and data are read from: this machine's own, and the site's.
+
+A site document is unpacked into a folder of its own, which is laid out like the home folder and
+never changes. One small file names the folder that is in force, so a site arrives whole or not at
+all, and nothing of the machine's own is written over.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Annotated
+
+from msgspec import Meta, Struct
+
+from torquepass import paths
+from torquepass.errors import BadFile
+from torquepass.files import DamagedFile, read_json
+
+_FolderName = Annotated[str, Meta(pattern=r"\A(\d+-[0-9a-f]+)?\Z")]
+_MEND = "delete it, and `torquepass sync` brings the site again"
+
+_instead: ContextVar[Sequence[Path] | None] = ContextVar("layers", default=None)
+
+
+class InForce(Struct, frozen=True, kw_only=True):
+    latest: _FolderName
+    """The folder of the site document in force."""
+    received: _FolderName
+    """The folder of the last one that came from another machine, if any did."""
+
+    @property
+    def published_here(self) -> bool:
+        return self.latest != self.received
+
+
+def site_root() -> Path:
+    return paths.home() / "site"
+
+
+def in_force_path() -> Path:
+    return site_root() / "in-force.json"
+
+
+def in_force() -> InForce | None:
+    path = in_force_path()
+    if not path.exists():
+        return None
+    try:
+        found = read_json(path, InForce)
+    except DamagedFile as error:
+        raise BadFile(path, None, f"is damaged; {_MEND}") from error
+    if not all((site_root() / name).is_dir() for name in (found.latest, found.received)):
+        raise BadFile(path, None, f"names a folder that is gone; {_MEND}")
+    return found
+
+
+def layers() -> Sequence[Path]:
+    """Where two have the same thing, the last wins: the site, unless this machine published it."""
+    if (instead := _instead.get()) is not None:
+        return instead
+    found = in_force()
+    if found is None or not found.received:
+        return (paths.home(),)
+    own, site = paths.home(), site_root() / found.received
+    return (site, own) if found.published_here else (own, site)
+
+
+def existing(name: str) -> list[Path]:
+    """This file or folder in each layer that has it. The last wins."""
+    return [folder / name for folder in layers() if (folder / name).exists()]
+
+
+def by_stem(folder: str, pattern: str) -> dict[str, Path]:
+    """The winning file of each name."""
+    return {path.stem: path for found in existing(folder) for path in sorted(found.glob(pattern))}
+
+
+def is_the_sites(path: Path) -> bool:
+    return path.is_relative_to(site_root())
+
+
+def site_wins(name: str) -> bool:
+    """Whether a file of this name that is the machine's own is passed over for the site's."""
+    return any(map(is_the_sites, existing(name)[-1:]))
+
+
+@contextmanager
+def reading(*folders: Path) -> Iterator[None]:
+    """Inside the block, and on this thread only, these are the layers."""
+    token = _instead.set(folders)
+    try:
+        yield
+    finally:
+        _instead.reset(token)

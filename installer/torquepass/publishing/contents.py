@@ -1,0 +1,141 @@
+"""The files of a site: gathered from the layers, read to check them, and compared."""
+
+import csv
+import io
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import msgspec
+from msgspec.structs import replace
+
+from torquepass import paths, settings
+from torquepass.catalog import load_catalog
+from torquepass.catalog.load import read_site
+from torquepass.catalog.search import identity
+from torquepass.files import read_bytes, read_text
+from torquepass.layers import by_stem, existing, reading
+from torquepass.log.store import Log
+from torquepass.plan import saved
+from torquepass.plan.procedure import load_procedure
+from torquepass.signoff.trust import trusted_signers, withdrawn_signers
+from torquepass.work import has_work_list, items, work_list
+from torquepass.work.rechecks import last_installation
+from torquepass.wrenches import register
+from torquepass.wrenches.formats import read_format
+
+Files = dict[str, bytes]
+
+_PARTS = {
+    "settings": "settings",
+    "logo": "settings",
+    "wrenches": "wrenches",
+    "formats": "formats",
+    "catalogs": "devices",
+    "procedures": "procedures",
+    "figures": "saved figures",
+    "trusted": "keys",
+    "untrusted": "keys",
+    "work": "work list",
+}
+# A laptop's own must never stand in for these, so they are stated even at their defaults.
+_ALWAYS_THE_SITES = ("tolerances", "wrench_checks", "recheck_after_h")
+
+
+def gather(log: Log | None) -> Files:
+    """All that the layers give, as one layer. An error names the file that is at fault."""
+    count()
+    in_force = settings.load_settings()
+    stated = settings.stated_settings() | {n: getattr(in_force, n) for n in _ALWAYS_THE_SITES}
+    logo = {"logo": read_bytes(paths.home() / stated["logo"])} if stated.get("logo") else {}
+    stated |= dict.fromkeys(logo, "logo")
+    files = logo | {
+        settings.SITE_FILE_NAME: _json(stated),
+        register.FILE_NAME: _json(register.as_stored(register.read_register())),
+        saved.FILE_NAME: _json(saved.all_saved()),
+    }
+    if (work := list(_work(log))) or has_work_list():
+        files[items.FILE_NAME] = _json(items.as_stored(work))
+    for folder, signers in (("trusted", trusted_signers()), ("untrusted", withdrawn_signers())):
+        files |= {f"{folder}/{signer.fingerprint}.json": _json(signer) for signer in signers}
+    for folder in ("procedures", "formats"):
+        files |= {f"{folder}/{p.name}": read_bytes(p) for p in by_stem(folder, "*.toml").values()}
+    return files | _catalogs()
+
+
+def count() -> dict[str, int]:
+    """How many the layers have of each kind. It reads them all, and raises `BadInput`."""
+    settings.load_settings()
+    withdrawn_signers()
+    procedures, formats = by_stem("procedures", "*.toml"), by_stem("formats", "*.toml")
+    return {
+        "wrenches": len(register.read_register()),
+        "formats": len([read_format(path) for path in formats.values()]),
+        "devices": sum(device.site for device in load_catalog().devices),
+        "procedures": len([load_procedure(name, procedures) for name in procedures]),
+        "saved figures": len(saved.all_saved()),
+        "keys": len(trusted_signers()),
+        "work list": len(items.read_items()),
+    }
+
+
+def check(folder: Path) -> None:
+    """By itself: a fault in one of this machine's own files is not the site's."""
+    with reading(folder):
+        count()
+
+
+def changed_parts(folder: Path, files: Mapping[str, bytes]) -> list[str]:
+    """Against the site that is unpacked in `folder`."""
+    paths = (path for path in folder.rglob("*") if path.is_file())
+    old = {path.relative_to(folder).as_posix(): read_bytes(path) for path in paths}
+    names = {name for name in {*old, *files} if old.get(name) != files.get(name)}
+    kinds = {name.replace("/", ".").partition(".")[0] for name in names}
+    return list(dict.fromkeys(part for kind, part in _PARTS.items() if kind in kinds))
+
+
+def _json(value: object) -> bytes:
+    return msgspec.json.format(msgspec.json.encode(value)) + b"\n"
+
+
+def _work(log: Log | None) -> Iterator[items.Item]:
+    """With what the office knows of each, as a laptop does not hold other crews' finished jobs."""
+    for entry in work_list(log):
+        item = replace(entry.item, office_state=entry.state, office_job=entry.job or "")
+        if item.work == "recheck" and entry.is_open:
+            installation = last_installation(log, item.asset, item.designation)
+            if (
+                installation.job
+                and installation.started > (item.office_installation or ("", ""))[1]
+            ):
+                answers = dict(installation.answers) if item.follows else item.answers
+                item = replace(
+                    item,
+                    answers=answers,
+                    office_installation=(installation.job, installation.started),
+                )
+        yield item
+
+
+def _catalogs() -> Files:
+    """Each file keeps its name and its columns, less the rows that a winning layer replaces."""
+    files: Files = {}
+    taken: set[str] = set()
+    for folder in reversed(existing("catalogs")):
+        for path in sorted(folder.glob("*.csv")):
+            if content := _without(path, taken):
+                name = f"catalogs/{path.name}"
+                while name.casefold() in map(str.casefold, files):
+                    name = f"{name.removesuffix('.csv')}+.csv"
+                files[name] = content
+        taken |= {identity(device.designation) for device in read_site(folder)}
+    return files
+
+
+def _without(path: Path, taken: set[str]) -> bytes:
+    rows = [row for row in csv.reader(io.StringIO(read_text(path))) if any(row)]
+    if not rows[1:]:
+        return b""
+    column = [name.strip() for name in rows[0]].index("designation")
+    kept, text = [row for row in rows[1:] if identity(row[column]) not in taken], io.StringIO()
+    csv.writer(text).writerows([rows[0], *kept])
+    return text.getvalue().encode() if kept else b""

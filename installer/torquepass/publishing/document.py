@@ -1,0 +1,94 @@
+"""A site document: one line of JSON that signs all that follows it, then the site as JSON."""
+
+import re
+from typing import Annotated
+
+import msgspec
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+from msgspec import Meta, Struct
+
+from torquepass.editions import Edition
+from torquepass.errors import BadInput
+from torquepass.files import Versioned
+from torquepass.signoff.trust import Signer, is_trusted
+from torquepass.text import NAME_LIMIT, printable
+
+FILE_LIMIT = 2000
+
+_FORMAT = 1
+_LONGEST_HEADER = 2000
+# No name can hold a separator, a colon or a leading dot, so none leads out of the site's folder.
+_STEM = r"(?!(?i:con|prn|aux|nul|com\d|lpt\d) *\.)\w[\w .,()+&-]{0,119}"
+_FILE_NAME = re.compile(
+    rf"(settings|wrenches|figures|work)\.json|logo|catalogs/{_STEM}\.csv"
+    rf"|(procedures|formats)/{_STEM}\.toml|(un)?trusted/[0-9a-f-]{{29}}\.json"
+)
+
+
+class Site(Struct, frozen=True, kw_only=True):
+    editions: Annotated[list[Edition], Meta(min_length=1)]
+    """This one comes last. The audit holds each job to the one of its time."""
+    files: Annotated[dict[str, bytes], Meta(max_length=FILE_LIMIT)]
+
+    @property
+    def edition(self) -> Edition:
+        return self.editions[-1]
+
+
+class _Header(Versioned):
+    supervisor: Annotated[str, Meta(max_length=NAME_LIMIT)]
+    public_key: Annotated[str, Meta(pattern=r"\A[0-9a-f]{64}\Z")]
+    signature: Annotated[str, Meta(pattern=r"\A[0-9a-f]{128}\Z")]
+
+
+def seal(site: Site, private: Ed25519PrivateKey) -> bytes:
+    body, name = msgspec.json.encode(site), site.edition.supervisor
+    public_key = private.public_key().public_bytes_raw().hex()
+    header = _Header(_FORMAT, name, public_key, private.sign(_message(name, body)).hex())
+    return msgspec.json.encode(header) + b"\n" + body
+
+
+def unseal(content: bytes) -> Site:
+    """Raises `BadInput`. The body is not parsed until a trusted key is known to have signed it."""
+    line, _, body = content.partition(b"\n")
+    try:
+        if msgspec.json.decode(line[:_LONGEST_HEADER], type=Versioned).format > _FORMAT:
+            raise BadInput("it was published by a newer torquepass; upgrade to use it")
+        header = msgspec.json.decode(line[:_LONGEST_HEADER], type=_Header)
+        _check_signer(header, body)
+        site = msgspec.json.decode(body, type=Site)
+    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+        raise BadInput(f"it cannot be read ({str(error)[:200]}); publish it again") from error
+    if site.edition.supervisor != header.supervisor:
+        raise BadInput("it names another supervisor than the one who signed it")
+    check_names(site)
+    return site
+
+
+def check_names(site: Site) -> None:
+    seen = set()
+    for name in site.files:
+        # Windows takes two names that differ in letter case for one.
+        if not _FILE_NAME.fullmatch(name) or name.casefold() in seen:
+            raise BadInput(
+                f"a site cannot carry a file called {name[:150]!r}; give it a name of its own, "
+                "of letters, digits and -"
+            )
+        seen.add(name.casefold())
+
+
+def _check_signer(header: _Header, body: bytes) -> None:
+    signer = Signer(name=header.supervisor, public_key=header.public_key)
+    if not signer.has_signed(_message(header.supervisor, body), header.signature):
+        raise BadInput("its signature does not match: it was changed after signing")
+    if not is_trusted(signer):
+        raise BadInput(
+            f"this machine does not trust key {signer.fingerprint} as {printable(signer.name)}'s. "
+            "If it is your supervisor's, get the file from `torquepass key export`, and run "
+            "`torquepass key trust FILE`"
+        )
+
+
+def _message(supervisor: str, body: bytes) -> bytes:
+    """Its first line keeps it apart from a job's sign-off. Released documents depend on it."""
+    return f"torquepass site 1\n{supervisor}\n".encode() + body

@@ -1,0 +1,102 @@
+"""Makes the next site document from what this machine has, and puts it at the place."""
+
+import uuid
+from dataclasses import dataclass
+from pathlib import Path
+
+from torquepass import paths
+from torquepass.editions import Edition, editions
+from torquepass.errors import BadInput
+from torquepass.layers import in_force, reading, site_root
+from torquepass.lock import locked
+from torquepass.log.chain import utc_now
+from torquepass.log.store import log_if_any
+from torquepass.publishing import contents
+from torquepass.publishing.document import Site, check_names, seal
+from torquepass.publishing.unpacking import ThisSite, bring_into_force, mark_as_ours, unpack
+from torquepass.settings import Settings, load_settings
+from torquepass.signoff.keys import Key
+from torquepass.signoff.trust import is_trusted
+from torquepass.sync import Place, remember_office
+from torquepass.sync.place import check_document
+
+# Anyone who can write to the place could otherwise use up the numbers with one file.
+_MOST_NUMBERS_SKIPPED = 1000
+
+
+@dataclass(frozen=True, slots=True)
+class SiteDraft:
+    """What is about to be signed."""
+
+    number: int
+    settings: Settings
+    files: contents.Files
+    counts: dict[str, int]
+    received: str
+    """The folder of another machine's site that this one carries on, if any."""
+    remarks: list[str]
+
+
+def draft_site(log_path: Path, place: Place, key: Key, *, own_only: bool = False) -> SiteDraft:
+    """A newer site at the place is applied first, so that this one undoes none of it unseen."""
+    remarks, number = _catch_up(place)
+    if not is_trusted(key):
+        raise BadInput(f"{key.name}'s key is no longer trusted here, so it cannot publish the site")
+    before = in_force()
+    received = "" if own_only or not before else before.received
+    with reading(*([site_root() / received] if received else []), paths.home()):
+        with log_if_any(log_path) as log:
+            files = contents.gather(log)
+        settings, counts = load_settings(), contents.count()
+    if before:
+        last = editions()[-1]
+        changed = contents.changed_parts(site_root() / before.latest, files)
+        remarks.append(f"Changed since site {last.number}: {', '.join(changed) or 'nothing'}.")
+        for name in settings.tolerances.__struct_fields__:
+            was, now = getattr(last.tolerances, name), getattr(settings.tolerances, name)
+            if was != now:
+                remarks.append(f"The tolerance {name} goes from {was:g} to {now:g}.")
+    return SiteDraft(number, settings, files, counts, received, remarks)
+
+
+def publish_site(
+    log_path: Path, place: Place, draft: SiteDraft, key: Key, passphrase: str
+) -> Edition:
+    private = key.unlock(passphrase)
+    edition = Edition(
+        number=draft.number,
+        id=uuid.uuid4().hex[:12],
+        published=utc_now(),
+        supervisor=key.name,
+        tolerances=draft.settings.tolerances,
+        wrench_checks=draft.settings.wrench_checks,
+    )
+    with locked(site_root()):
+        if ThisSite().number() >= draft.number:
+            raise BadInput("another site came into force meanwhile; publish again")
+        site = Site(editions=[*editions(), edition], files=draft.files)
+        check_names(site)
+        content = seal(site, private)
+        check_document(edition.number, content)
+        # What a laptop would refuse is refused here, before it is sent.
+        unpack(site)
+        mark_as_ours(site)
+        place.put_document(edition.number, content)
+        bring_into_force(site, draft.received)
+    remember_office(log_path, place.address)
+    return edition
+
+
+def _catch_up(place: Place) -> tuple[list[str], int]:
+    """Returns what happened, and the next number. That is above a refused document's too."""
+    here, remarks, refused = ThisSite(), [], []
+    for document in place.documents_after(here.number()):
+        try:
+            remarks.append(here.apply(document))
+        except BadInput as error:
+            remarks.append(f"Warning: site document {document.number} was not applied: {error}.")
+            refused.append(document.number)
+        else:
+            break
+    near = (number for number in refused if number <= here.number() + _MOST_NUMBERS_SKIPPED)
+    return remarks, max([here.number(), *near]) + 1

@@ -1,0 +1,134 @@
+"""Remembers each job's audit from one export to the next. The file can be deleted at any time.
+
+An answer is used again only if all that went into it is the same: every byte of the job's events,
+what this machine knows, and the program. If the file cannot be used, every job is audited afresh.
+"""
+
+import hashlib
+import sqlite3
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import closing, suppress
+from pathlib import Path
+
+import msgspec
+from msgspec import Struct
+from msgspec.structs import astuple
+from sqlite_utils import Database
+
+import torquepass
+import torquepass_drivers
+from torquepass import paths
+from torquepass.audit import Code, Context, Finding
+from torquepass.log.rows import JobRow
+from torquepass.log.store import Log
+from torquepass.records.findings import job_findings, this_machine
+from torquepass.signoff.signatures import trusted
+from torquepass.signoff.trust import trusted_signers
+from torquepass.wrenches.register import read_register
+
+FILE_NAME = "audit-cache.sqlite"
+
+_JOBS_A_WRITE = 500
+_STORED = (
+    "SELECT seq, time, kind, data, hash FROM events WHERE job = ? ORDER BY seq",
+    "SELECT head, seq, time, kind, data, hash FROM rivals WHERE job = ? ORDER BY head, seq",
+)
+
+
+class Audited(Struct, frozen=True):
+    row: JobRow
+    findings: list[Finding]
+    trusted: bool | None
+
+
+class _Answer(Struct, array_like=True):
+    findings: list[tuple[str, int, str]]
+    trusted: bool | None
+
+
+def audited_jobs(log: Log, rows: Iterable[JobRow]) -> Iterator[Audited]:
+    """Call it inside a snapshot."""
+    context = this_machine()
+    machine = _machine_digest(context)
+    with closing(_Cache()) as cache:
+        for row in rows:
+            key = _job_digest(log, row, machine)
+            if (audited := cache.get(row, key)) is None:
+                audited = Audited(row, job_findings(log, row.job, context), trusted(log, row))
+                # A job that is running may have grown in between.
+                if log.sql.in_transaction or _job_digest(log, row, machine) == key:
+                    cache.put(key, audited)
+            yield audited
+
+
+def _machine_digest(context: Context) -> bytes:
+    folders = [Path(package.__path__[0]) for package in (torquepass, torquepass_drivers)]
+    files = sorted(path for folder in folders for path in folder.rglob("*.py"))
+    program = [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, files)]
+    # The context's one function only looks into the register, whose due dates are local days.
+    known = [part for part in astuple(context) if part is not context.wrench_trouble]
+    zone = time.tzname, time.timezone, time.altzone
+    everything = program, known, read_register(), trusted_signers(), zone
+    return hashlib.sha256(msgspec.msgpack.encode(everything)).digest()
+
+
+def _job_digest(log: Log, row: JobRow, machine: bytes) -> bytes:
+    with log.guard():
+        stored = [log.sql.execute(query, (row.job,)).fetchall() for query in _STORED]
+    return hashlib.sha256(msgspec.msgpack.encode((machine, row, stored))).digest()
+
+
+class _Cache:
+    def __init__(self) -> None:
+        self._path, self._waiting = paths.home() / FILE_NAME, list[dict[str, object]]()
+        self._db: Database | None = None
+        try:
+            sql = sqlite3.connect(self._path, timeout=0, check_same_thread=False)
+            self._db = Database(sql, execute_plugins=False)
+            columns = {"job": str, "key": bytes, "answer": bytes}
+            self._db.create_table("audits", columns, pk="job", if_not_exists=True)
+        except sqlite3.Error as error:
+            self._give_up(error)
+
+    def get(self, row: JobRow, key: bytes) -> Audited | None:
+        if self._db is None:
+            return None
+        query = "SELECT answer FROM audits WHERE job = ? AND key = ?"
+        try:
+            for (stored,) in self._db.execute(query, (row.job, key)).fetchall():
+                answer = msgspec.msgpack.decode(stored, type=_Answer)
+                findings = [Finding(Code[code], seq, text) for code, seq, text in answer.findings]
+                return Audited(row, findings, answer.trusted)
+        except (sqlite3.Error, ValueError, TypeError, KeyError, msgspec.DecodeError) as error:
+            self._give_up(error)
+        return None
+
+    def put(self, key: bytes, audited: Audited) -> None:
+        findings = [(found.code.name, found.seq, found.text) for found in audited.findings]
+        answer = msgspec.msgpack.encode(_Answer(findings, audited.trusted))
+        self._waiting.append({"job": audited.row.job, "key": key, "answer": answer})
+        if len(self._waiting) >= _JOBS_A_WRITE:
+            self._write()
+
+    def close(self) -> None:
+        self._write()
+        if self._db:
+            self._db.close()
+
+    def _write(self) -> None:
+        waiting, self._waiting = self._waiting, []
+        try:
+            if self._db and waiting:
+                self._db.table("audits").insert_all(waiting, replace=True)
+        except sqlite3.Error as error:
+            self._give_up(error)
+
+    def _give_up(self, error: Exception) -> None:
+        """A file that is damaged is deleted. One that is locked or read-only is left alone."""
+        if self._db:
+            self._db.close()
+        self._db = None
+        if not isinstance(error, sqlite3.OperationalError):
+            with suppress(OSError):
+                self._path.unlink()

@@ -1,0 +1,62 @@
+"""The audit of stored jobs, with what this machine knows."""
+
+from collections.abc import Iterable
+
+from torquepass.audit import Code, Context, Finding, Level, worst
+from torquepass.editions import editions
+from torquepass.log.derive import BrokenHistory
+from torquepass.log.rows import JobRow
+from torquepass.log.store import Log, fold
+from torquepass.machine.state import Status
+from torquepass.records.record import read_record
+from torquepass.settings import load_settings
+from torquepass.wrenches.register import read_register
+from torquepass.wrenches.setup import MIN_GAP_S
+
+
+def this_machine() -> Context:
+    register = {fold(wrench.serial): wrench for wrench in read_register()}
+
+    def wrench_trouble(serial: str, time: str, certificate: str) -> str:
+        wrench = register.get(fold(serial))
+        return wrench.trouble_at(time, certificate) if wrench else ""
+
+    return Context(
+        tolerances=load_settings().tolerances,
+        editions=editions(),
+        min_gap_s=MIN_GAP_S,
+        wrench_trouble=wrench_trouble,
+    )
+
+
+def job_findings(log: Log, job_id: str, context: Context) -> list[Finding]:
+    try:
+        return read_record(log, job_id, context).findings
+    except BrokenHistory as broken:
+        return [Finding(Code.BROKEN_CHAIN, broken.seq, f"Event {broken.seq} {broken.problem}.")]
+
+
+def awaits_supervisor(log: Log, row: JobRow, context: Context) -> bool:
+    if row.signoff == "unsigned" and row.status is not Status.OPEN:
+        return True
+    try:
+        record = read_record(log, row.job, context)
+    except BrokenHistory:
+        return True
+    if record.broken or record.unsettled:
+        return True
+    if row.signoff == "unsigned":
+        return needs_a_look(record.findings)
+    return row.signoff == "approved" and bool(record.unaccepted_faults)
+
+
+def has_unaccepted_fault(log: Log, job_id: str) -> bool:
+    """No register or setting can make a fault, so none is read."""
+    try:
+        return bool(read_record(log, job_id, Context()).unaccepted_faults)
+    except BrokenHistory:
+        return True
+
+
+def needs_a_look(findings: Iterable[Finding]) -> bool:
+    return worst(findings) in {Level.FAULT, Level.DOUBT}

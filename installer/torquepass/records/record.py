@@ -1,0 +1,162 @@
+"""One job, read whole, with its signatures and its findings."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import TypeVar
+
+from torquepass.audit import Code, Context, Finding, Level, audit, ranked
+from torquepass.log.derive import BrokenHistory, Change
+from torquepass.log.rows import JobRow, ReadingRow
+from torquepass.log.store import Log
+from torquepass.machine.state import State
+from torquepass.plan.model import Plan
+from torquepass.records.rivals import rival_histories
+from torquepass.signoff.settlements import is_unsettled, last_settlement
+from torquepass.signoff.signatures import Signature, signatures
+
+E = TypeVar("E")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    history: tuple[Change, ...]
+    """Up to the break, if there is one."""
+    context: Context
+    broken: BrokenHistory | None = None
+    rivals: tuple[tuple[Change, ...], ...] = ()
+    """The job's other histories."""
+
+    @property
+    def row(self) -> JobRow:
+        return self.history[-1].job.row
+
+    @property
+    def state(self) -> State:
+        return self.history[-1].job.state
+
+    @property
+    def plan(self) -> Plan:
+        return self.state.plan
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        found = audit(self.history, self.context)
+        if broken := self.broken:
+            told = f"Event {broken.seq} {broken.problem}. Only what came before it is judged."
+            found.append(Finding(Code.BROKEN_CHAIN, broken.seq, told))
+        return ranked([*found, *self._history_findings()])
+
+    @property
+    def histories(self) -> tuple[tuple[Change, ...], ...]:
+        return self.history, *self.rivals
+
+    @cached_property
+    def unsettled(self) -> bool:
+        return is_unsettled(self.histories)
+
+    def by_history(self) -> list["Record"]:
+        """The record as it would be with each history chosen, this one first."""
+        every = self.histories
+        return [
+            replace(self, history=chosen, rivals=tuple(one for one in every if one is not chosen))
+            for chosen in every
+        ]
+
+    def at_level(self, level: Level) -> list[Finding]:
+        return [finding for finding in self.findings if finding.level is level]
+
+    @property
+    def unaccepted_faults(self) -> list[Finding]:
+        signature = self.signature
+        accepted = signature.signed.faults if signature and signature.valid else ()
+        return [fault for fault in self.at_level(Level.FAULT) if fault.key not in accepted]
+
+    @cached_property
+    def signatures(self) -> list[Signature]:
+        return signatures(self.history)
+
+    @property
+    def signature(self) -> Signature | None:
+        """The one that stands: nothing has happened since."""
+        last = self.signatures[-1] if self.signatures else None
+        return last if last and last.seq == self.row.events and not self.broken else None
+
+    @property
+    def readings(self) -> list[ReadingRow]:
+        return [change.reading for change in self.history if change.reading]
+
+    def events(self, kind: type[E]) -> list[E]:
+        return [change.event for change in self.history if isinstance(change.event, kind)]
+
+    def over_torques(self) -> dict[int, State]:
+        """The hold that each raised, by its reading's `seq`. Its verdict need not be `high`."""
+        return {
+            after.job.state.cause.seq or 0: after.job.state
+            for before, after in pairwise(self.history)
+            if after.job.state.cause and after.job.row.over_torques > before.job.row.over_torques
+        }
+
+    def _history_findings(self) -> list[Finding]:
+        settlement = last_settlement(self.history)
+        if self.unsettled:
+            told = "This job went on differently in another log."
+            if settlement:
+                why = "another history came later" if settlement.trusted else "the key is untrusted"
+                told += f" {settlement.signer.name}'s choice does not count, because {why}."
+            return [
+                Finding(
+                    Code.TWO_HISTORIES,
+                    max(shared_events(self.history, rival), 1),
+                    f"{told} {self._describe(rival)}",
+                )
+                for rival in self.rivals
+            ]
+        if settlement is None:
+            return []
+        signed = settlement.signed
+        told = (
+            f"This job went on differently in another log. {signed.supervisor} chose this history "
+            f"({signed.comment})."
+        )
+        others = " ".join(map(self._describe, self.rivals)) or "The other is not in this log."
+        return [Finding(Code.SETTLED, settlement.seq, f"{told} {others}")]
+
+    def _describe(self, rival: tuple[Change, ...]) -> str:
+        shared, row = shared_events(self.history, rival), rival[-1].job.row
+        ending = row.status.replace("_", " ")
+        if row.signoff != "unsigned":
+            ending += f" and {row.signoff}"
+        told = (
+            f"History {history_name(rival)} parts from this one after event {shared}, "
+            f"and ends at event {row.events}, {ending}."
+        )
+        for finding in audit(rival, self.context):
+            if finding.seq > shared and finding.level is not Level.NOTE:
+                told += f" There: {finding.text}"
+        return told
+
+
+def history_name(history: tuple[Change, ...]) -> str:
+    """The start of its last hash, which is the same on every machine."""
+    return history[-1].stored.hash[:8]
+
+
+def shared_events(one: tuple[Change, ...], other: tuple[Change, ...]) -> int:
+    return sum(a.stored.hash == b.stored.hash for a, b in zip(one, other, strict=False))
+
+
+def read_record(log: Log, job: str, context: Context) -> Record:
+    """Raises `BrokenHistory` only if not even the first event can be read."""
+    row, history, broken, rivals = log.find(job), [], None, []
+    try:
+        for change in log.replayed(row.job):
+            history.append(change)
+        rivals = rival_histories(log, row.job)
+    except BrokenHistory as error:
+        if not history:
+            raise
+        broken = error
+    return Record(
+        history=tuple(history), context=context, broken=broken, rivals=tuple(map(tuple, rivals))
+    )

@@ -1,0 +1,79 @@
+"""Signs jobs as they were shown to the supervisor: all of them, or none."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from torquepass.audit import Level
+from torquepass.errors import BadInput
+from torquepass.log.chain import utc_now
+from torquepass.log.claims import refuse_if_in_use
+from torquepass.log.derive import Change, extend
+from torquepass.log.store import Log
+from torquepass.machine.events import Signed
+from torquepass.records.histories import store, stored_heads
+from torquepass.records.record import Record
+from torquepass.signoff.decisions import Ruling, draft_signoff
+from torquepass.signoff.keys import Key
+from torquepass.signoff.signatures import message
+
+
+@dataclass(frozen=True, slots=True)
+class Draft:
+    """A decision that the rules allow. It lacks only its signature."""
+
+    record: Record
+    signed: Signed
+
+    @property
+    def stands_already(self) -> bool:
+        """So a command can be given again after a crash, and signs nothing twice."""
+        last = self.record.signature
+        return bool(last and last.valid and replace(last.signed, signature="") == self.signed)
+
+
+def draft(record: Record, ruling: Ruling) -> Draft:
+    """Raises `BadInput` if the ruling is not allowed."""
+    if record.broken:
+        raise record.broken
+    return Draft(record, draft_signoff(record.histories, record.at_level(Level.FAULT), ruling))
+
+
+def sign_all(log_path: Path, drafts: Sequence[Draft], key: Key, passphrase: str) -> None:
+    """One transaction. All slow work comes before it, as running jobs wait while it lasts."""
+    private, now = key.unlock(passphrase), utc_now()
+    changes = []
+    for one in drafts:
+        if not one.stands_already:
+            job = one.record.history[-1].job
+            signature = private.sign(message(job.row.job, job.row.last_hash, now, one.signed))
+            changes.append((one, extend(job, replace(one.signed, signature=signature.hex()), now)))
+    try:
+        for one, _ in changes:
+            refuse_if_in_use(log_path, one.record.row.job)
+        with Log(log_path) as log, log.writing():
+            for one in drafts:
+                _check_as_shown(log, one.record)
+            for one, change in changes:
+                _put(log, one, change)
+    except BadInput as error:
+        raise BadInput(f"nothing was signed: {error}") from error
+
+
+def _check_as_shown(log: Log, record: Record) -> None:
+    row, heads = record.row, stored_heads(log, record.row.job)
+    shown = {history[-1].stored.hash: history for history in record.histories}
+    events = [change.stored for change in shown[heads[0]]] if set(heads) == shown.keys() else None
+    if events != list(log.stored_events(row.job)):
+        raise BadInput(f"job {row.short_id} has changed since it was shown; look at it again")
+
+
+def _put(log: Log, one: Draft, change: Change) -> None:
+    record = one.record
+    if record.rivals:
+        store(log, [[*record.history, change], *map(list, record.rivals)])
+    else:
+        log.put(change)
+        log.put_job(change.job.row)

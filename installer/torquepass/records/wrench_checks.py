@@ -1,0 +1,68 @@
+"""Records a check on a torque tester, and finds the jobs that a failed one puts in doubt."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from torquepass.errors import BadInput
+from torquepass.local_time import local_minute
+from torquepass.log.store import Log, fold
+from torquepass.machine.events import WrenchChosen
+from torquepass.records.recall import Touched, recall_wrench
+from torquepass.wrenches.checks import TesterCheck, record_check
+from torquepass.wrenches.wrench import DoubtedTime, RegisteredWrench
+
+
+@dataclass(frozen=True, slots=True)
+class CheckOutcome:
+    check: TesterCheck
+    wrench: RegisteredWrench
+    jobs: list[Touched]
+    """Those in doubt. Empty after a good check."""
+
+    def lines(self) -> list[str]:
+        check, wrench = self.check, self.wrench
+        if check.passed:
+            still = f"It is still out of service: {wrench.out_of_service}."
+            passed = f"{wrench.serial} passed: {check.figures}."
+            return [passed, still] if wrench.out_of_service else [passed]
+        good = wrench.last_good_check
+        since = f"its last good check, {local_minute(good)}" if good else "its calibration"
+        return [
+            f"{wrench.serial} FAILED: {check.figures}.",
+            "It is now out of service.",
+            f"Jobs in this log since {since}:{'' if self.jobs else ' none.'}",
+            *(
+                f"  {row.short_id}  {row.asset}  {row.designation}  {local_minute(last)}"
+                for row, last in ((one.job, one.last) for one in self.jobs)
+            ),
+        ]
+
+
+def complete_check(check: TesterCheck, log_path: Path) -> CheckOutcome:
+    """The check is stored first, so a log that will not open cannot keep a bad wrench in use."""
+    wrench = record_check(check)
+    doubt = None if check.passed else wrench.outages[-1].doubt
+    if doubt is None or not log_path.exists():
+        return CheckOutcome(check, wrench, [])
+    try:
+        with Log(log_path, read_only=True) as log:
+            touched = recall_wrench(log, wrench.serial)
+            jobs = [one for one in touched if _in_doubt(log, one, wrench.serial, doubt)]
+    except BadInput as error:
+        raise BadInput(
+            f"{wrench.serial} FAILED and is out of service, but its jobs cannot be listed: {error}"
+        ) from error
+    return CheckOutcome(check, wrench, jobs)
+
+
+def _in_doubt(log: Log, touched: Touched, serial: str, doubt: DoubtedTime) -> bool:
+    if not doubt.covers(touched.last, ""):
+        return False
+    certificate = ""
+    # Only an earlier certificate can clear the job now, and replaying it to find that is slow.
+    if doubt.earlier_certificates:
+        for change in log.history(touched.job.job):
+            event = change.event
+            if isinstance(event, WrenchChosen) and fold(event.wrench.serial) == fold(serial):
+                certificate = event.wrench.certificate
+    return doubt.covers(touched.last, certificate)

@@ -1,0 +1,166 @@
+"""Each wrench that a dossier's jobs used: its calibration, and its results over time."""
+
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from statistics import median
+
+from torquepass.audit import Code
+from torquepass.local_time import local_time
+from torquepass.log.rows import ReadingRow
+from torquepass.log.store import fold
+from torquepass.machine.events import Verdict, Wrench
+from torquepass.records.record import Record
+from torquepass.report.facts import Facts, describe_wrench
+from torquepass.text import counted
+from torquepass.wrenches.checks import TesterCheck, kept_checks
+from torquepass.wrenches.register import RegisteredWrench, read_register
+
+DRIFT_KEY = (
+    "Results are a wrench's own readings in final passes, against their targets. They show a "
+    "change in how it is used or set. Only a torque tester shows whether it reads true."
+)
+_JOBS_FOR_TREND = 6
+_CHECKS_AROUND = timedelta(days=31)
+"""Checks on a tester are shown from so long before a wrench's first job until so long after."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class JobResult:
+    """One job's final passes, in percent above their targets."""
+
+    time: str
+    job_number: int
+    asset: str
+    least: float
+    middle: float
+    most: float
+
+
+@dataclass(kw_only=True)
+class WrenchUse:
+    name: str
+    pulls: int = 0
+    started: list[str] = field(default_factory=list)
+    """The time of its first pull in each job."""
+    calibrations: dict[Wrench | None, set[int]] = field(default_factory=dict)
+    """What the jobs recorded of it, each with their numbers. None if it was not the job's own."""
+    unfit_in: list[int] = field(default_factory=list)
+    results: list[JobResult] = field(default_factory=list)
+    checks: list[TesterCheck] = field(default_factory=list)
+    registered: RegisteredWrench | None = None
+
+    def facts(self, imperial: bool) -> Facts:
+        first, last = (local_time(time).day for time in (min(self.started), max(self.started)))
+        used = f"{counted(self.pulls, 'pull')} in {counted(len(self.started), 'job')}"
+        described: dict[str, set[int]] = {}
+        for wrench, numbers in self.calibrations.items():
+            words = describe_wrench(wrench, imperial) if wrench else "not the job's own wrench"
+            described.setdefault(words, set()).update(numbers)
+        unfit = ", ".join(map(str, self.unfit_in))
+        facts = [
+            ("Used", f"{used}, {first} to {last}"),
+            *(
+                ("At the time", f"{text} ({counted(len(n), 'job')})")
+                for text, n in described.items()
+            ),
+            ("Now", self._now()),
+            ("Not fit", unfit and f"The audit doubts its fitness for use in No. {unfit}."),
+            ("Tester", self._tester()),
+            ("Results", self._trend()),
+        ]
+        return [(label, text) for label, text in facts if text]
+
+    def _now(self) -> str:
+        known = self.registered
+        if known is None:
+            return "not in the register"
+        out = known.out_of_service and f"; OUT OF SERVICE: {known.out_of_service}"
+        return f"calibration {known.certificate}, due {known.due or 'unknown'}{out}"
+
+    def _tester(self) -> str:
+        if not self.checks:
+            return ""
+        failed, last = sum(not check.passed for check in self.checks), self.checks[-1]
+        count = counted(len(self.checks), "check") + (f", {failed} FAILED" if failed else "")
+        return f"{count}. The last, on {local_time(last.time).day}: {last.figures}"
+
+    def _trend(self) -> str:
+        middles = [result.middle for result in self.results]
+        if not middles:
+            return "no measured pull in a final pass"
+        if len(middles) < _JOBS_FOR_TREND:
+            return f"The median is {median(middles):+z.1f} % from the target."
+        third = len(middles) // 3
+        early, late = median(middles[:third]), median(middles[-third:])
+        return (
+            f"The median is {early:+z.1f} % from the target in its first {third} jobs, "
+            f"and {late:+z.1f} % in its last {third}."
+        )
+
+
+class WrenchUses:
+    def __init__(self) -> None:
+        self._by_name: dict[str, WrenchUse] = {}
+
+    def add(self, number: int, record: Record) -> None:
+        unfit = {finding.seq for finding in record.findings if finding.code is Code.UNFIT_WRENCH}
+        by_name: dict[str, list[ReadingRow]] = {}
+        for change in record.history:
+            reading = change.reading
+            if not reading or reading.source == "simulated" or reading.verdict is Verdict.DUPLICATE:
+                continue
+            name = fold(reading.wrench)
+            if name not in self._by_name:
+                self._by_name[name] = WrenchUse(name=reading.wrench)
+            use = self._by_name[name]
+            wrench = None if reading.verdict is Verdict.WRONG_TOOL else change.job.state.wrench
+            use.calibrations.setdefault(wrench, set()).add(number)
+            if reading.seq in unfit and number not in use.unfit_in[-1:]:
+                use.unfit_in.append(number)
+            by_name.setdefault(name, []).append(reading)
+        for name, readings in by_name.items():
+            use = self._by_name[name]
+            use.pulls += len(readings)
+            use.started.append(readings[0].time)
+            if off := _percent_off(readings):
+                result = JobResult(
+                    time=readings[0].time,
+                    job_number=number,
+                    asset=record.row.asset,
+                    least=min(off),
+                    middle=median(off),
+                    most=max(off),
+                )
+                use.results.append(result)
+
+    def finished(self) -> list[WrenchUse]:
+        """With what this machine's register and tester know of each."""
+        for known in read_register():
+            if use := self._by_name.get(fold(known.serial)):
+                use.registered = known
+        for check in kept_checks():
+            if (use := self._by_name.get(fold(check.serial))) and _is_near(check.time, use.started):
+                use.checks.append(check)
+        for use in self._by_name.values():
+            use.results.sort(key=lambda result: result.time)
+        return [self._by_name[name] for name in sorted(self._by_name)]
+
+
+def _percent_off(readings: list[ReadingRow]) -> list[float]:
+    """Of the pulls that reached the window or went over it. A low one is a ratchet's stroke."""
+    return [
+        100 * reading.torque_nm / reading.target_nm - 100
+        for reading in readings
+        if reading.final
+        and reading.target_nm
+        and reading.source == "measured"
+        and reading.verdict in {Verdict.OK, Verdict.HIGH}
+    ]
+
+
+def _is_near(time: str, others: list[str]) -> bool:
+    try:
+        day, first, last = (date.fromisoformat(t[:10]) for t in (time, min(others), max(others)))
+    except ValueError:
+        return True
+    return first - day <= _CHECKS_AROUND and day - last <= _CHECKS_AROUND

@@ -1,0 +1,43 @@
+"""Chooses the dossier's form by the name of its file."""
+
+from pathlib import Path
+
+from torquepass.errors import BadFile
+from torquepass.log.store import Log
+from torquepass.records.copies import refuse_own_file
+from torquepass.records.filters import Filter
+from torquepass.records.findings import this_machine
+from torquepass.records.progress import Progress, quietly
+from torquepass.report.dossier.binder import write_binder
+from torquepass.report.dossier.survey import Survey, take_survey
+from torquepass.report.dossier.web_page import FIRST_BYTES, write_web_page
+from torquepass.report.letterhead import load_letterhead
+from torquepass.report.output import refuse_other_files
+from torquepass.report.paper import usual_paper
+from torquepass.settings import Paper, load_settings
+
+
+def write_dossier(
+    log: Log,
+    filter: Filter,
+    output: Path,
+    paper: Paper | None = None,
+    progress: Progress = quietly,
+) -> Survey:
+    """Call it inside a snapshot. The file is written whole or not at all."""
+    refuse_own_file(log, output)
+    ending = output.suffix.casefold()
+    if ending == ".pdf":
+        refuse_other_files(output, b"%PDF", "a PDF")
+    elif ending in {".html", ".htm"}:
+        refuse_other_files(output, FIRST_BYTES, "a dossier")
+    else:
+        raise BadFile(output, None, "must end in .pdf or .html, which chooses the dossier's form")
+    letterhead, imperial = load_letterhead(), load_settings().units == "imperial"
+    survey = take_survey(log, filter, this_machine(), progress)
+    records = survey.records(log, progress)
+    if ending == ".pdf":
+        write_binder(survey, records, output, imperial, letterhead, paper or usual_paper())
+    else:
+        write_web_page(survey, records, output, imperial, letterhead)
+    return survey

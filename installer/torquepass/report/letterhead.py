@@ -1,0 +1,65 @@
+"""The company's name and logo, from the settings."""
+
+import warnings
+from dataclasses import dataclass
+from io import BytesIO
+from pathlib import Path
+
+from PIL import Image, ImageOps
+
+from torquepass import paths
+from torquepass.errors import BadFile
+from torquepass.files import read_bytes
+from torquepass.settings import load_settings
+
+_MOST_PIXELS = 25_000_000
+_KEPT_SIZE = (720, 240)
+"""Sharp on paper, and small enough to put into every certificate."""
+
+
+@dataclass(frozen=True, slots=True)
+class Logo:
+    png: bytes
+    width: int
+    height: int
+
+    def fitted(self, width: float, height: float) -> tuple[float, float]:
+        scale = min(width / self.width, height / self.height)
+        return self.width * scale, self.height * scale
+
+
+@dataclass(frozen=True, slots=True)
+class Letterhead:
+    company: str = ""
+    logo: Logo | None = None
+
+
+def load_letterhead() -> Letterhead:
+    settings = load_settings()
+    logo = _read_logo(paths.home() / settings.logo) if settings.logo else None
+    return Letterhead(settings.company.strip(), logo)
+
+
+def _read_logo(path: Path) -> Logo:
+    """Drawn anew on white, so that nothing but the picture is handed on."""
+    way_out = "correct `logo` in settings.toml"
+    if "\0" in str(path) or not path.is_file():
+        raise BadFile(path, None, f"there is no such file; {way_out}")
+    content = read_bytes(path)
+    try:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            Image.open(BytesIO(content), formats=["PNG", "JPEG"]) as opened,
+        ):
+            if opened.width * opened.height > _MOST_PIXELS:
+                raise Image.DecompressionBombError
+            picture = ImageOps.exif_transpose(opened).convert("RGBA")
+    except Image.DecompressionBombError as error:
+        raise BadFile(path, None, "is too large for a logo; save it smaller") from error
+    except (OSError, ValueError, SyntaxError) as error:
+        raise BadFile(path, None, f"is not a whole PNG or JPEG picture; {way_out}") from error
+    picture.thumbnail(_KEPT_SIZE)
+    on_white, png = Image.new("RGB", picture.size, "white"), BytesIO()
+    on_white.paste(picture, mask=picture)
+    on_white.save(png, "PNG", optimize=True)
+    return Logo(png.getvalue(), *on_white.size)

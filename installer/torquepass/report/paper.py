@@ -1,0 +1,25 @@
+"""Which paper a certificate is laid out for."""
+
+import os
+import re
+import sys
+
+from torquepass.settings import Paper, load_settings
+
+_LETTER_LOCALES = re.compile("_(US|CA|MX|BZ|CL|CO|CR|GT|NI|PA|PH|PR|SV|VE)")
+
+
+def usual_paper() -> Paper:
+    """That of the settings, or else that of this computer's region."""
+    return load_settings().paper or ("letter" if _region_uses_letter() else "a4")
+
+
+def _region_uses_letter() -> bool:
+    if sys.platform == "win32":
+        import ctypes
+
+        paper_size, letter, answer = 0x100A, "1", ctypes.create_unicode_buffer(8)
+        ctypes.windll.kernel32.GetLocaleInfoEx(None, paper_size, answer, len(answer))
+        return answer.value == letter
+    locale = next(filter(None, map(os.environ.get, ("LC_ALL", "LC_PAPER", "LANG"))), "")
+    return bool(_LETTER_LOCALES.search(locale))

@@ -1,0 +1,54 @@
+"""What every page of a record must say, so that nobody takes it for more than it is."""
+
+from torquepass.audit import Code, Level
+from torquepass.machine.state import Status
+from torquepass.records.record import Record
+
+STATUS_WORDS = {
+    Status.OPEN: "unfinished",
+    Status.COMPLETED: "completed",
+    Status.COMPLETED_WITH_DEVIATIONS: "completed with deviations",
+    Status.ABORTED: "aborted",
+}
+
+
+def stamps(record: Record) -> dict[str, str]:
+    """Each reason why this is no approved record of real, finished work: in brief, and in full."""
+    row, found = record.row, {}
+    if record.broken:
+        found["BROKEN CHAIN"] = (
+            f"Event {record.broken.seq} {record.broken.problem}. Only what came before is shown. "
+            "`torquepass restore` puts a backup in the place of the log."
+        )
+    if record.unsettled:
+        found["TWO HISTORIES"] = "This job went on differently in another log."
+    if row.training:
+        found["TRAINING"] = "This is practice or simulation, and no record of real work."
+    if row.status is Status.ABORTED:
+        found["ABORTED"] = "The work was given up before its last step."
+    if record.broken:
+        return found
+    if any(fault.code is not Code.ABORTED for fault in record.unaccepted_faults):
+        found["FAULT"] = "The record does not show a right joint."
+    elif record.at_level(Level.FAULT) and not record.unaccepted_faults:
+        found["FAULT ACCEPTED"] = "The supervisor has approved this job despite a fault."
+    if row.status is Status.OPEN:
+        found["UNFINISHED"] = "The work has not reached its last step."
+    return found | _signoff_stamps(record)
+
+
+def _signoff_stamps(record: Record) -> dict[str, str]:
+    signature = record.signature
+    if signature is None:
+        if record.signatures:
+            return {"UNSIGNED": "The job changed after it was signed, and needs a new signature."}
+        return {"UNSIGNED": "No supervisor has signed this job."}
+    if not signature.valid:
+        return {"INVALID SIGNATURE": "The signature does not match this job."}
+    name, found = signature.signer.name, {}
+    if signature.signed.decision == "rejected":
+        found["REJECTED"] = f"{name} rejected this job."
+    if not signature.trusted:
+        key = signature.signer.fingerprint
+        found["UNTRUSTED"] = f"This machine does not trust key {key} as {name}'s."
+    return found

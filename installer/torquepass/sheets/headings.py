@@ -1,0 +1,217 @@
+"""Finds the row of headings in a file, and decides which of our columns each heading is."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import TypeVar
+
+from torquepass.errors import BadFile, BadInput
+from torquepass.numerals import plain_characters
+from torquepass.sheets.grid import Cell, Grid, Line
+from torquepass.sheets.row import tidy
+from torquepass.units import Dimension, parse_unit
+
+COLUMN_LIMIT = 500
+T = TypeVar("T")
+
+_LINES_ABOVE_HEADER = 50
+_CELLS_ABOVE_HEADER = 20_000
+_LONGEST_HEADING = 120
+_HEADINGS_SHOWN = 30
+_UNIT_IN_HEADING = (
+    re.compile(r"([^(\[]+?) ?[(\[](.+)[)\]]"),
+    re.compile(r"(.+?)[ _,/]+(?:in )?([^\W\d]{1,3}[ _.·*-][^\W\d]{1,3})"),
+    re.compile(r"(.+?)[ _,/]+(?:in )?([^ _,/]+)"),
+)
+_DATE_PATTERN_IN_HEADING = re.compile(r" ?[(\[][dmytj./ -]{6,}[)\]]$")
+_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+
+
+def letters(text: str) -> str:
+    """The same for `Serial No.`, `serial_no` and `SerialNo`, for `ä` and `ae`, for `é` and `e`."""
+    plain = plain_characters(text).casefold().translate(_UMLAUTS)
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFD", plain))
+
+
+def by_spelling(spellings: Mapping[T, str]) -> dict[str, T]:
+    """Each meaning by the `letters` of its spellings, which are given with commas between them."""
+    return {letters(one): meaning for meaning, text in spellings.items() for one in text.split(",")}
+
+
+@dataclass(frozen=True, slots=True)
+class Columns:
+    """Names are in lower case, with `_` for spaces and without the heading's unit."""
+
+    required: tuple[str, ...]
+    optional: Callable[[str], bool]
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    """Other headings for our columns. Case, spaces and punctuation do not matter."""
+    fallbacks: Mapping[str, str] = field(default_factory=dict)
+    """Like `aliases`, but used only if no better heading gives the column. The best is first."""
+    dates: tuple[str, ...] = ()
+    """In these columns, one date that shows the order of day and month settles the others."""
+    can_be_chosen: bool = False
+    """The command takes `--column`, so errors may advise it."""
+
+    def has(self, name: str) -> bool:
+        return name in self.required or self.optional(name)
+
+
+@dataclass(frozen=True, slots=True)
+class Heading:
+    text: str
+    """As the file has it."""
+    name: str
+    """Our name for it, or else its own name in our form."""
+    unit: str = ""
+    rank: int = 1
+    """Where two headings give one column, the higher wins: 2 if chosen, below 1 for a fallback."""
+
+
+@dataclass(frozen=True, slots=True)
+class Header:
+    grid: Grid
+    """Its next line is the one below the header."""
+    headings: Sequence[Heading]
+    names: Sequence[str]
+    """Our column under each heading, or an empty string."""
+
+
+class HeaderSearch:
+    def __init__(self, path: Path, columns: Columns, chosen: Sequence[tuple[str, str]]) -> None:
+        """`chosen` pairs our columns with their headings. An empty heading leaves a column out."""
+        self._path, self._columns = path, columns
+        self._aliases = {letters(alias): name for alias, name in columns.aliases.items()}
+        self._fallbacks = {letters(alias): name for alias, name in columns.fallbacks.items()}
+        self._ranks = {key: -place for place, key in enumerate(self._fallbacks)}
+        self._chosen: dict[str, str] = {}
+        for ours, theirs in chosen:
+            name = self._aliases.get(letters(ours), _name(ours))
+            if not columns.has(name):
+                raise BadInput(f"--column: {ours[:40]!r} is not one of our columns")
+            if theirs and _same_text(theirs) in map(_same_text, self._chosen.values()):
+                raise BadInput(f"--column: the heading {theirs[:40]!r} is given twice")
+            if self._chosen.setdefault(name, theirs) != theirs:
+                raise BadInput(f"--column: {name} is given twice")
+        self._wanted = {*columns.required, *(name for name in self._chosen if self._chosen[name])}
+        self._cells_left = _CELLS_ABOVE_HEADER
+
+    def find(self, grids: Sequence[Grid]) -> Header:
+        found: list[tuple[Grid, Line]] = []
+        nearest: list[Heading] = []
+        for grid in grids:
+            for line in islice(grid.lines, _LINES_ABOVE_HEADER):
+                headings = self._rough_headings(line)
+                if not self._missing(headings):
+                    found.append((grid, line))
+                    break
+                nearest = max(nearest, headings, key=self._closeness)
+            if found and not grid.sheet:
+                break
+        if not found:
+            raise self._not_found(nearest)
+        if len(found) > 1:
+            sheets = ", ".join(grid.sheet for grid, _ in found)
+            problem = f"has such a table on the sheets {sheets}; choose with --sheet"
+            raise BadFile(self._path, None, problem)
+        return self._header(*found[0])
+
+    def _rough_headings(self, line: Line) -> list[Heading]:
+        """Enough to tell whether this is the header. Looking a unit up is slow, so few are."""
+        texts = [
+            _text(cell) for cell in line.cells[:COLUMN_LIMIT] if isinstance(cell, str) and cell
+        ]
+        self._cells_left -= len(texts)
+        if self._cells_left < 0:
+            problem = "has too much text before any column names; save the table by itself"
+            raise BadFile(self._path, None, problem)
+        return [self._heading(text, self._wanted.__contains__) for text in texts if text]
+
+    def _heading(self, text: str, matters: Callable[[str], bool]) -> Heading:
+        plain = _DATE_PATTERN_IN_HEADING.sub("", _same_text(text))
+        for name, theirs in self._chosen.items():
+            if theirs and _same_text(theirs) == _same_text(text):
+                return Heading(text, name, self._split_unit(plain, lambda _: True)[1], rank=2)
+        # The N of `S/N` is not a newton.
+        whole = letters(plain) in self._aliases
+        stem, unit = (plain, "") if whole else self._split_unit(plain, matters)
+        name = self._our_name(stem)
+        if name in self._chosen:
+            return Heading(text, "")
+        return Heading(text, name, unit, rank=self._ranks.get(letters(stem), 1))
+
+    def _our_name(self, stem: str) -> str:
+        key = letters(stem)
+        return self._aliases.get(key) or self._fallbacks.get(key) or _name(stem)
+
+    def _split_unit(self, heading: str, matters: Callable[[str], bool]) -> tuple[str, str]:
+        """`shaft (mm)` as `shaft` and mm."""
+        for pattern in _UNIT_IN_HEADING:
+            if (parts := pattern.fullmatch(heading)) and matters(self._our_name(parts[1])):
+                self._cells_left -= len(Dimension)
+                for dimension in Dimension:
+                    with suppress(BadInput):
+                        return parts[1], parse_unit(parts[2], dimension)
+        return heading, ""
+
+    def _missing(self, headings: Sequence[Heading]) -> list[str]:
+        absent = self._wanted - {heading.name for heading in headings}
+        names = dict.fromkeys((*self._columns.required, *self._chosen))
+        return [name for name in names if name in absent]
+
+    def _closeness(self, headings: Sequence[Heading]) -> tuple[int, int]:
+        return -len(self._missing(headings)), len(headings)
+
+    def _not_found(self, nearest: Sequence[Heading]) -> BadFile:
+        missing = self._missing(nearest)
+        if absent := [self._chosen[name] for name in missing if self._chosen.get(name)]:
+            problem = f"has no heading {absent[0][:40]!r}; its headings are {_listed(nearest)}"
+            return BadFile(self._path, None, problem)
+        way_out = "name the columns in a row above the data"
+        if self._columns.can_be_chosen and len(nearest) > 1:
+            way_out = choose_column(missing[0], nearest)
+        return BadFile(self._path, None, f"has no column {', '.join(missing)}; {way_out}")
+
+    def _header(self, grid: Grid, line: Line) -> Header:
+        if any(line.cells[COLUMN_LIMIT:]):
+            problem = f"has more than {COLUMN_LIMIT} columns; save the table by itself"
+            raise BadFile(self._path, None, problem)
+        headings = [self._heading(_text(c), lambda _: True) for c in line.cells[:COLUMN_LIMIT]]
+        names = [""] * len(headings)
+        for name in dict.fromkeys(h.name for h in headings if h.name and self._columns.has(h.name)):
+            rank = max(heading.rank for heading in headings if heading.name == name)
+            best = [h for h in headings if h.name == name and h.rank == rank]
+            if len(best) > 1:
+                way_out = "keep one"
+                if self._columns.can_be_chosen and best[0].text != best[1].text:
+                    way_out = f'choose one, as in --column "{name}={best[0].text}"'
+                problem = f"row {line.number} has two {name} columns ({_listed(best)}); {way_out}"
+                raise BadFile(self._path, None, problem)
+            names[headings.index(best[0])] = name
+        return Header(grid, headings, names)
+
+
+def choose_column(name: str, headings: Sequence[Heading]) -> str:
+    """Advice for a column that no heading is known to give."""
+    return f'say which it is with --column "{name}=HEADING" (headings: {_listed(headings)})'
+
+
+def _listed(headings: Sequence[Heading]) -> str:
+    texts = [heading.text for heading in headings if heading.text]
+    return ", ".join(texts[:_HEADINGS_SHOWN]) + (", ..." if texts[_HEADINGS_SHOWN:] else "")
+
+
+def _text(cell: Cell) -> str:
+    return str(tidy(cell[:1000]))[:_LONGEST_HEADING] if isinstance(cell, str) else ""
+
+
+def _same_text(text: str) -> str:
+    return plain_characters(text).casefold().strip(" *:")
+
+
+def _name(text: str) -> str:
+    return re.sub(r"_?\._?", ".", re.sub(r"[^\w.]+", "_", _same_text(text))).strip("_.")

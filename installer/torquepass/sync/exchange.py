@@ -1,0 +1,160 @@
+"""One sync: look at both sides, take the site, take jobs, then send.
+
+The log and the place are always written before the memory. A sync that is killed between the two
+is put right by the next, which finds the same histories on both sides and moves nothing twice.
+"""
+
+from contextlib import closing
+from pathlib import Path
+
+from torquepass.errors import BadInput
+from torquepass.last_place import memory_path
+from torquepass.log.store import Log
+from torquepass.records.progress import Progress, quietly
+from torquepass.signoff.keys import own_keys
+from torquepass.sync.address import Database, connect, make_folder, parse
+from torquepass.sync.losses import Losses, spot_check
+from torquepass.sync.memory import (
+    CopyState,
+    DamagedMemory,
+    Memory,
+    Setting,
+    machine_id,
+    open_memory,
+)
+from torquepass.sync.place import BadParcel, Parcel, Place, PlaceFault
+from torquepass.sync.result import Kind, Synced, SyncNotice
+from torquepass.sync.sending import send
+from torquepass.sync.sides import Sides
+from torquepass.sync.site import SiteKeeper, take_site
+from torquepass.sync.taking import take
+
+_NO_PLACE = "no place is remembered yet; name one: `torquepass sync PLACE`"
+
+
+def sync(
+    log_path: Path,
+    place: str | None = None,
+    *,
+    take_all: bool | None = None,
+    site: SiteKeeper | None = None,
+    progress: Progress = quietly,
+) -> Synced:
+    """Any thread may call it. `place` and `take_all` are remembered; None means as last time.
+
+    It raises `BadInput` if the log or the place as a whole cannot be used. What was moved until
+    then stays moved. The same holds if `progress` raises, which is the way to cancel.
+    """
+    if place is None and not memory_path(log_path).exists():
+        raise BadInput(_NO_PLACE)
+    try:
+        return _sync(log_path, place, take_all, site, progress, [])
+    except DamagedMemory as error:
+        if place is None:
+            raise BadInput(f"{error}; name the place again: `torquepass sync PLACE`") from error
+        notices = [SyncNotice(Kind.NOTE, None, str(error))]
+        return _sync(log_path, place, take_all, site, progress, notices)
+
+
+def _sync(
+    log_path: Path,
+    typed: str | None,
+    take_all: bool | None,
+    site: SiteKeeper | None,
+    progress: Progress,
+    notices: list[SyncNotice],
+) -> Synced:
+    progress("Looking", 0, 1)
+    with (
+        open_memory(log_path) as memory,
+        closing(_reach(memory, typed, notices)) as place,
+        Log(log_path, create=True) as log,
+    ):
+        machine = _own_id(memory, log_path, notices)
+        sides = Sides(log, place, memory.of(place.address), machine, progress, notices)
+        if take_all is not None:
+            memory.set(Setting.TAKES, "all" if take_all else "own")
+        takes_all = _takes_all(memory)
+        _look(sides, memory, named=typed is not None)
+        memory.set(Setting.PLACE, place.address)
+        # Before the jobs, as the site may bring the keys that they are signed with.
+        if site:
+            take_site(sides, site)
+        jobs = sides.memory.changed_here() | spot_check(sides, memory)
+        jobs |= sides.memory.jobs_with(CopyState.WAITING) | sides.memory.jobs_with(CopyState.GONE)
+        if takes_all:
+            jobs |= sides.memory.jobs_with(CopyState.NOT_WANTED)
+        losses = Losses(sides, jobs)
+        taken = take(sides, jobs, takes_all)
+        memory.set(Setting.SENDING, "yes")
+        sent = send(sides, jobs)
+        memory.set(Setting.SENDING, "no")
+        notices += losses.notices()
+        sides.memory.forget_gone()
+        return Synced(
+            place=place.address,
+            takes_all=takes_all,
+            sent=sent,
+            taken=taken,
+            notices=tuple(dict.fromkeys(notices)),
+        )
+
+
+def _reach(memory: Memory, typed: str | None, notices: list[SyncNotice]) -> Place:
+    remembered = memory.get(Setting.PLACE)
+    if typed is None and remembered is None:
+        raise BadInput(_NO_PLACE)
+    where = parse(typed if typed is not None else remembered or "")
+    # Later on, a folder that is not there is far more often a missing stick or a typing mistake.
+    if not remembered and make_folder(where):
+        notices.append(SyncNotice(Kind.NOTE, None, f"Made the folder {where}."))
+    if isinstance(where, Database) and where.secrets:
+        text = "The password is not remembered. Put it in PostgreSQL's password file for next time."
+        notices.append(SyncNotice(Kind.NOTE, None, text))
+    return connect(where)
+
+
+def _own_id(memory: Memory, log_path: Path, notices: list[SyncNotice]) -> str:
+    machine, before = machine_id(log_path), memory.get(Setting.MACHINE)
+    if before not in {None, machine}:
+        text = f"This log was copied or moved from {before}. It now sends as {machine}."
+        notices.append(SyncNotice(Kind.NOTE, None, text))
+    memory.set(Setting.MACHINE, machine)
+    return machine
+
+
+def _takes_all(memory: Memory) -> bool:
+    if chosen := memory.get(Setting.TAKES):
+        return chosen == "all"
+    return bool(memory.get(Setting.OFFICE) or own_keys())
+
+
+def _look(sides: Sides, memory: Memory, named: bool) -> None:
+    """Brings the memory of the place up to date. Only new and altered parcels are opened."""
+    address = sides.place.address
+    known, found = sides.memory.parcels(), sides.place.parcels()
+    if known and not found and not named:
+        raise PlaceFault(
+            f"{address} is empty, but it held jobs; plug in the right stick or connect the share. "
+            "To fill it again, name it: `torquepass sync PLACE`"
+        )
+    if known and known.keys().isdisjoint(found):
+        sides.note(f"{address} has nothing that it had last time. Is it another stick?")
+    elif not known and not found:
+        sides.note(f"{address} is a new place: nobody has sent a job there yet.")
+    sides.memory.drop_parcels(known.keys() - found.keys())
+    names = sorted(name for name, stamp in found.items() if known.get(name) != stamp)
+    for done, name in enumerate(names):
+        sides.progress("Looking", done, len(names))
+        try:
+            heads = sides.place.heads(name)
+        except BadParcel as error:
+            sides.skip(name, str(error))
+            sides.memory.drop_parcels([name])
+            continue
+        sides.memory.put_parcel(Parcel(name, found[name]), heads, CopyState.WAITING)
+        if name not in known and sides.is_ours(name) and memory.get(Setting.SENDING) != "yes":
+            sides.note(
+                "This machine does not remember all that it sent there. Its sync file was lost "
+                "or is an old one, or another laptop is a copy of this one."
+            )

@@ -1,0 +1,73 @@
+"""Notices a job that was once on both sides, and has been shortened or deleted on one of them."""
+
+from collections.abc import Iterable, Iterator
+
+from torquepass.records.histories import stored_heads
+from torquepass.sync.memory import CopyState, Memory, Setting
+from torquepass.sync.place import Head
+from torquepass.sync.result import Kind, SyncNotice
+from torquepass.sync.sides import Sides
+
+SPOT_CHECKS = 500
+
+
+def spot_check(sides: Sides, memory: Memory) -> set[str]:
+    """The jobs whose last event is gone although their row in `jobs` is unchanged.
+
+    Looking at every job would make a sync as slow as the log is large, so the jobs take turns.
+    """
+    last = sides.memory.agreed_after(memory.get(Setting.LAST_CHECKED) or "", SPOT_CHECKS)
+    memory.set(Setting.LAST_CHECKED, last[-1].job if len(last) == SPOT_CHECKS else "")
+    return {head.job for head in last if not sides.holds(head)}
+
+
+class Losses:
+    """Make it before anything is moved, and ask for its notices afterwards."""
+
+    def __init__(self, sides: Sides, jobs: Iterable[str]) -> None:
+        self._sides = sides
+        self._here: dict[str, tuple[str, list[Head]]] = {}
+        self._there: dict[str, tuple[str, list[Head]]] = {}
+        for job_id in sorted(jobs):
+            self._look_at(job_id)
+
+    def _look_at(self, job_id: str) -> None:
+        sides = self._sides
+        copies = sides.memory.copies(job_id)
+        had = [Head(job_id, *one, open=False) for one in sides.memory.agreed(job_id).items()]
+        had += [c.head for c in copies if c.state is CopyState.HELD or sides.is_ours(c.parcel)]
+        in_log = bool(stored_heads(sides.log, job_id))
+        if missing := [head for head in had if not sides.holds(head)]:
+            self._here[job_id] = "shortened" if in_log else "deleted", missing
+        # Other crews' jobs are reported by the machines that hold them.
+        if had or in_log:
+            left = [copy.head for copy in copies if copy.state is not CopyState.GONE]
+            gone = [copy.head for copy in copies if copy.state is CopyState.GONE]
+            if missing := [head for head in gone if not self._is_covered(head, left)]:
+                self._there[job_id] = "shortened" if left else "deleted or damaged", missing
+
+    def _is_covered(self, gone: Head, left: list[Head]) -> bool:
+        """Whether a history that is still there has all the events of one that is gone."""
+        if any(head.hash == gone.hash for head in left):
+            return True
+        longer = [head for head in left if head.events > gone.events]
+        if len(stored_heads(self._sides.log, gone.job)) < 2:
+            return bool(longer)
+        return any(
+            {gone.hash, head.hash} <= {change.stored.hash for change in history}
+            for history in self._sides.verified(gone.job) or ()
+            for head in longer
+        )
+
+    def notices(self) -> Iterator[SyncNotice]:
+        sides = self._sides
+        for job_id, (what, missing) in self._here.items():
+            mended = all(map(sides.holds, missing))
+            outcome = "it has been taken back" if mended else "it could not be taken back"
+            text = f"was {what} in this log after it was synced; {outcome}"
+            yield SyncNotice(Kind.LOST_HERE, job_id, text)
+        for job_id, (what, missing) in self._there.items():
+            left = [c.head for c in sides.memory.copies(job_id) if c.state is not CopyState.GONE]
+            mended = all(self._is_covered(head, left) for head in missing)
+            outcome = "it has been sent again" if mended else "this log cannot replace it"
+            yield SyncNotice(Kind.LOST_THERE, job_id, f"was {what} at the place; {outcome}")

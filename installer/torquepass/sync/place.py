@@ -1,0 +1,104 @@
+"""What a folder and a database have in common.
+
+A place is a set of parcels that only grows. A parcel holds whole histories, so it needs no other
+parcel, and the order in which parcels arrive does not matter. Nothing in a place is trusted.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol, Self
+
+from torquepass.errors import BadInput
+from torquepass.log.chain import StoredEvent
+from torquepass.machine.state import Status
+from torquepass.records.integrity import History
+
+HISTORY_LIMIT = 8_000_000
+"""Bytes in one job's events. A job of 14 screws has about 20,000."""
+DOCUMENT_LIMIT = 20_000_000
+JOB_ID = re.compile(r"\A[0-9A-Za-z_-]{1,64}\Z")
+
+
+class PlaceFault(BadInput):
+    """The place as a whole cannot be reached, read or written."""
+
+
+class BadParcel(Exception):
+    """One parcel cannot be used. The message follows the parcel's name."""
+
+
+@dataclass(frozen=True, slots=True)
+class Head:
+    """The last event of one history. Its hash stands for the whole history."""
+
+    job: str
+    hash: str
+    events: int
+    open: bool
+    """It is real work that any laptop may resume."""
+
+    @classmethod
+    def of(cls, history: History) -> Self:
+        row = history[-1].job.row
+        return cls(
+            row.job, row.last_hash, row.events, row.status is Status.OPEN and not row.training
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Parcel:
+    name: str
+    """The id of the machine that sent it, a slash, and a name that no other parcel has."""
+    stamp: str
+    """It changes whenever the content may have changed."""
+
+
+@dataclass(frozen=True, slots=True)
+class SiteDocument:
+    number: int
+    content: bytes
+
+
+class Place(Protocol):
+    """Every call can raise `PlaceFault`."""
+
+    @property
+    def address(self) -> str:
+        """Safe to store and to print: it never has a password."""
+
+    def parcels(self) -> Mapping[str, str]:
+        """Each parcel's stamp, by its name."""
+
+    def heads(self, parcel: str) -> Sequence[Head]:
+        """The histories that are whole in a parcel. Raises `BadParcel`."""
+
+    def read(self, parcel: str, heads: Sequence[Head]) -> Iterator[Sequence[StoredEvent]]:
+        """The events of each of these histories, in the same order. Raises `BadParcel`."""
+
+    def send(self, machine: str, histories: Sequence[History]) -> Parcel:
+        """Adds one parcel, durably, and whole or not at all."""
+
+    def put_document(self, number: int, content: bytes) -> None:
+        """Adds a site document, and changes no other. Numbers start at 1."""
+
+    def documents_after(self, number: int) -> Iterator[SiteDocument]:
+        """The newest first, each read when it is asked for. Half-copied ones are left out.
+
+        Anyone who can write to the place can put one there, and two can have the same number, so
+        the caller must check each one's signature.
+        """
+
+    def close(self) -> None: ...
+
+
+def check_document(number: int, content: bytes) -> None:
+    if not 0 < number < 10**9:
+        raise BadInput(f"a site document cannot have the number {number}")
+    if len(content) > DOCUMENT_LIMIT:
+        raise BadInput(f"the site is larger than {DOCUMENT_LIMIT // 1_000_000} MB; shorten it")
+
+
+def size(history: History) -> int:
+    """About how many bytes its events take."""
+    return sum(len(change.stored.data.encode()) + 128 for change in history)

@@ -1,0 +1,54 @@
+"""What a sync did, for programs and for people."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from torquepass.records.changes import ChangedJob, How
+from torquepass.text import counted, printable
+
+
+class Kind(StrEnum):
+    SKIPPED = "skipped"
+    """A parcel, or one job in it, could not be used."""
+    LOST_HERE = "lost here"
+    LOST_THERE = "lost there"
+    DAMAGED_HERE = "damaged here"
+    WAITING = "waiting"
+    """A job that is running here has more at the place."""
+    NOTE = "note"
+
+
+@dataclass(frozen=True, slots=True)
+class SyncNotice:
+    kind: Kind
+    job: str | None
+    text: str
+
+    def __str__(self) -> str:
+        return f"Job {self.job[:8]} {self.text}" if self.job else self.text
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Synced:
+    place: str
+    takes_all: bool
+    sent: tuple[ChangedJob, ...]
+    taken: tuple[ChangedJob, ...]
+    notices: tuple[SyncNotice, ...]
+
+    @property
+    def ok(self) -> bool:
+        return not self.lines(attention=True)
+
+    @property
+    def counts(self) -> str:
+        return f"{counted(len(self.sent), 'job')} sent, {len(self.taken):,} taken"
+
+    def lines(self, *, attention: bool) -> list[str]:
+        """Those that need a person's attention, or the others. They have no control characters."""
+        lines = [
+            (str(notice), notice.kind not in {Kind.NOTE, Kind.WAITING}) for notice in self.notices
+        ]
+        for verb, jobs in (("Sent", self.sent), ("Took", self.taken)):
+            lines += ((f"{verb} {job}", How.TWO_HISTORIES in job.how) for job in jobs)
+        return [printable(line) for line, needs_it in lines if needs_it == attention]

@@ -1,0 +1,61 @@
+"""The work list's items as lines, for the home screen and the whole list."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from rich.cells import cell_len, set_cell_size
+from textual.content import Content
+
+from torquepass.log.store import fold, log_if_any
+from torquepass.text import printable
+from torquepass.work import Entry, work_list
+from torquepass.work.choosing import by_urgency
+from torquepass.work.items import WORK_VERBS
+
+_WIDEST = (20, 8, 24)
+_STYLES = {"started": "bold $text-warning", "rejected": "bold $text-error", "late": "$text-error"}
+
+
+def read_entries(log_path: Path) -> list[Entry]:
+    """Any thread may call it."""
+    with log_if_any(log_path) as log:
+        return by_urgency(work_list(log))
+
+
+def matching(entries: Sequence[Entry], typed: str) -> list[Entry]:
+    """Those that have the text in their tag, work order or technician."""
+    part = fold(typed)
+    return [
+        entry
+        for entry in entries
+        if any(part in fold(getattr(entry.item, n)) for n in ("asset", "work_order", "technician"))
+    ]
+
+
+def work_lines(entries: Sequence[Entry]) -> list[Content]:
+    rows = [
+        (printable(e.item.asset), WORK_VERBS[e.item.work], printable(e.item.designation))
+        for e in entries
+    ]
+    widths = [
+        min(widest, max((cell_len(row[n]) for row in rows), default=0))
+        for n, widest in enumerate(_WIDEST)
+    ]
+    lines = []
+    for entry, row in zip(entries, rows, strict=True):
+        # A long tag is never cut: two tags may differ only at their ends.
+        asset, *rest = (
+            set_cell_size(text, max(width, cell_len(text)))
+            for text, width in zip(row, widths, strict=True)
+        )
+        item = entry.item
+        state = "late" if entry.is_late and entry.state == "planned" else entry.state
+        facts = "  ".join(filter(None, (str(item.due or ""), item.work_order, item.technician)))
+        lines.append(
+            Content.assemble(
+                (f"   {state.capitalize():<10}", _STYLES.get(state, "")),
+                (asset, "bold"),
+                f"  {'  '.join(rest)}  {printable(facts)}",
+            )
+        )
+    return lines

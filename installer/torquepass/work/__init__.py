@@ -1,0 +1,14 @@
+"""The work list: what is to be done, and how far each item has come. See docs/work-list.md.
+
+items      the list as it is stored
+progress   each item's state and job, from the log
+importing  a planner's spreadsheet into the list; `rows` reads and plans one row
+choosing   from a tag to an item
+rechecks   the installation that a re-check follows
+starting   a job's plan and first event, and what to say before it starts
+"""
+
+from torquepass.work.items import Item, ItemState, has_work_list
+from torquepass.work.progress import Entry, work_list
+
+__all__ = ["Entry", "Item", "ItemState", "has_work_list", "work_list"]

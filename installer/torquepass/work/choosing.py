@@ -1,0 +1,71 @@
+"""From a typed or scanned tag to the work that comes next on it."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from torquepass.errors import BadInput
+from torquepass.log.store import fold
+from torquepass.work.progress import Entry
+
+# The old part comes off before the new one goes on, and a re-check follows that.
+_ORDER = {"removal": 0, "install": 1, "recheck": 2}
+_NAMED = 5
+
+
+def tagged(entries: Sequence[Entry], tag: str) -> list[Entry]:
+    """A tag is a whole asset, else an item's id, else a work order. Case and spaces are ignored."""
+    wanted = fold(tag)
+    for name in ("asset", "id", "work_order"):
+        if wanted and (found := [e for e in entries if fold(getattr(e.item, name)) == wanted]):
+            return found
+    return []
+
+
+def next_work(entries: Sequence[Entry], tag: str) -> list[Entry]:
+    """The open work that comes first. There are several only where a person must choose."""
+    found = tagged(entries, tag)
+    if not found:
+        raise BadInput(f"no work is listed for {tag.strip()[:40]!r}; {_near(entries, tag)}")
+    waiting = [entry for entry in found if entry.is_open]
+    if not waiting:
+        last = found[-1]
+        job = f" (job {last.job[:8]})" if last.job else ""
+        raise BadInput(f"the work on {last.item.asset} is {last.state}{job}; nothing is left to do")
+    first = [entry for entry in waiting if not any(_waits_for(entry, one) for one in waiting)]
+    return first or waiting
+
+
+def out_of_turn(entries: Sequence[Entry], entry: Entry) -> list[str]:
+    """A caution for an item that was picked by itself, if its asset has other work first."""
+    first = next_work(entries, entry.item.asset)
+    return [] if entry in first else [f"The list has other work first: {first[0].item}."]
+
+
+def _waits_for(entry: Entry, other: Entry) -> bool:
+    mine, theirs = entry.item, other.item
+    if entry is other or fold(mine.asset) != fold(theirs.asset):
+        return False
+    if "started" in {entry.state, other.state}:
+        return entry.state != "started"
+    # Of work on two devices, only a removal and an installation have an order.
+    if mine.joint != theirs.joint and {mine.work, theirs.work} != {"removal", "install"}:
+        return False
+    if mine.due and theirs.due and mine.due != theirs.due:
+        return theirs.due < mine.due
+    return _ORDER[theirs.work] < _ORDER[mine.work]
+
+
+def _near(entries: Sequence[Entry], tag: str) -> str:
+    if not entries:
+        return "there is no work list here: `torquepass work import` or `sync` brings one"
+    assets = dict.fromkeys(e.item.asset for e in entries if fold(tag) in fold(e.item.asset))
+    if assets and fold(tag):
+        return f"give the whole tag, such as {', '.join(list(assets)[:_NAMED])}"
+    return "check the tag, or sync to get the latest list"
+
+
+def by_urgency(entries: Sequence[Entry]) -> list[Entry]:
+    """Started work, then by due date, then in the planner's order, with finished work last."""
+    return sorted(
+        entries, key=lambda e: (not e.is_open, e.state != "started", e.item.due or date.max)
+    )

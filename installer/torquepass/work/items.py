@@ -1,0 +1,92 @@
+"""The work list as it is stored: a JSON file of this machine's own, and one of the site's."""
+
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+from typing import Literal
+
+from msgspec import Struct
+
+from torquepass import paths
+from torquepass.files import Versioned, read_versioned
+from torquepass.layers import existing
+from torquepass.log.store import fold
+from torquepass.plan.model import Work
+
+ItemState = Literal["planned", "started", "done", "approved", "rejected"]
+
+FILE_NAME = "work.json"
+WORK_VERBS: dict[Work, str] = {"install": "install", "removal": "remove", "recheck": "re-check"}
+_FORMAT = 1
+
+
+class Item(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    id: str
+    """It stays the same when a later import changes the item."""
+    listed: str
+    """When it came onto the list, in UTC. Work that had ended by then was other work."""
+    asset: str
+    designation: str
+    work: Work
+    work_order: str = ""
+    due: date | None = None
+    technician: str = ""
+    duty_nm: float | None = None
+    answers: dict[str, str] = {}
+    """The plan's options, supplied figures and reference, by their `--set` names."""
+    recheck_after_h: float | None = None
+    follows: str = ""
+    """For a re-check that no planner listed, the installation that calls for it."""
+    not_before: str = ""
+    """When that installation's hours are up, in UTC."""
+    office_state: ItemState = "planned"
+    office_job: str = ""
+    office_installation: tuple[str, str] | None = None
+    """For a re-check, the id and the start of the last installation.
+
+    These three are as the office knew them when it published: a laptop does not hold other
+    crews' finished jobs.
+    """
+
+    @property
+    def joint(self) -> tuple[str, str]:
+        return fold(self.asset), fold(self.designation)
+
+    @property
+    def key(self) -> tuple[str, ...]:
+        """No two items of a list have the same."""
+        return *self.joint, self.work, fold(self.work_order), self.follows
+
+    def __str__(self) -> str:
+        order = f" ({self.work_order})" if self.work_order else ""
+        return f"{WORK_VERBS[self.work]} {self.designation} on {self.asset}{order}"
+
+
+class _List(Versioned):
+    items: list[Item]
+
+
+def has_work_list() -> bool:
+    return bool(existing(FILE_NAME))
+
+
+def own_path() -> Path:
+    return paths.home() / FILE_NAME
+
+
+def read_items() -> list[Item]:
+    """Of every layer. An item of the winning one hides any with its id or its key."""
+    items: list[Item] = []
+    for path in existing(FILE_NAME):
+        winners = read_file(path)
+        ids, keys = {item.id for item in winners}, {item.key for item in winners}
+        items = winners + [item for item in items if item.id not in ids and item.key not in keys]
+    return items
+
+
+def read_file(path: Path) -> list[Item]:
+    return read_versioned(path, _List, _FORMAT).items if path.exists() else []
+
+
+def as_stored(items: Sequence[Item]) -> Struct:
+    return _List(_FORMAT, list(items))

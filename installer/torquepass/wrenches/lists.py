@@ -1,0 +1,192 @@
+"""Imports a list of wrenches, which may have a row for each calibration that a tool has had."""
+
+from collections import Counter
+from collections.abc import Container, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from functools import partial
+
+from torquepass.errors import BadInput
+from torquepass.sheets import Row, Table, letters
+from torquepass.wrenches.enrol import (
+    Enrolment,
+    NeedsConsent,
+    enrol,
+    with_earlier_certificate,
+    with_status,
+)
+from torquepass.wrenches.fields import given_range, missing_fields, parse_protocol
+from torquepass.wrenches.register import changing_register
+from torquepass.wrenches.status import ServiceStatus, read_status
+from torquepass.wrenches.wrench import RegisteredWrench
+from torquepass_drivers.ports import PortInfo, list_ports
+
+_MOST_ROWS_FOR_A_TOOL = 200
+# Where a tool's latest row leaves these empty, its earlier rows give them.
+_LASTING = ("model", "range", "min", "max", "unit", "protocol")
+
+
+@dataclass(frozen=True, slots=True)
+class ImportedWrenches:
+    enrolments: list[Enrolment]
+    remarks: list[str]
+
+
+@dataclass(frozen=True, slots=True)
+class _Line:
+    """One row, read as far as is needed to put a tool's rows in order."""
+
+    row: Row
+    serial: str
+    """In lower case."""
+    status: ServiceStatus | None
+    certificate: str
+    calibrated: date | None
+    due: date | None
+    range_nm: tuple[float | None, float | None]
+
+    @property
+    def in_service(self) -> bool:
+        return self.status is None or self.status.in_service
+
+    @property
+    def failed(self) -> bool:
+        return self.status is not None and self.status.meaning == "failed"
+
+
+def import_wrenches(
+    table: Table, *, consent: bool, protocol: str | None = None
+) -> ImportedWrenches:
+    """All or nothing. `protocol` is for new wrenches whose rows name none."""
+    protocol = protocol and parse_protocol(protocol)
+    tools: dict[str, list[_Line]] = {}
+    for line in table.read(partial(_read_line, repeated=_repeated_serials(table))):
+        tools.setdefault(line.serial, []).append(line)
+    ports, enrolments, faults, remarks = list_ports(), [], {}, list(table.remarks)
+    with changing_register() as wrenches:
+        register = {wrench.serial.casefold(): wrench for wrench in wrenches}
+        if tools.keys() - register.keys():
+            _require_columns(table, protocol)
+        for serial, lines in tools.items():
+            try:
+                lines = _oldest_first(lines)
+                done = _enrol_tool(lines, register.get(serial), ports, protocol)
+                if done.needs_consent and not consent:
+                    raise NeedsConsent(done)
+            except BadInput as error:
+                faults[lines[-1].row.number] = str(error)
+            else:
+                register[serial] = done.wrench
+                enrolments.append(done)
+                remarks += _earlier_failures(done.wrench, lines)
+        if faults:
+            raise table.refusal(faults)
+        wrenches[:] = register.values()
+    return ImportedWrenches(enrolments, remarks)
+
+
+def _require_columns(table: Table, protocol: str | None) -> None:
+    for column in missing_fields(table.rows[0]):
+        if column != "protocol":
+            raise table.lacks("range" if column in {"min", "max"} else column)
+        if not protocol:
+            raise BadInput(
+                f"{table.path}: has no column protocol; say what its wrenches speak with "
+                "--protocol NAME, such as --protocol manual"
+            )
+
+
+def _read_line(row: Row, repeated: Container[str]) -> _Line:
+    """The day of calibration is read only where it is needed, so it is refused only there."""
+    serial, status = row.name("serial").casefold(), read_status(row)
+    calibrated = row.day("calibrated") if serial in repeated and row.filled("calibrated") else None
+    if status is None or status.in_service:
+        certificate, has_due = row.name("certificate"), True
+    else:
+        # A wrench that failed often has no certificate, and "n/a" for its due date.
+        certificate, has_due = row.text("certificate"), any(map(str.isdigit, row.text("due")))
+    due = row.day("due") if has_due else None
+    return _Line(row, serial, status, certificate, calibrated, due, given_range(row))
+
+
+def _repeated_serials(table: Table) -> set[str]:
+    counts = Counter[str]()
+    for row in table.rows:
+        with suppress(BadInput):
+            counts[row.name("serial").casefold()] += 1
+    return {serial for serial, count in counts.items() if count > 1}
+
+
+def _age(line: _Line, by_calibration: bool) -> tuple[date, date]:
+    """A row that is out of service and has no date could be the latest, so it counts as that."""
+    if not (by_calibration and line.calibrated):
+        return line.due or date.max, date.max
+    # On one day a lab can find a tool wrong, adjust it and pass it.
+    return line.calibrated, line.due or (date.min if line.failed else date.max)
+
+
+def _oldest_first(lines: list[_Line]) -> list[_Line]:
+    """By the day of calibration if every row has one, or else by the due date."""
+    if len(lines) == 1:
+        return lines
+    serial = lines[-1].row.name("serial")
+    if len(lines) > _MOST_ROWS_FOR_A_TOOL:
+        raise BadInput(f"{serial} has more than {_MOST_ROWS_FOR_A_TOOL} rows; keep the latest")
+    by_calibration = all(line.calibrated for line in lines if line.due)
+    age = partial(_age, by_calibration=by_calibration)
+    *earlier, latest = sorted(lines, key=age)
+    for line in earlier:
+        first, second = sorted((line.row.number, latest.row.number))
+        both = f"{serial} is in rows {first} and {second}"
+        if not _same_tool(line, latest):
+            raise BadInput(f"{both}, with another model or range; correct or delete one")
+        both_out = not (line.in_service or latest.in_service)
+        if age(line) == age(latest) and not (both_out or line.row.cells == latest.row.cells):
+            raise BadInput(f"{both}, and the dates do not show which is the later; keep one")
+    return [*earlier, latest]
+
+
+def _same_tool(one: _Line, other: _Line) -> bool:
+    shorter, longer = sorted((letters(line.row.text("model")) for line in (one, other)), key=len)
+    ranges = zip(one.range_nm, other.range_nm, strict=True)
+    return shorter in longer and all(a is None or b is None or a == b for a, b in ranges)
+
+
+def _enrol_tool(
+    lines: list[_Line],
+    old: RegisteredWrench | None,
+    ports: Sequence[PortInfo],
+    protocol: str | None,
+) -> Enrolment:
+    latest, good = lines[-1], [line for line in lines if line.in_service]
+    # The certificate of a failure is no calibration, but it is all that a new wrench may have.
+    source = good[-1] if good else latest
+    calibrated = bool(good or (old is None and latest.certificate and latest.due))
+    row = source.row
+    for column in _LASTING:
+        if not row.filled(column) and (given := [x.row for x in lines if x.row.filled(column)]):
+            row = row.with_cell(column, given[-1].cells[column])
+    if not row.filled("protocol"):
+        row = row.with_cell("protocol", old.protocol if old else protocol or "")
+    done = enrol(row, old, ports, calibrated=calibrated)
+    wrench = done.wrench
+    for line in good[:-1]:
+        wrench = with_earlier_certificate(wrench, line.certificate, line.due)
+    done = replace(done, wrench=wrench)
+    if (status := latest.status) is None:
+        return done
+    today = datetime.now().astimezone().date()
+    if status.meaning == "expired" and latest.due and latest.due >= today:
+        raise BadInput(f"status: is {status.text}, but it is due on {latest.due}; correct one")
+    certificate = f" (certificate {latest.certificate})" if latest.certificate else ""
+    return with_status(done, status, f"a list gave it as {status.text}{certificate}", typed=False)
+
+
+def _earlier_failures(wrench: RegisteredWrench, lines: list[_Line]) -> list[str]:
+    return [
+        f"Row {line.row.number}: {wrench.serial} failed an earlier calibration. "
+        f"`torquepass recall {wrench.serial}` lists its jobs."
+        for line in lines[:-1]
+        if line.failed
+    ]

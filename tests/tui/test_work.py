@@ -1,0 +1,165 @@
+"""The work list on the home screen, and the warnings before a job."""
+
+from textual.events import Key
+
+from support.jobs import Play, plan_for
+from support.logs import sql
+from support.screens import drive, enter, screen_text, see, until
+from support.work import BUSH, DISC, RING, UNPRINTED, begin, import_lines, states
+from torquepass.log.store import Log
+from torquepass.sheets import Row
+from torquepass.tui.home import HomeScreen
+from torquepass.wrenches.enrol import add_wrench
+
+
+def scan(pilot, text):
+    """In one burst, as a scanner types."""
+    for character in text:
+        pilot.app.post_message(Key(character, character))
+    pilot.app.post_message(Key("enter", "\r"))
+
+
+async def manual_wrench(pilot):
+    await see(pilot, "Which wrench?")
+    await pilot.press("end", "enter")
+    await see(pilot, "confirm or type each torque")
+    await pilot.press("enter")
+
+
+def test_without_a_list_there_is_no_sign_of_one(db):
+    async def script(pilot):
+        text = screen_text(pilot.app)
+        await pilot.press("N")
+        await see(pilot, "Which device?")
+        return text
+
+    text = drive(db, HomeScreen, script)
+    assert "Tag" not in text
+    assert "Work list" not in text
+
+
+def test_a_scanned_tag_starts_its_job_and_touches_no_menu_key(db, catalog):
+    rows = (f"qnd[/]7,{DISC},used,Technician B", f"CV-12,{RING},,")
+    import_lines(db, catalog, "asset,device,condition,technician", *rows)
+
+    async def script(pilot):
+        scan(pilot, "qnd")
+        await see(pilot, "give the whole tag")
+        await pilot.press("enter")
+        await see(pilot, "Planned   qnd[/]7")
+        scan(pilot, "QND[/]7")
+        await see(pilot, "condition: used")
+        await enter(pilot, "CV-12")
+        await see(pilot, "CV-12 is a tag")
+        await enter(pilot, "Technician C")
+        await manual_wrench(pilot)
+        await see(pilot, "Lock out")
+
+    drive(db, HomeScreen, script)
+    assert [state for *_, state in states(db)] == ["started", "planned"]
+    with Log(db) as log:
+        assert [row.technician for row in log.job_rows("")] == ["Technician C"]
+
+
+def test_a_started_item_is_listed_once_and_resumes(db, catalog):
+    import_lines(db, catalog, "asset,device", f"CV-12,{RING}")
+    begin(db, "CV-12", catalog).until("measure").save(db)
+
+    async def script(pilot):
+        await see(pilot, "Started   CV-12")
+        assert screen_text(pilot.app).count("CV-12") == 1
+        scan(pilot, "cv-12")
+        await see(pilot, "Who is working now?")
+
+    drive(db, HomeScreen, script)
+
+
+def test_a_recheck_that_is_not_due_is_not_started_by_a_hurried_enter(db, catalog):
+    import_lines(db, catalog, "asset,device", f"M-1,{BUSH}")
+    begin(db, "M-1", catalog).until().save(db)
+
+    async def script(pilot):
+        scan(pilot, "m-1")
+        await see(pilot, "M-1: re-check")
+        await pilot.press("enter")
+        await see(pilot, "not due until")
+        await pilot.press("enter")
+        assert "not due until" in screen_text(pilot.app)
+        await pilot.press("down", "enter")
+        await see(pilot, "Which wrench?")
+
+    drive(db, HomeScreen, script)
+
+
+def test_a_long_list_leaves_the_menu_in_sight_and_can_be_printed(db, catalog, tmp_path):
+    import_lines(db, catalog, "asset,device", *(f"P-{n},{RING}" for n in range(60)))
+
+    async def script(pilot):
+        await see(pilot, "more: type part of a tag")
+        assert "Demo" in screen_text(pilot.app)
+        await pilot.press("5", "9", "down", "enter")
+        await see(pilot, "P-59: install")
+        await pilot.press("escape")
+        await see(pilot, "more: type part of a tag")
+        scan(pilot, "L")
+        await see(pilot, "Work list: 60 planned")
+        await pilot.press("5", "9", "f3")
+        await see(pilot, "Open items: 1.")
+        await enter(pilot, str(tmp_path / "work.pdf"))
+        await see(pilot, "Wrote")
+        await pilot.press("enter", "escape", "escape")
+        await see(pilot, "Demo")
+        scan(pilot, "q")
+        await until(pilot, lambda: pilot.app.return_code == 0)
+
+    drive(db, HomeScreen, script)
+    assert (tmp_path / "work.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_damaged_list_is_named_and_the_menu_still_works(db, home):
+    (home / "work.json").write_text("{", encoding="utf-8")
+
+    async def script(pilot):
+        await see(pilot, "damaged")
+        scan(pilot, "n")
+        await see(pilot, "Which device?")
+
+    drive(db, HomeScreen, script)
+
+
+def test_a_recheck_asks_no_figure_again_and_warns_of_the_wrenchs_range(db, catalog):
+    plan = plan_for(catalog, UNPRINTED, count="10", reference="Leaflet 4")
+    installed = Play(plan).until().save(db)
+    cells = {"serial": "Big", "model": "M", "min": "40 Nm", "max": "200 Nm", "protocol": "manual"}
+    add_wrench(Row(cells | {"certificate": "C", "due": "2099-01-01"}), consent=False)
+
+    async def script(pilot):
+        await pilot.press("n")
+        await see(pilot, "Which device?")
+        await enter(pilot, "28x55 7012")
+        await see(pilot, "Re-check")
+        await pilot.press("end", "enter")
+        await see(pilot, "last installation")
+        await enter(pilot, "cv-12")
+        await enter(pilot, "Technician B")
+        await see(pilot, "Which wrench?")
+        await pilot.press("enter")
+        await see(pilot, "confirm or type each torque")
+        await pilot.press("enter")
+        await see(pilot, "cannot do the whole job")
+        await pilot.press("enter")
+        assert "range of 40 to 200 N·m" in screen_text(pilot.app)
+        await pilot.press("down", "enter")
+        await see(pilot, "Which wrench?")
+        assert sql(db, "SELECT job FROM jobs") == [(installed.id,)]
+        await pilot.press("enter")
+        await see(pilot, "confirm or type each torque")
+        await pilot.press("enter")
+        await see(pilot, "cannot do the whole job")
+        await pilot.press("down", "down", "enter")
+        await see(pilot, "Lock out")
+
+    drive(db, HomeScreen, script)
+    with Log(db) as log:
+        [row] = log.job_rows("WHERE work = 'recheck'")
+        assert log.history(row.job)[0].event.follows == installed.id
