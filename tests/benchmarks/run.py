@@ -6,15 +6,20 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from benchmarks import scale, speed
+from benchmarks import dossier, scale, speed, sync
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["speed", "scale"])
+    parser.add_argument("--only", choices=["speed", "scale", "sync", "dossier"])
     parser.add_argument("--readings", type=int, default=1_000_000, help="in the largest log")
     chosen = parser.parse_args()
-    parts = {"speed": speed.figures, "scale": lambda: scale.figures(chosen.readings)}
+    parts = {
+        "speed": speed.figures,
+        "scale": lambda: scale.figures(chosen.readings),
+        "sync": lambda: sync.figures(chosen.readings),
+        "dossier": dossier.figures,
+    }
     missed = False
     for name in [chosen.only] if chosen.only else parts:
         for figure in parts[name]():

@@ -60,7 +60,16 @@ class Rig:
 
     def resume(self, tool):
         job, log = self.job()
-        return [*COMMAND, "resume", job, "--db", str(log), *tool.flags]
+        return [
+            *COMMAND,
+            "resume",
+            job,
+            "--technician",
+            "Technician A",
+            "--db",
+            str(log),
+            *tool.flags,
+        ]
 
     def torque_nm(self, pull):
         """Every other pull is good and moves the job on. No two in a row read the same."""
@@ -113,7 +122,7 @@ def stored_verdict(rig):
     bare = headless([*FLOOR, "store", tool.cable.port, str(rig.path())], tool, b"verdict")
     with ours_headless(rig) as ours, bare as floor:
         ours_ms, floor_ms = in_turns(rig, [ours, floor], 0.02)
-    yield Figure("last byte to stored verdict", ours_ms, "ms", 2, floor_ms)
+    yield Figure("last byte to stored verdict", ours_ms, "ms", 1.5, floor_ms)
 
 
 def long_job(rig):
@@ -158,7 +167,7 @@ def on_screen(rig):
         pulls = list(map(puller, terminals, tools))
         ours_ms, floor_ms = in_turns(rig, pulls, 0.01)
         yield Figure("last byte to verdict on screen", ours_ms, "ms", 1.5, floor_ms)
-        yield Figure("last byte to whole screen", median(whole_ms[ours]), "ms", 100)
+        yield Figure("last byte to whole screen", median(whole_ms[ours]), "ms", 4, floor_ms)
         yield Figure("memory during a job", _memory_mb(ours), "MB", 2.5, _memory_mb(floor))
         ours.settle(3)
         before_s = _cpu_s(ours)
@@ -177,12 +186,13 @@ def start_up(rig):
                 terminal.see("New job")
                 taken.append((time.perf_counter() - start) * 1000)
                 if taken is times[0]:
+                    terminal.settle(1.5)  # A person reads the screen first.
                     start = time.perf_counter()
                     terminal.type("n")
                     terminal.see("Which device?")
                     found.append((time.perf_counter() - start) * 1000)
     yield Figure("start to home screen", median(times[0]), "ms", 1.5, median(times[1]))
-    yield Figure("home to device search", median(found), "ms", 1000)
+    yield Figure("home to device search", median(found), "ms", 100)
 
 
 def search(catalog):
