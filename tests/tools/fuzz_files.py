@@ -1,0 +1,187 @@
+"""Fuzzes the parsers of typed text and of files, guided by coverage. Needs `pip install atheris`.
+
+    python tests/tools/fuzz_files.py TARGET [SECONDS]
+
+A parser may give a value or raise `BadInput`. Anything else, and any input that takes more than
+two seconds of processor time, is printed once for each place in the code, and the exit status is 1.
+"""
+
+import io
+import math
+import os
+import sys
+import tempfile
+import time
+import traceback
+import zipfile
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+
+import atheris
+import openpyxl
+
+with atheris.instrument_imports(include=["torquepass", "tomllib"]):
+    from torquepass import chart, files, numerals, units
+    from torquepass.errors import BadInput
+    from torquepass.plan.procedure import ProcedureFile
+    from torquepass.settings import Settings
+    from torquepass.sheets import Hints, Notation, Row, read_table, workbook  # noqa: F401
+    from torquepass.signoff.keys import Key
+    from torquepass.wrenches.columns import COLUMNS
+    from torquepass.wrenches.lists import import_wrenches
+    from torquepass.wrenches.register import read_register
+
+ROOT = Path(__file__).parents[2]
+RELEASED = ROOT / "tests/fixtures/1.0"
+SLOWEST_S = 2
+WORDS = (
+    *("²", "½", "٣", "１", "\u202e", "\xa0", "…", "–", "ß", "İ", "\u0301", "1e999", "nan", "inf"),
+    *("9999-12-31", "0001-01-01", "9" * 30, "März", "Nm", "lbf·ft", "psi", " bis ", '"""', "\\u"),
+)
+LIST = (
+    "Serial No.;Model;Range;Cert #;Cal Date;Due Date;Status;Pulls;Chart;Gauge;Gauge due\n"
+    "W-1;Click;7,5 - 50 Nm;C-1;31.03.2026;03/2027;Pass;12;;;\n"
+    "W-1;Click;7,5 - 50 Nm;C-2;03.04.2027;;FAILED;;;;\n"
+    'H-1;Pump;;C-3;;2027-03-31;;;"100 bar = 250 Nm; 200 bar = 500 Nm";G-1;Mar 2027\n'
+)
+
+
+def quantities(data, folder):
+    text = data.decode("utf-8", "ignore")
+    with suppress(BadInput):
+        number = numerals.parse_number(text)
+        assert math.isfinite(number)
+        if abs(number) < 1e12:
+            again = numerals.parse_number(numerals.format_number(number, 6))
+            assert math.isclose(again, number, abs_tol=1e-6)
+    for parse in (chart.parse_chart, numerals.parse_whole, units.refuse_thousands_dot):
+        with suppress(BadInput):
+            parse(text)
+    for dimension in units.Dimension:
+        with suppress(BadInput):
+            units.format_both(units.parse_quantity(text, dimension), dimension)
+    for notation in (None, Notation(decimal="comma")):
+        with suppress(BadInput):
+            Row({"a": text}, 2, notation).whole("a", 0, 5000)
+        with suppress(BadInput):
+            assert math.isfinite(
+                Row({"a": text}, 2, notation).quantity("a", units.Dimension.TORQUE)
+            )
+
+
+def dates(data, folder):
+    """A date that is read with no order given is the same date in some stated order."""
+    found = {}
+    for order in (None, "dmy", "mdy"):
+        with suppress(BadInput):
+            row = Row({"a": data.decode("utf-8", "ignore")}, 2, Notation(dates=order))
+            found[order] = row.day("a")
+    if None in found:
+        assert set(found.values()) == {found[None]}
+        assert Row({"a": found[None].isoformat()}).day("a") == found[None]
+
+
+def tables(data, folder):
+    """Input that starts with `<` is the sheet of a workbook. What is imported must open again."""
+    (folder / "wrenches.json").unlink(missing_ok=True)
+    (folder / "list").write_bytes(_with_sheet(data) if data.startswith(b"<") else data)
+    try:
+        table = read_table(folder / "list", COLUMNS, Hints())
+        import_wrenches(table, consent=False, protocol="manual")
+    except BadInput:
+        return
+    for wrench in read_register():
+        assert 0 <= wrench.min_nm < wrench.max_nm
+        wrench.trouble_at("2027-01-01T00:00:00.000Z", "C-1")
+
+
+def toml(data, folder):
+    (folder / "file").write_bytes(data)
+    for shape in (Settings, ProcedureFile):
+        with suppress(BadInput):
+            files.read_toml(folder / "file", shape)
+
+
+def json(data, folder):
+    (folder / "wrenches.json").write_bytes(data)
+    with suppress(BadInput):
+        files.read_json(folder / "wrenches.json", Key)
+    with suppress(BadInput):
+        for wrench in read_register():
+            wrench.overdue(wrench.pulls)
+            wrench.trouble_at("2027-01-01T00:00:00.000Z", "C-1")
+
+
+def _workbook():
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["Serial", "Model", "Min (Nm)", "Max (Nm)", "Certificate", "Due"])
+    book.active.append(["W-1", "Click", 7.5, 50, 2291, date(2027, 3, 31)])
+    book.save(content)
+    with zipfile.ZipFile(content) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+PARTS, SHEET = _workbook(), "xl/worksheets/sheet1.xml"
+
+
+def _with_sheet(sheet):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, part in (PARTS | {SHEET: sheet}).items():
+            archive.writestr(name, part)
+    return content.getvalue()
+
+
+SEEDS = {
+    quantities: ["12,5 Nm", "1 254.5 lbf·ft", '3 15/16"', "-1.2E+03", "20 °C", "1,200"],
+    dates: ["2027-03-31", "31.03.27", "3/4/2027 12:00 AM", "March 31st, 2027", "03/2027"],
+    tables: [LIST, LIST.encode("utf-16"), LIST.replace(";", "\t"), PARTS[SHEET]],
+    toml: [path.read_bytes() for path in RELEASED.rglob("*.toml")],
+    json: [path.read_bytes() for path in (RELEASED / "wrenches.json", *RELEASED.glob("keys/*"))],
+}
+
+
+def main(name, seconds="600"):
+    target = {target.__name__: target for target in SEEDS}[name]
+    temporary = tempfile.TemporaryDirectory()
+    folder, faults, runs, began = Path(temporary.name), set(), 0, time.monotonic()
+    os.environ["TORQUEPASS_HOME"] = str(folder)
+    (folder / "seeds").mkdir()
+    seeds = SEEDS[target]
+    if target is json:
+        tables(LIST.encode(), folder)
+        seeds.append((folder / "wrenches.json").read_bytes())
+    for number, seed in enumerate(seeds):
+        (folder / f"seeds/{number}").write_bytes(seed.encode() if isinstance(seed, str) else seed)
+    words = ("".join(f"\\x{byte:02x}" for byte in word.encode()) for word in WORDS)
+    (folder / "words").write_text("".join(f'"{word}"\n' for word in words), encoding="ascii")
+
+    def one_run(data):
+        nonlocal runs
+        runs, start = runs + 1, time.process_time()
+        try:
+            target(data, folder)
+            assert time.process_time() - start < SLOWEST_S, "too slow"
+        except Exception as error:
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            if (fault := (type(error), place.filename, place.lineno)) not in faults:
+                faults.add(fault)
+                print(f"FAULT {data!r}\n{traceback.format_exc(-3)}", flush=True)
+        if (spent := time.monotonic() - began) > float(seconds):
+            print(
+                f"{name}: {runs} runs in {spent:.0f} s ({time.process_time():.0f} s of processor "
+                f"time), {len(faults)} faults",
+                flush=True,
+            )
+            temporary.cleanup()
+            # libFuzzer never returns to its caller.
+            os._exit(bool(faults))
+
+    options = [f"-dict={folder / 'words'}", "-max_len=4096", "-verbosity=0", str(folder / "seeds")]
+    atheris.Setup([sys.argv[0], *options], one_run)
+    atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
