@@ -62,3 +62,11 @@ def test_the_site_the_work_list_the_place_and_a_certificate_still_open(expected,
     other = tmp_path / "other.db"
     torquepass("sync", home / "place", "--all", "--db", other, status=1)  # For two histories.
     assert printed_json("jobs", "--training", "--db", other) == printed_json("jobs", "--training")
+
+
+@pytest.mark.parametrize("expected", RELEASES[1:], indirect=True, ids=lambda path: path.name)
+def test_a_report_on_a_failed_wrench_still_opens(expected, home):
+    (home / "wrenches.json").unlink()
+    kind = "--model", "M", "--min", "20 Nm", "--max", "200 Nm", "--protocol", "manual"
+    torquepass("wrench", "add", "W-9", *kind, "--certificate", "C-9", "--due", "2099-01-01")
+    assert "Wrench W-9: it failed a check" in torquepass("sync", home / "place", status=1).stdout

@@ -102,6 +102,23 @@ def test_every_part_arrives_and_nothing_of_the_laptops_own_is_lost(office, lapto
     assert not (laptop.home / "keys").exists()
 
 
+def test_the_office_can_put_a_failed_wrench_back_for_every_crew(office, laptop, new_laptop):
+    crews = laptop, new_laptop("second")
+    with office:
+        wrench("W-1")
+    office.publish()
+    laptop.sync()
+    fail_check("W-1")
+    for machine in (*crews, office):
+        machine.sync()
+        assert "failed a check" in find_wrench("W-1").out_of_service
+    wrench("W-1", status="ok")
+    office.publish()
+    for machine in (*crews, office):
+        assert machine.sync().ok
+        assert not find_wrench("W-1").out_of_service
+
+
 @pytest.mark.parametrize("before_the_site", [True, False])
 def test_a_laptops_failed_check_counts_until_a_new_calibration(office, laptop, before_the_site):
     with office:

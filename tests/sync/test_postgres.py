@@ -116,6 +116,12 @@ def test_a_laptops_role_can_add_but_not_change_or_delete(plan, database, laptops
     assert database.sql("SELECT count(*) FROM readings", account=login("reader")) == [(42,)]
 
 
+def test_a_laptop_may_report_a_failed_wrench(database, login):
+    with open_place(database.address_of(login("laptop"))) as place:
+        place.put_failure("crew", b"report")
+        assert [place.read_failure(name) for name in place.failures()] == [b"report"]
+
+
 def test_only_the_office_may_publish(database, login):
     with open_place(database.address_of(login("office"))) as place:
         place.put_document(1, b"site")

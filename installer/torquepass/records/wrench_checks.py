@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from torquepass.errors import BadInput
+from torquepass.last_place import remembered_place
 from torquepass.local_time import local_minute
 from torquepass.log.store import Log, fold
 from torquepass.machine.events import WrenchChosen
 from torquepass.records.recall import Touched, recall_wrench
 from torquepass.wrenches.checks import TesterCheck, record_check
-from torquepass.wrenches.wrench import DoubtedTime, RegisteredWrench
+from torquepass.wrenches.wrench import Outage, RegisteredWrench
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,6 +19,8 @@ class CheckOutcome:
     wrench: RegisteredWrench
     jobs: list[Touched]
     """Those in doubt. Empty after a good check."""
+    syncs: bool
+    """This machine shares a place with others."""
 
     def lines(self) -> list[str]:
         check, wrench = self.check, self.wrench
@@ -29,7 +32,7 @@ class CheckOutcome:
         since = f"its last good check, {local_minute(good)}" if good else "its calibration"
         return [
             f"{wrench.serial} FAILED: {check.figures}.",
-            "It is now out of service.",
+            f"It is now out of service.{' Sync now, to tell the others.' if self.syncs else ''}",
             f"Jobs in this log since {since}:{'' if self.jobs else ' none.'}",
             *(
                 f"  {row.short_id}  {row.asset}  {row.designation}  {local_minute(last)}"
@@ -40,23 +43,27 @@ class CheckOutcome:
 
 def complete_check(check: TesterCheck, log_path: Path) -> CheckOutcome:
     """The check is stored first, so a log that will not open cannot keep a bad wrench in use."""
-    wrench = record_check(check)
-    doubt = None if check.passed else wrench.outages[-1].doubt
-    if doubt is None or not log_path.exists():
-        return CheckOutcome(check, wrench, [])
+    wrench, syncs = record_check(check), bool(remembered_place(log_path))
+    if check.passed or not log_path.exists():
+        return CheckOutcome(check, wrench, [], syncs)
     try:
         with Log(log_path, read_only=True) as log:
-            touched = recall_wrench(log, wrench.serial)
-            jobs = [one for one in touched if _in_doubt(log, one, wrench.serial, doubt)]
+            jobs = jobs_in_doubt(log, wrench.serial, wrench.outages[-1])
     except BadInput as error:
         raise BadInput(
             f"{wrench.serial} FAILED and is out of service, but its jobs cannot be listed: {error}"
         ) from error
-    return CheckOutcome(check, wrench, jobs)
+    return CheckOutcome(check, wrench, jobs, syncs)
 
 
-def _in_doubt(log: Log, touched: Touched, serial: str, doubt: DoubtedTime) -> bool:
-    if not doubt.covers(touched.last, ""):
+def jobs_in_doubt(log: Log, serial: str, outage: Outage) -> list[Touched]:
+    """Those that used the wrench after it was last known to be good, and before it was put back."""
+    return [one for one in recall_wrench(log, serial) if _in_doubt(log, one, serial, outage)]
+
+
+def _in_doubt(log: Log, touched: Touched, serial: str, outage: Outage) -> bool:
+    doubt, put_back_before = outage.doubt, outage.until and outage.until <= touched.first
+    if doubt is None or put_back_before or not doubt.covers(touched.last, ""):
         return False
     certificate = ""
     # Only an earlier certificate can clear the job now, and replaying it to find that is slow.

@@ -1,4 +1,4 @@
-"""One sync: look at both sides, take the site, take jobs, then send.
+"""One sync: look at both sides, take the site, take jobs, send jobs, then tell of failed wrenches.
 
 The log and the place are always written before the memory. A sync that is killed between the two
 is put right by the next, which finds the same histories on both sides and moves nothing twice.
@@ -13,6 +13,7 @@ from torquepass.log.store import Log
 from torquepass.records.progress import Progress, quietly
 from torquepass.signoff.keys import own_keys
 from torquepass.sync.address import Database, connect, make_folder, parse
+from torquepass.sync.failures import exchange_failures
 from torquepass.sync.losses import Losses, spot_check
 from torquepass.sync.memory import (
     CopyState,
@@ -90,6 +91,8 @@ def _sync(
         sent = send(sides, jobs)
         memory.set(Setting.SENDING, "no")
         notices += losses.notices()
+        # After the jobs, so that those just taken are named if they used such a wrench.
+        exchange_failures(sides)
         sides.memory.forget_gone()
         return Synced(
             place=place.address,

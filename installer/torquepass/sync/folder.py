@@ -2,6 +2,7 @@
 
     jobs/MACHINE/TIME-DIGEST.json.gz    a parcel
     site/NUMBER-DIGEST.site             a site document
+    wrenches/MACHINE-DIGEST.json        a report on a failed wrench
 
 A file's name has the digest of its bytes. So two machines never write different files with the
 same name, and a file that is only half copied is known at once.
@@ -27,6 +28,7 @@ from torquepass.log.chain import StoredEvent
 from torquepass.records.integrity import History
 from torquepass.sync.place import (
     DOCUMENT_LIMIT,
+    FAILURE_LIMIT,
     HISTORY_LIMIT,
     JOB_ID,
     BadParcel,
@@ -44,6 +46,7 @@ PARCEL_LIMIT = 3 * HISTORY_LIMIT
 # Programs that copy folders add such endings as " (1)" to a name.
 _PARCEL_NAME = re.compile(r"\w+-(?P<digest>[0-9a-f]{24}).*\.json\.gz")
 _DOCUMENT_NAME = re.compile(r"(?P<number>[0-9]{1,9})-(?P<digest>[0-9a-f]{24})\.site")
+_FAILURE_NAME = re.compile(r"wrenches/.+-(?P<digest>[0-9a-f]{24}).*\.json")
 
 
 class _Event(Struct, array_like=True, forbid_unknown_fields=True, gc=False):
@@ -132,6 +135,16 @@ class Folder:
                     content = _read(self._site / name[0], name["digest"], DOCUMENT_LIMIT)
                     yield SiteDocument(int(name["number"]), content)
 
+    def put_failure(self, machine: str, content: bytes) -> None:
+        self._write(self._path / "wrenches" / f"{machine}-{_digest(content)}.json", content)
+
+    def failures(self) -> Sequence[str]:
+        names = (f"wrenches/{file.name}" for file in self._list(self._path / "wrenches"))
+        return sorted(name for name in names if name.endswith(".json"))
+
+    def read_failure(self, name: str) -> bytes:
+        return _read(self._path / name, _digest_in(name, _FAILURE_NAME), FAILURE_LIMIT)
+
     def _list(self, folder: Path) -> list[os.DirEntry[str]]:
         try:
             return _visible(folder)
@@ -141,12 +154,10 @@ class Folder:
             raise PlaceFault(f"{folder} cannot be read ({error.strerror})") from error
 
     def _unpack(self, parcel: str) -> list[_History]:
-        name = _PARCEL_NAME.fullmatch(parcel.rpartition("/")[2])
         if parcel.endswith("/"):
             raise BadParcel("is a folder that cannot be read; check its permissions")
-        if name is None:
-            raise BadParcel("was renamed, or is not a file of torquepass; it can be deleted")
-        packed = _read(self._jobs / parcel, name["digest"], PARCEL_LIMIT)
+        digest = _digest_in(parcel.rpartition("/")[2], _PARCEL_NAME)
+        packed = _read(self._jobs / parcel, digest, PARCEL_LIMIT)
         try:
             text = zlib.decompressobj(wbits=31).decompress(packed, PARCEL_LIMIT + 1)
             if len(text) > PARCEL_LIMIT:
@@ -191,11 +202,17 @@ def _visible(folder: Path | str) -> list[os.DirEntry[str]]:
         return [one for one in found if not one.name.startswith(".") and one.name.isprintable()]
 
 
+def _digest_in(name: str, pattern: re.Pattern[str]) -> str:
+    if found := pattern.fullmatch(name):
+        return found["digest"]
+    raise BadParcel("was renamed, or is not a file of torquepass; it can be deleted")
+
+
 def _read(path: Path, digest: str, limit: int) -> bytes:
     try:
         with path.open("rb") as file:
             if (size := os.fstat(file.fileno()).st_size) > limit:
-                raise BadParcel(f"is larger than {limit // 1_000_000} MB")
+                raise BadParcel(f"is larger than {limit / 1_000_000:g} MB")
             content = file.read(size)
     except OSError as error:
         raise BadParcel(f"cannot be read ({error.strerror}); it will be tried again") from error

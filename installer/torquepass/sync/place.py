@@ -17,6 +17,8 @@ from torquepass.records.integrity import History
 HISTORY_LIMIT = 8_000_000
 """Bytes in one job's events. A job of 14 screws has about 20,000."""
 DOCUMENT_LIMIT = 20_000_000
+FAILURE_LIMIT = 100_000
+"""Bytes in a report on a failed wrench."""
 JOB_ID = re.compile(r"\A[0-9A-Za-z_-]{1,64}\Z")
 
 
@@ -25,7 +27,7 @@ class PlaceFault(BadInput):
 
 
 class BadParcel(Exception):
-    """One parcel cannot be used. The message follows the parcel's name."""
+    """One parcel or report cannot be used. The message follows its name."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,6 +90,15 @@ class Place(Protocol):
         Anyone who can write to the place can put one there, and two can have the same number, so
         the caller must check each one's signature.
         """
+
+    def put_failure(self, machine: str, content: bytes) -> None:
+        """Adds a report on a failed wrench, and changes no other."""
+
+    def failures(self) -> Sequence[str]:
+        """The names of all those reports."""
+
+    def read_failure(self, name: str) -> bytes:
+        """Raises `BadParcel`."""
 
     def close(self) -> None: ...
 

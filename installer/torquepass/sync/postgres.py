@@ -22,6 +22,7 @@ from torquepass.records.findings import this_machine
 from torquepass.records.integrity import History
 from torquepass.sync.place import (
     DOCUMENT_LIMIT,
+    FAILURE_LIMIT,
     HISTORY_LIMIT,
     JOB_ID,
     BadParcel,
@@ -93,7 +94,7 @@ class Postgres:
             yield events
 
     def send(self, machine: str, histories: Sequence[History]) -> Parcel:
-        name = f"{machine}/{datetime.now(UTC):%Y%m%dT%H%M%S%fZ}-{secrets.token_hex(4)}"
+        name = _new_name(machine)
         jobs = [history[0].stored.job for history in histories]
         context = this_machine()
         with self._guard(), self._sql.transaction():
@@ -121,6 +122,24 @@ class Postgres:
         one = "SELECT number, content FROM site_documents WHERE number = %s AND digest = %s"
         for key in self._rows(newest_first, number, DOCUMENT_LIMIT):
             yield from (SiteDocument(*row) for row in self._rows(one, *key))
+
+    def put_failure(self, machine: str, content: bytes) -> None:
+        with self._guard():
+            self._sql.execute(
+                "INSERT INTO wrench_failures (name, content) VALUES (%s, %s)",
+                (_new_name(machine), content.decode()),
+            )
+
+    def failures(self) -> Sequence[str]:
+        return [name for (name,) in self._rows("SELECT name FROM wrench_failures ORDER BY name")]
+
+    def read_failure(self, name: str) -> bytes:
+        query = (
+            "SELECT content FROM wrench_failures WHERE name = %s AND octet_length(content) <= %s"
+        )
+        for (content,) in self._rows(query, name, FAILURE_LIMIT):
+            return str(content).encode()
+        raise BadParcel("is too large, or was deleted just now")
 
     def _insert(self, table: str, rows: Iterable[Row]) -> None:
         """In one order for all, so that two machines with the same events cannot deadlock."""
@@ -171,6 +190,10 @@ class Postgres:
         except (psycopg.Error, UnicodeError) as error:
             # Not `from error`: it holds the connection's settings, with the password.
             raise PlaceFault(f"{self._url} cannot be used: {_explain(error)}") from None
+
+
+def _new_name(machine: str) -> str:
+    return f"{machine}/{datetime.now(UTC):%Y%m%dT%H%M%S%fZ}-{secrets.token_hex(4)}"
 
 
 def _explain(error: Exception) -> str:

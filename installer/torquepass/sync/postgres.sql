@@ -97,6 +97,13 @@ CREATE TABLE site_documents (
     PRIMARY KEY (number, digest)
 );
 
+CREATE TABLE wrench_failures (
+    name text PRIMARY KEY,
+    sent timestamptz NOT NULL DEFAULT now(),
+    sender text NOT NULL DEFAULT current_user,
+    content text NOT NULL
+);
+
 -- The rule of `merge`: leave out each history that another continues, and show the best of the rest.
 CREATE VIEW shown_histories AS
 SELECT DISTINCT ON (job) histories.*

@@ -13,6 +13,8 @@ class Kind(StrEnum):
     LOST_HERE = "lost here"
     LOST_THERE = "lost there"
     DAMAGED_HERE = "damaged here"
+    WRENCH_FAILED = "wrench failed"
+    """On another machine. The notice has a job if that job is in doubt for it."""
     WAITING = "waiting"
     """A job that is running here has more at the place."""
     NOTE = "note"

@@ -15,8 +15,12 @@ from torquepass.wrenches.wrench import Outage, RegisteredWrench
 BySerial = dict[str, RegisteredWrench]
 
 
+def serial_key(serial: str) -> str:
+    return serial.strip().casefold()
+
+
 def by_serial(wrenches: Iterable[RegisteredWrench]) -> BySerial:
-    return {wrench.serial.strip().casefold(): wrench for wrench in wrenches}
+    return {serial_key(wrench.serial): wrench for wrench in wrenches}
 
 
 def joined(
@@ -47,8 +51,8 @@ def own_part(
     wrench: RegisteredWrench, sites: RegisteredWrench, own: RegisteredWrench | None
 ) -> RegisteredWrench:
     """A changed copy of the site's version, without the port and the outages that the site gave."""
-    theirs = set(map(_identity, sites.outages))
-    wrench = replace(wrench, outages=tuple(o for o in wrench.outages if _identity(o) not in theirs))
+    theirs = {outage.identity for outage in sites.outages}
+    wrench = replace(wrench, outages=tuple(o for o in wrench.outages if o.identity not in theirs))
     same_port = (wrench.port, wrench.usb_serial) == (sites.port, sites.usb_serial)
     return replace(wrench, port="", usb_serial=None) if same_port and not own else wrench
 
@@ -69,26 +73,26 @@ def _is_earlier(wrench: RegisteredWrench, other: RegisteredWrench) -> bool:
 
 
 def _with_findings(wrench: RegisteredWrench, other: RegisteredWrench) -> RegisteredWrench:
-    known = set(map(_identity, wrench.outages))
-    more = [_answered(o, other, wrench) for o in other.outages if _identity(o) not in known]
     return replace(
-        wrench,
-        outages=tuple(sorted((*wrench.outages, *more), key=lambda outage: outage.since)),
+        with_outages(wrench, other.outages, other.certificate, other.due),
         last_good_check=max(wrench.last_good_check, other.last_good_check),
     )
 
 
-def _answered(outage: Outage, then: RegisteredWrench, now: RegisteredWrench) -> Outage:
-    """A calibration that was entered after a failure ends it. Nothing else from elsewhere does."""
-    recalibrated = (
-        not same_serial(now.certificate, then.certificate)
-        and (now.due or date.min) > (then.due or date.min)
-        and now.counted > outage.since
-    )
-    if outage.doubt and recalibrated and not outage.until:
-        return replace(outage, until=now.counted)
-    return outage
+def with_outages(
+    wrench: RegisteredWrench, outages: Iterable[Outage], certificate: str, due: date | None
+) -> RegisteredWrench:
+    """Adds those that it lacks, from a version that has this certificate and due date.
 
+    A calibration that was entered after a failure ends it. Nothing else from elsewhere does.
+    """
+    due_later = (wrench.due or date.min) > (due or date.min)
+    recalibrated = due_later and not same_serial(wrench.certificate, certificate)
 
-def _identity(outage: Outage) -> tuple[str, str]:
-    return outage.since, outage.reason
+    def added(outage: Outage) -> Outage:
+        ended = recalibrated and outage.doubt and wrench.counted > outage.since
+        return replace(outage, until=outage.until or wrench.counted) if ended else outage
+
+    known = {outage.identity for outage in wrench.outages}
+    more = [added(outage) for outage in outages if outage.identity not in known]
+    return replace(wrench, outages=tuple(sorted((*wrench.outages, *more), key=lambda o: o.since)))

@@ -40,6 +40,11 @@ class Outage(Struct, frozen=True, kw_only=True):
     doubt: DoubtedTime | None = None
     """Only if the wrench failed a check or a calibration."""
 
+    @property
+    def identity(self) -> tuple[str, str]:
+        """The same on every machine, whether or not the outage has ended there."""
+        return self.since, self.reason
+
 
 class RegisteredWrench(Struct, frozen=True, kw_only=True):
     serial: str
