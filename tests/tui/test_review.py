@@ -105,6 +105,20 @@ def test_pages_are_fetched_as_the_cursor_reaches_them(catalog, db):
     review(db, script)
 
 
+def test_the_plot_leaves_out_no_pull_that_was_asked_for(catalog, db):
+    play = Play(plan_for(catalog)).until("tighten")
+    play.pull(angle_deg=40)
+    assert play.pull(clockwise=False) == "wrong_direction"
+    play.until().save(db)
+
+    async def script(pilot):
+        await press(pilot, "enter", "Summary")
+        await press(pilot, "3", "● ok  x refused  ─ window")
+        assert any("●x●" in row.replace(" ", "") for row in screen_text(pilot.app).splitlines())
+
+    review(db, script)
+
+
 @pytest.mark.parametrize("size", [(80, 24), (120, 40)])
 def test_every_page_of_a_job_reads_without_colour_or_markup(catalog, db, monkeypatch, size):
     monkeypatch.setenv("NO_COLOR", "1")

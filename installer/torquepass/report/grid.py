@@ -1,7 +1,7 @@
 """Each screw group's readings, by pass and screw."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import groupby
 from math import ceil
@@ -118,13 +118,14 @@ class ScrewGrid:
     def stuck(self, screw: int) -> bool:
         return any(lap.cells[screw - 1].stuck for lap in self.laps)
 
-    def passes(self, shown: Callable[[Verdict], object]) -> Iterator[Pass]:
-        """For a plot: each step that has a window, with its readings whose verdict is `shown`."""
+    def passes(self) -> Iterator[Pass]:
+        """For a plot: each step that has a window, with the pulls that it asked for."""
         for _, group in groupby(self.laps, lambda lap: lap.index):
             first, *others = laps = list(group)
             if isinstance(first.step, PullStep):
                 pulls = (r for lap in laps for cell in lap.cells for r in cell.readings)
-                readings = sorted((r for r in pulls if shown(r.verdict)), key=lambda r: r.seq)
+                asked = (r for r in pulls if was_asked_for(r.verdict))
+                readings = sorted(asked, key=lambda r: r.seq)
                 sources = dict.fromkeys(r.source for r in readings if r.source != "measured")
                 name = f"{first.name}–{len(laps)}" if others else first.name
                 yield ", ".join([name, *sources]), first.step, readings

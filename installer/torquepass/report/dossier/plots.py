@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from torquepass.local_time import local_minute, local_time
 from torquepass.log.rows import ReadingRow
 from torquepass.machine.events import Verdict
-from torquepass.machine.strays import was_asked_for
 from torquepass.plan.model import PullStep
 from torquepass.report.dossier.wrenches import JobResult, WrenchUse
 from torquepass.report.figures import torque_figure
@@ -62,7 +61,7 @@ class DriftPlot:
 
 
 def pass_plots(grid: ScrewGrid, imperial: bool) -> Iterator[PassPlot]:
-    for name, step, readings in grid.passes(was_asked_for):
+    for name, step, readings in grid.passes():
         if not readings:
             continue
         places = _spaced(len(readings), _PASS_LEFT, _PASS_RIGHT)
