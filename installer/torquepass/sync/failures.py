@@ -99,7 +99,7 @@ def _take(sides: Sides, new: Sequence[_Failure], register: Sequence[RegisteredWr
         kind = Kind.NOTE if known and outage.until and not jobs else Kind.WRENCH_FAILED
         sides.notices.append(SyncNotice(kind, None, f"Wrench {serial}: {outage.reason}. {now}."))
         for one in jobs:
-            text = f"({one.job.asset}, {one.job.designation}) is in doubt: it used wrench {serial}"
+            text = f"({one.job.asset}, {one.job.designation}) is in doubt: it used wrench {serial}."
             sides.notices.append(SyncNotice(kind, one.job.job, text))
 
 
