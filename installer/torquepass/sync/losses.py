@@ -67,7 +67,7 @@ class Losses:
             text = f"was {what} in this log after it was synced; {outcome}"
             yield SyncNotice(Kind.LOST_HERE, job_id, text)
         for job_id, (what, missing) in self._there.items():
-            left = [c.head for c in sides.memory.copies(job_id) if c.state is not CopyState.GONE]
+            left = [copy.head for copy in sides.memory.copies_left(job_id)]
             mended = all(self._is_covered(head, left) for head in missing)
             outcome = "it has been sent again" if mended else "this log cannot replace it"
             yield SyncNotice(Kind.LOST_THERE, job_id, f"was {what} at the place; {outcome}")

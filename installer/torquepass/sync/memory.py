@@ -116,6 +116,10 @@ class PlaceMemory:
             for last_hash, events, is_open, parcel, state in self._run(query, job_id)
         ]
 
+    def copies_left(self, job_id: str) -> list[Copy]:
+        """Those that are still at the place."""
+        return [copy for copy in self.copies(job_id) if copy.state is not CopyState.GONE]
+
     def jobs_with(self, state: CopyState) -> set[str]:
         query = "SELECT job FROM there INDEXED BY there_by_state WHERE place = ? AND state = ?"
         return {job_id for (job_id,) in self._run(query, state)}

@@ -34,7 +34,7 @@ class _Sender:
 
     def add(self, job_id: str) -> None:
         sides = self._sides
-        copies = [copy for copy in sides.memory.copies(job_id) if copy.state is not CopyState.GONE]
+        copies = sides.memory.copies_left(job_id)
         there = {copy.head.hash: copy.head for copy in copies}
         stored = stored_heads(sides.log, job_id)
         if all(one in there and sides.holds(there[one]) for one in stored):

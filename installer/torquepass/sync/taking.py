@@ -44,7 +44,7 @@ def _choose(sides: Sides, jobs: Iterable[str], takes_all: bool) -> dict[str, lis
     wanted: dict[str, list[Copy]] = defaultdict(list)
     marks: dict[CopyState, list[Copy]] = defaultdict(list)
     for job_id in jobs:
-        copies = [copy for copy in sides.memory.copies(job_id) if copy.state is not CopyState.GONE]
+        copies = sides.memory.copies_left(job_id)
         is_wanted = takes_all or _is_own(sides, job_id, copies) or _is_open(copies)
         for copy in copies:
             if not is_wanted:
