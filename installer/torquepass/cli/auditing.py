@@ -7,14 +7,14 @@ from typing import Any
 
 import click
 
-from torquepass.audit import Finding, Level, worst
+from torquepass.audit import Finding
 from torquepass.cli.listing import filter_options
 from torquepass.cli.options import db_option, json_option
 from torquepass.cli.output import print_json, say
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
 from torquepass.records.filters import Filter, find_jobs
-from torquepass.records.findings import job_findings, this_machine
+from torquepass.records.findings import job_findings, needs_a_look, this_machine
 
 
 @click.command()
@@ -33,7 +33,7 @@ def audit(named: str | None, job: str | None, as_json: bool, db: Path, **chosen:
         for row in find_jobs(log, filter):
             findings = job_findings(log, row.job, context)
             count += 1
-            troubled += worst(findings) in {Level.FAULT, Level.DOUBT}
+            troubled += needs_a_look(findings)
             if as_json:
                 lines.append({"job": row.job, "findings": [f.as_json() for f in findings]})
             else:
