@@ -21,6 +21,7 @@ TOML_SIZE_LIMIT = 1_000_000
 LINE_LIMIT = 1_100_000
 """A spreadsheet can save all of its 1,048,576 rows, though most are empty."""
 DEPTH_LIMIT = 20
+DECODE_ERRORS = (msgspec.DecodeError, UnicodeError, RecursionError)
 
 T = TypeVar("T")
 
@@ -178,6 +179,13 @@ def read_versioned(path: Path, shape: type[T], newest_format: int) -> T:
     if read_json(path, Versioned).format > newest_format:
         raise BadFile(path, None, "was written by a newer torquepass; upgrade to open it")
     return read_json(path, shape)
+
+
+def decode_versioned(content: bytes, shape: type[T], newest_format: int) -> T | None:
+    """None if a newer release wrote it. Raises one of `DECODE_ERRORS`."""
+    if msgspec.json.decode(content, type=Versioned).format > newest_format:
+        return None
+    return msgspec.json.decode(content, type=shape)
 
 
 def write_json(path: Path, value: object) -> None:

@@ -44,8 +44,12 @@ def judge(
     return Pulled(pull=pull, verdict=verdict, step=here.step, lap=here.lap, screw=screw, echo=echo)
 
 
+def serial_key(serial: str) -> str:
+    return serial.strip().casefold()
+
+
 def same_serial(one: str, other: str) -> bool:
-    return one.strip().casefold() == other.strip().casefold()
+    return serial_key(one) == serial_key(other)
 
 
 def _from_another_tool(state: State, pull: Pull) -> bool:

@@ -9,7 +9,7 @@ from msgspec import Meta, Struct
 
 from torquepass.editions import Edition
 from torquepass.errors import BadInput
-from torquepass.files import Versioned
+from torquepass.files import DECODE_ERRORS, Versioned, decode_versioned
 from torquepass.signoff.trust import Signer, is_trusted
 from torquepass.text import NAME_LIMIT, printable
 
@@ -52,12 +52,11 @@ def unseal(content: bytes) -> Site:
     """Raises `BadInput`. The body is not parsed until a trusted key is known to have signed it."""
     line, _, body = content.partition(b"\n")
     try:
-        if msgspec.json.decode(line[:_LONGEST_HEADER], type=Versioned).format > _FORMAT:
+        if (header := decode_versioned(line[:_LONGEST_HEADER], _Header, _FORMAT)) is None:
             raise BadInput("it was published by a newer torquepass; upgrade to use it")
-        header = msgspec.json.decode(line[:_LONGEST_HEADER], type=_Header)
         _check_signer(header, body)
         site = msgspec.json.decode(body, type=Site)
-    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+    except DECODE_ERRORS as error:
         raise BadInput(f"it cannot be read ({str(error)[:200]}); publish it again") from error
     if site.edition.supervisor != header.supervisor:
         raise BadInput("it names another supervisor than the one who signed it")

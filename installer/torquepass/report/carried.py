@@ -4,12 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-import msgspec
-
 from torquepass.audit import Context
 from torquepass.catalog.device import SCREW_LIMIT
 from torquepass.errors import BadFile, BadInput
-from torquepass.files import Versioned
+from torquepass.files import DECODE_ERRORS, decode_versioned
 from torquepass.records.integrity import Problem, check_history
 from torquepass.records.record import Record
 from torquepass.report.attachment import FORMAT, HASH_DIGITS, Attachment
@@ -79,10 +77,10 @@ def carried_record(path: Path, job: str, context: Context) -> Record:
 
 def _decoded(path: Path, content: bytes) -> Attachment:
     try:
-        if msgspec.json.decode(content, type=Versioned).format > FORMAT:
+        if (attachment := decode_versioned(content, Attachment, FORMAT)) is None:
             raise BadFile(path, None, "was written by a newer torquepass; upgrade to check it")
-        return msgspec.json.decode(content, type=Attachment)
-    except (msgspec.DecodeError, RecursionError, UnicodeDecodeError) as error:
+        return attachment
+    except DECODE_ERRORS as error:
         problem = f"its attached events are damaged ({str(error)[:80]}); ask for a new copy"
         raise BadFile(path, None, problem) from error
 

@@ -11,13 +11,14 @@ import msgspec
 from msgspec.structs import replace
 
 from torquepass.errors import BadInput
-from torquepass.files import Versioned
+from torquepass.files import DECODE_ERRORS, Versioned, decode_versioned
+from torquepass.machine.judge import serial_key
 from torquepass.records.wrench_checks import jobs_in_doubt
 from torquepass.sync.place import BadParcel
 from torquepass.sync.result import Kind, SyncNotice
 from torquepass.sync.sides import Sides
 from torquepass.text import printable
-from torquepass.wrenches.joining import by_serial, serial_key, with_outages
+from torquepass.wrenches.joining import by_serial, with_outages
 from torquepass.wrenches.register import changing_register, read_register
 from torquepass.wrenches.wrench import Outage, RegisteredWrench
 
@@ -69,10 +70,9 @@ def _at_the_place(sides: Sides) -> Iterator[_Failure]:
 
 def _parse(content: bytes) -> _Failure:
     try:
-        if msgspec.json.decode(content, type=Versioned).format > FORMAT:
+        if (failure := decode_versioned(content, _Failure, FORMAT)) is None:
             raise BadParcel("was written by a newer torquepass; upgrade to take it")
-        failure = msgspec.json.decode(content, type=_Failure)
-    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
+    except DECODE_ERRORS as error:
         raise BadParcel(f"is not a report on a wrench ({str(error)[:80]})") from error
     if not failure.outage.doubt or not failure.outage.reason:
         raise BadParcel("is not a report on a failed wrench")

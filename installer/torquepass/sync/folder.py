@@ -23,7 +23,7 @@ from typing import Annotated
 import msgspec
 from msgspec import Meta, Struct
 
-from torquepass.files import Versioned, flush_folder
+from torquepass.files import DECODE_ERRORS, Versioned, decode_versioned, flush_folder
 from torquepass.log.chain import StoredEvent
 from torquepass.records.integrity import History
 from torquepass.sync.place import (
@@ -162,10 +162,10 @@ class Folder:
             text = zlib.decompressobj(wbits=31).decompress(packed, PARCEL_LIMIT + 1)
             if len(text) > PARCEL_LIMIT:
                 raise BadParcel(f"unpacks to more than {PARCEL_LIMIT // 1_000_000} MB")
-            if msgspec.json.decode(text, type=Versioned).format > FORMAT:
+            if (content := decode_versioned(text, _Content, FORMAT)) is None:
                 raise BadParcel("was written by a newer torquepass; upgrade to take it")
-            return msgspec.json.decode(text, type=_Content).histories
-        except (zlib.error, msgspec.DecodeError, UnicodeError, RecursionError) as error:
+            return content.histories
+        except (zlib.error, *DECODE_ERRORS) as error:
             raise BadParcel(f"is not a file of torquepass ({str(error)[:80]})") from error
 
     def _write(self, path: Path, content: bytes) -> str:

@@ -9,14 +9,10 @@ from datetime import date
 
 from msgspec.structs import replace
 
-from torquepass.machine.judge import same_serial
+from torquepass.machine.judge import same_serial, serial_key
 from torquepass.wrenches.wrench import Outage, RegisteredWrench
 
 BySerial = dict[str, RegisteredWrench]
-
-
-def serial_key(serial: str) -> str:
-    return serial.strip().casefold()
 
 
 def by_serial(wrenches: Iterable[RegisteredWrench]) -> BySerial:

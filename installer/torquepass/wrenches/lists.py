@@ -8,6 +8,7 @@ from datetime import date, datetime
 from functools import partial
 
 from torquepass.errors import BadInput
+from torquepass.machine.judge import serial_key
 from torquepass.sheets import Row, Table, letters
 from torquepass.wrenches.enrol import (
     Enrolment,
@@ -17,6 +18,7 @@ from torquepass.wrenches.enrol import (
     with_status,
 )
 from torquepass.wrenches.fields import given_range, missing_fields, parse_protocol
+from torquepass.wrenches.joining import by_serial
 from torquepass.wrenches.register import changing_register
 from torquepass.wrenches.status import ServiceStatus, read_status
 from torquepass.wrenches.wrench import RegisteredWrench
@@ -65,7 +67,7 @@ def import_wrenches(
         tools.setdefault(line.serial, []).append(line)
     ports, enrolments, faults, remarks = list_ports(), [], {}, list(table.remarks)
     with changing_register() as wrenches:
-        register = {wrench.serial.casefold(): wrench for wrench in wrenches}
+        register = by_serial(wrenches)
         if tools.keys() - register.keys():
             _require_columns(table, protocol)
         for serial, lines in tools.items():
@@ -99,7 +101,7 @@ def _require_columns(table: Table, protocol: str | None) -> None:
 
 def _read_line(row: Row, repeated: Container[str]) -> _Line:
     """The day of calibration is read only where it is needed, so it is refused only there."""
-    serial, status = row.name("serial").casefold(), read_status(row)
+    serial, status = serial_key(row.name("serial")), read_status(row)
     calibrated = row.day("calibrated") if serial in repeated and row.filled("calibrated") else None
     if status is None or status.in_service:
         certificate, has_due = row.name("certificate"), True
@@ -114,7 +116,7 @@ def _repeated_serials(table: Table) -> set[str]:
     counts = Counter[str]()
     for row in table.rows:
         with suppress(BadInput):
-            counts[row.name("serial").casefold()] += 1
+            counts[serial_key(row.name("serial"))] += 1
     return {serial for serial, count in counts.items() if count > 1}
 
 
