@@ -1,56 +1,107 @@
-"""320 careless jobs that release 1.0 recorded. They must work in every later release."""
+"""Jobs that releases 1.0 and 2.0 recorded, mostly careless. They must work in every later one."""
 
 import json
 import lzma
 from collections import Counter
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 
 from support.cli import printed_json, torquepass
 from support.jobs import WRENCH, Play
-from support.logs import sql
+from support.logs import SUPERVISOR, sql
+from support.signoff import record_of
 from torquepass.log.store import Log
 from torquepass.machine.prompts import prompt
 from torquepass.report.pdf.certificate import write_certificate
+from torquepass.signoff.settlements import is_unsettled
+from torquepass.signoff.trust import trust
 
 HERE = Path(__file__).parent
-PROMPTS = json.loads(lzma.decompress((HERE / "prompts-1.0.json.xz").read_bytes()))
+
+
+class Corpus(NamedTuple):
+    release: str
+    jobs: int
+    rivals: int
+    least_open: int
+    kinds: int
+    verdicts: int
+    holds: int
+    """Without `storage`, which is never stored."""
+
+    def unpack(self, name):
+        return lzma.decompress((HERE / f"{name.format(self.release)}.xz").read_bytes())
+
+
+CORPORA = {
+    "1.0": Corpus("1.0", jobs=320, rivals=2, least_open=81, kinds=14, verdicts=10, holds=9),
+    "2.0": Corpus("2.0", jobs=200, rivals=7, least_open=54, kinds=19, verdicts=12, holds=12),
+}
+
+
+@pytest.fixture(params=CORPORA)
+def corpus(request):
+    return CORPORA[request.param]
 
 
 @pytest.fixture
-def old(tmp_path):
+def prompts(corpus):
+    return json.loads(corpus.unpack("prompts-{}.json"))
+
+
+@pytest.fixture
+def old(corpus, tmp_path):
     path = tmp_path / "crew" / "old.db"
     path.parent.mkdir()
-    path.write_bytes(lzma.decompress((HERE / "log-1.0.db.xz").read_bytes()))
+    path.write_bytes(corpus.unpack("log-{}.db"))
     return path
 
 
-def test_it_has_every_kind_of_event_verdict_and_hold_of_its_release(old):
-    holds = {asked[-1] for prompts in PROMPTS.values() for asked in prompts if asked}
-    # The tenth hold, `storage`, is never stored.
-    assert len(holds - {None}) == 9
-    assert len(sql(old, "SELECT DISTINCT kind FROM events")) == 14
-    assert len(sql(old, "SELECT DISTINCT verdict FROM readings")) == 10
-    assert len(PROMPTS) == 320
+def test_it_has_every_kind_of_event_verdict_and_hold_of_its_release(corpus, old, prompts):
+    holds = {asked[-1] for then in prompts.values() for asked in then if asked}
+    assert len(holds - {None}) == corpus.holds
+    assert len(sql(old, "SELECT DISTINCT kind FROM events")) == corpus.kinds
+    assert len(sql(old, "SELECT DISTINCT verdict FROM readings")) == corpus.verdicts
+    assert len(prompts) == corpus.jobs
 
 
-def test_every_job_replays_to_the_prompts_that_it_had(old):
+@pytest.mark.parametrize("corpus", ["2.0"], indirect=True)
+def test_it_has_every_kind_of_work_and_a_job_left_at_every_hold(corpus, old, prompts):
+    assert len({then[-1][-1] for then in prompts.values() if then[-1]} - {None}) == corpus.holds
+    assert len(sql(old, "SELECT DISTINCT work FROM jobs")) == 3
+    assert sql(old, "SELECT DISTINCT rules FROM jobs") == [(2,)]
+    data = "".join(text for (text,) in sql(old, "SELECT data FROM events"))
+    rare = "follows work_item stuck echo pressure_bar spoils_angle accepted faults settles"
+    assert [name for name in rare.split() if f'"{name}":' not in data] == []
+
+
+@pytest.mark.parametrize("corpus", ["2.0"], indirect=True)
+def test_two_histories_that_were_settled_stay_settled(old):
+    trust(SUPERVISOR)
+    parted = [record_of(old, job) for (job,) in sql(old, "SELECT DISTINCT job FROM rivals")]
+    settled = [one.row.signoff for one in parted if not is_unsettled(one.histories)]
+    assert sorted(settled) == ["approved", "rejected", "rejected", "rejected"]
+
+
+def test_every_job_replays_to_the_prompts_that_it_had(old, prompts):
     with Log(old, read_only=True) as log:
-        for job, then in PROMPTS.items():
-            prompts = (prompt(change.job.state) for change in log.history(job))
-            assert [p and [p.kind, p.step, p.lap, p.screw, p.hold] for p in prompts] == then
+        for job, then in prompts.items():
+            now = (prompt(change.job.state) for change in log.history(job))
+            assert [p and [p.kind, p.step, p.lap, p.screw, p.hold] for p in now] == then
 
 
-def test_it_verifies_exports_and_merges_without_being_written_to(old, db):
+def test_it_verifies_exports_and_merges_without_being_written_to(corpus, old, db):
     before = old.read_bytes()
     report = printed_json("verify", "--db", old)
-    assert (report["ok"], report["jobs"], len(report["rivals"])) == (True, 320, 2)
+    assert report["ok"]
+    assert (report["jobs"], len(report["rivals"])) == (corpus.jobs, corpus.rivals)
     exported = torquepass("export", "--format", "jsonl", "--training", "--db", old).stdout
     assert [(len(exported.splitlines()),)] == sql(old, "SELECT count(*) FROM readings")
     part = old.with_name("part.db")
     torquepass("export", "--format", "log", "--status", "approved", "-o", part, "--db", old)
-    torquepass("merge", part)
+    torquepass("merge", part, status=int(bool(sql(part, "SELECT 1 FROM rivals"))))
     torquepass("merge", old, status=1)  # It has jobs with two histories.
     assert printed_json("verify")["ok"]
     assert torquepass("export", "--format", "jsonl", "--training").stdout == exported
@@ -59,19 +110,19 @@ def test_it_verifies_exports_and_merges_without_being_written_to(old, db):
 
 
 @pytest.mark.parametrize("quarter", range(4))
-def test_every_job_prints(old, tmp_path, quarter):
+def test_every_job_prints(old, prompts, tmp_path, quarter):
     output = tmp_path / "job.pdf"
-    for job in list(PROMPTS)[quarter::4]:
+    for job in list(prompts)[quarter::4]:
         assert write_certificate(old, job, output, imperial=False).row.job == job
     assert output.read_bytes().startswith(b"%PDF")
 
 
-def test_every_open_job_can_be_finished(old):
+def test_every_open_job_can_be_finished(corpus, old):
     statuses = Counter()
     for (job,) in sql(old, "SELECT job FROM jobs WHERE status = 'open'"):
         with Log(old, read_only=True) as log:
             play = Play.resume(log.history(job), WRENCH)
         statuses[play.until().save(old).state.status] += 1
     assert statuses.keys() == {"completed", "completed_with_deviations"}
-    assert statuses.total() > 80
+    assert statuses.total() >= corpus.least_open
     assert printed_json("verify", "--db", old)["ok"]
