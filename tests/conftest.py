@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from support.drivers import any_cable
+from support.postgres import Database, running_server
 from torquepass.catalog import load_catalog
 
 settings.register_profile(
@@ -60,3 +61,21 @@ def cable(tmp_path):
     cable = any_cable(tmp_path)
     yield cable
     cable.close()
+
+
+@pytest.fixture(scope="session")
+def postgres_port():
+    if given := os.environ.get("TORQUEPASS_TEST_POSTGRES"):
+        yield int(given)
+    elif sys.platform == "win32":
+        pytest.skip("the tests start their own server only on POSIX")
+    else:
+        with running_server() as port:
+            yield port
+
+
+@pytest.fixture
+def database(postgres_port, monkeypatch, tmp_path):
+    monkeypatch.delenv("PGPASSWORD", raising=False)
+    monkeypatch.setenv("PGPASSFILE", str(tmp_path / "pgpass"))
+    return Database(postgres_port)

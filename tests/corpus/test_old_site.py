@@ -1,0 +1,202 @@
+"""A whole site as release 2.0 left it. It must go on working in every later release.
+
+record_site_2_0.py says what it holds. The audit's findings and all wording are free to change.
+"""
+
+import json
+import subprocess
+import tarfile
+from pathlib import Path
+
+import msgspec
+import pytest
+
+from support.cli import COMMAND, assert_no_crash, printed_json, torquepass
+from support.logs import sql
+from support.postgres import PASSWORD
+from torquepass.wrenches.checks import kept_checks
+
+HOMES = ["office", "laptop-a", "laptop-b"]
+PASSPHRASE = "slow brown hub"
+LAST_PLACE = {"office": "folder", "laptop-a": "folder", "laptop-b": "database"}
+# What docs/sync.md of release 2.0 gave a laptop.
+LAPTOP_RIGHTS = """
+    GRANT SELECT ON ALL TABLES IN SCHEMA public TO {0};
+    GRANT INSERT ON events, histories, pulls TO {0};
+    GRANT INSERT (name) ON parcels TO {0};
+    GRANT INSERT (name, content) ON wrench_failures TO {0}"""
+
+
+@pytest.fixture
+def site(tmp_path):
+    root = tmp_path / "site"
+    with tarfile.open(Path(__file__).with_name("site-2.0.tar.xz")) as archive:
+        for member in filter(tarfile.TarInfo.isfile, archive):
+            (root / member.name).parent.mkdir(parents=True, exist_ok=True)
+            (root / member.name).write_bytes(archive.extractfile(member).read())
+    return root
+
+
+@pytest.fixture
+def expected(site):
+    return json.loads((site / "expected.json").read_bytes())
+
+
+@pytest.fixture
+def use(site, monkeypatch):
+    """Makes one of the old homes the one in use, and gives its log."""
+
+    def use(name):
+        monkeypatch.setenv("TORQUEPASS_HOME", str(site / name))
+        return site / name / "log.db"
+
+    return use
+
+
+@pytest.fixture(params=["folder", "database"])
+def kind(request):
+    return request.param
+
+
+@pytest.fixture
+def addresses(kind, site, request, monkeypatch):
+    """Each home's address for the old place, which its sync memory is given too."""
+    found = dict.fromkeys(HOMES, str(site / "folder"))
+    if kind == "database":
+        database = request.getfixturevalue("database")
+        database.sql((site / "database.sql").read_bytes())
+        crew = f"{database.name}_crew"
+        database.sql(f"CREATE USER {crew} PASSWORD '{PASSWORD}'; {LAPTOP_RIGHTS.format(crew)}")
+        monkeypatch.setenv("PGPASSWORD", PASSWORD)
+        found = dict.fromkeys(HOMES, database.address_of(crew)) | {"office": database.address}
+    for name, address in found.items():
+        memory = site / name / "log.db.sync"
+        sql(memory, "UPDATE places SET address = ? WHERE address = ?", address, kind)
+        sql(memory, "UPDATE settings SET value = ? WHERE value = ?", address, kind)
+    return found
+
+
+def sync(*arguments, troubles=()):
+    """`troubles` are the kinds of notice, other than news, that it must give."""
+    command = [*COMMAND, "sync", *arguments, "--json"]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120)
+    assert_no_crash(done.stderr)
+    assert done.returncode in {0, 1}, done.stderr
+    synced = json.loads(done.stdout)
+    kinds = {notice["kind"] for notice in synced["notices"]}
+    assert kinds & {"skipped", "lost here", "lost there", "damaged here"} == set(troubles), synced
+    return synced
+
+
+def ids(jobs):
+    return {job["job"] for job in jobs}
+
+
+def hashes(db):
+    return dict(sql(db, "SELECT job, last_hash FROM jobs"))
+
+
+def like(now, then):
+    """`now`, without the fields that a later release has added."""
+    if isinstance(then, dict):
+        return {name: like(now[name], then[name]) for name in then}
+    if isinstance(then, list):
+        return [like(*pair) for pair in zip(now, then, strict=True)]
+    return now
+
+
+def lasting(listed):
+    """Without wording, and without what depends on the day or the time zone."""
+    wrenches = [
+        wrench | {"overdue": None, "out_of_service": bool(wrench["out_of_service"])}
+        for wrench in listed["wrenches"]
+    ]
+    work = [item | {"due": None} if item["work"] == "recheck" else item for item in listed["work"]]
+    return listed | {"wrenches": wrenches, "work": work}
+
+
+def assert_lists(db, then):
+    """The machine in use verifies, and lists what it did with release 2.0."""
+    report = printed_json("verify")
+    assert (report["ok"], report["untrusted"]) == (True, [])
+    assert hashes(db) == then["hashes"]
+    now = {
+        "jobs": printed_json("jobs"),
+        "hashes": hashes(db),
+        "rivals": report["rivals"],
+        "work": printed_json("work", "list"),
+        "wrenches": printed_json("wrench", "list"),
+        "sites": printed_json("site", "list"),
+        "checks": msgspec.to_builtins(list(kept_checks())),
+    }
+    assert lasting(like(now, then)) == lasting(then)
+
+
+def test_it_has_every_state_of_work_and_both_results_of_a_check(expected):
+    office = expected["homes"]["office"]
+    states = {item["state"] for item in office["work"]}
+    assert states == {"planned", "started", "done", "approved", "rejected"}
+    rechecks = {item["state"] for item in office["work"] if item["work"] == "recheck"}
+    assert rechecks == {"planned", "done"}
+    assert {check["passed"] for check in office["checks"]} == {True, False}
+    for listed in (*expected["homes"].values(), *expected["new"].values()):
+        assert [one["serial"] for one in listed["wrenches"] if one["out_of_service"]] == ["W-300"]
+
+
+@pytest.mark.parametrize("name", HOMES)
+def test_a_home_verifies_and_lists_what_it_did(name, use, expected):
+    assert_lists(use(name), expected["homes"][name])
+
+
+def test_a_new_machine_gets_the_jobs_the_site_and_the_failed_wrench(
+    kind, addresses, site, expected, db
+):
+    torquepass("key", "trust", site / "office.json")
+    synced = sync(addresses["laptop-a"], "--all")
+    assert ids(synced["taken"]) == ids(expected["homes"]["office"]["jobs"])
+    assert_lists(db, expected["new"][kind])
+
+
+def test_the_old_homes_go_on_with_an_old_place(kind, addresses, use, expected):
+    for name in HOMES:
+        use(name)
+        synced = sync() if LAST_PLACE[name] == kind else sync(addresses[name])
+        assert (synced["place"], synced["sent"], synced["taken"]) == (addresses[name], [], [])
+
+    laptop, worked = use("laptop-b"), set()
+    who = "--technician", "Technician B", "--wrench", "W-200"
+    for tag in ("CV-8", "CV-3"):  # One is planned, and the other laptop started the other.
+        done = torquepass("run", "--work", tag, *who, "--json", input="ok\n" * 100)
+        worked.add(json.loads(done.stdout.splitlines()[-1])["job"])
+    [new] = worked - expected["homes"]["office"]["hashes"].keys()
+    assert ids(sync()["sent"]) == worked
+
+    office = use("office")
+    assert ids(sync()["taken"]) == worked
+    signer = "--supervisor", "Supervisor A"
+    torquepass("approve", new, *signer, "--accept-faults", "--comment", "Seen", input=PASSPHRASE)
+    assert ids(sync()["sent"]) == {new}
+    torquepass("site", "publish", addresses["office"], *signer, input=PASSPHRASE)
+
+    use("laptop-b")
+    assert ids(sync()["taken"]) == {new}
+    assert hashes(laptop).items() <= hashes(office).items()
+    assert printed_json("site", "list")[-1]["number"] == 5
+    report = printed_json("verify")
+    assert (report["ok"], report["untrusted"]) == (True, [])
+
+
+def test_the_old_sync_memory_shows_that_a_job_was_lost(addresses, use, expected):
+    db, then = use("laptop-a"), expected["homes"]["laptop-a"]["hashes"]
+    for table in ("events", "jobs", "readings"):
+        sql(db, f"DELETE FROM {table} WHERE job = ?", expected["certificate"]["job"])
+    sync(addresses["laptop-a"], troubles=["lost here"])
+    assert hashes(db) == then
+
+
+def test_the_certificate_verifies(site, use, expected):
+    use("office")
+    report = printed_json("verify", site / "certificate.pdf")
+    assert (report["ok"], report["untrusted"]) == (True, [])
+    then = {name: value for name, value in expected["certificate"].items() if name != "findings"}
+    assert like(report["certificates"], [then]) == [then]
