@@ -22,7 +22,7 @@ from torquepass_drivers import LinkState, Notice
 
 _LINK_WAIT_S = 1.0
 _LINE_LIMIT = 8192
-_LISTEN_AFTER_S = 2.0
+LISTEN_AFTER_S = 2.0
 """How long a completed job still listens to its wrench, for one pull too many."""
 
 
@@ -108,7 +108,7 @@ class Headless:
             self._shown = (shown_id, None)
             print_json({"type": "done", "job": row.job, "status": row.status})
             listens = view.link is not None and view.link.up and not view.job.state.aborted
-            self._end_at = min(self._end_at, time.monotonic() + (_LISTEN_AFTER_S if listens else 0))
+            self._end_at = min(self._end_at, time.monotonic() + (LISTEN_AFTER_S if listens else 0))
 
     def _read_input(self) -> None:
         # Not through sys.stdin: a thread that is blocked on its lock would abort the exit.

@@ -9,13 +9,14 @@ import click
 
 from torquepass import paths
 from torquepass.catalog import Catalog, load_catalog
-from torquepass.cli.headless import Headless
+from torquepass.cli.headless import LISTEN_AFTER_S, Headless
 from torquepass.cli.options import db_option
 from torquepass.cli.output import print_json
 from torquepass.cli.planning import PlanFlags, plan_options
 from torquepass.cli.screens import need_terminal, show_flow, show_screen
 from torquepass.cli.wrench_options import wrench_options
 from torquepass.errors import BadInput
+from torquepass.log.claims import wait_for_listeners
 from torquepass.log.store import Log, fold, log_if_any
 from torquepass.machine.events import Hold
 from torquepass.machine.state import Status
@@ -29,6 +30,7 @@ from torquepass.work.progress import Entry, work_list
 from torquepass.work.starting import job_for_asset, job_for_item, range_caution, started_job
 from torquepass.wrenches.flags import WrenchFlags
 from torquepass.wrenches.last_used import remember
+from torquepass_drivers import LinkError
 
 _json_option = click.option(
     "--json", "as_json", is_flag=True, help="No screen: print JSON lines and read answers."
@@ -150,6 +152,17 @@ def _named(entries: Sequence[Entry]) -> str:
     return "; ".join(f"--work {entry.item.id} to {entry.item}" for entry in entries[:10])
 
 
+def _once_the_port_is_free(db: Path, begin: Callable[[], Runner]) -> Runner:
+    """A script may start its next job at `done`, while the last one still has the port."""
+    try:
+        return begin()
+    except BadInput as error:
+        if not isinstance(error.__cause__, LinkError):
+            raise
+    wait_for_listeners(db, LISTEN_AFTER_S + 1)
+    return begin()
+
+
 def _work(
     db: Path, begin: Callable[..., Runner], as_json: bool, notices: Sequence[str] = ()
 ) -> int:
@@ -158,7 +171,7 @@ def _work(
         for notice in notices:
             print_json({"type": "notice", "text": notice})
         face = Headless()
-        with begin(face.hear) as runner:
+        with _once_the_port_is_free(db, partial(begin, face.hear)) as runner:
             face.run(runner)
     else:
         need_terminal("add --json")

@@ -1,10 +1,12 @@
 """Lets one program at a time add to a job."""
 
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
 from torquepass.errors import BadInput
 from torquepass.lock import take_lock
+
+_LISTENER = " listener"
 
 
 class JobInUse(BadInput):
@@ -12,7 +14,7 @@ class JobInUse(BadInput):
 
 
 def claim(log_path: Path, job_id: str) -> AbstractContextManager[object]:
-    lock = Path(f"{log_path.resolve()}.locks", job_id.encode().hex()[:64])
+    lock = _locks(log_path) / job_id.encode().hex()[:64]
     in_use = JobInUse(f"job {job_id[:8]} is in use by another torquepass; close that one first")
     return take_lock(lock, in_use)
 
@@ -24,3 +26,21 @@ def refuse_if_in_use(log_path: Path, job_id: str) -> None:
     """
     with claim(log_path, job_id):
         pass
+
+
+def claim_as_listener(log_path: Path, job_id: str) -> AbstractContextManager[object]:
+    """For a program that still listens to the wrench of a job that has ended.
+
+    Others may sign the job, but a restore sees that the log is open.
+    """
+    return claim(log_path, job_id[:16] + _LISTENER)
+
+
+def wait_for_listeners(log_path: Path, wait_s: float) -> None:
+    for lock in _locks(log_path).glob(f"*{_LISTENER.encode().hex()}"):
+        with suppress(BadInput), take_lock(lock, JobInUse(), wait_s):
+            pass
+
+
+def _locks(log_path: Path) -> Path:
+    return Path(f"{log_path.resolve()}.locks")

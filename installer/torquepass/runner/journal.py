@@ -2,9 +2,11 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import ExitStack, suppress
 
 from torquepass.errors import BadInput
 from torquepass.log.chain import utc_now
+from torquepass.log.claims import claim, claim_as_listener
 from torquepass.log.derive import Change, extend
 from torquepass.log.lone_copy import mark_in_use
 from torquepass.log.store import Log
@@ -19,10 +21,16 @@ LINE_EVENT_LIMIT = 200
 
 
 class Journal:
-    """`job` moves on only when an event is durably stored."""
+    """`job` moves on only when an event is durably stored.
 
-    def __init__(self, log: Log, history: Sequence[Change]) -> None:
+    The job is claimed only while it is open, so it can be signed as soon as it ends. A pull that
+    comes later still goes behind that signature, and so undoes it.
+    """
+
+    def __init__(self, log: Log, history: Sequence[Change], claims: ExitStack) -> None:
+        """`claims` holds the job's claim. Whoever made it closes it."""
         self.log = log
+        self._claims = claims
         self.job = history[-1].job
         self.fault = ""
         self.last: Pulled | None = None
@@ -41,6 +49,12 @@ class Journal:
         self.log.commit(first)
         self.log.wait_at_most(_LOCK_WAIT_S)
 
+    def catch_up(self) -> None:
+        """Takes in what other programs have added since the job's end."""
+        row = self.job.row
+        if self.job.state.step is None and self.log.job_row(row.job) != row:
+            self.job = self.log.job(row.job)
+
     def has_seen(self, pull: Pull) -> bool:
         return pull.value in self._values_by_id.get(pull.result_id or "", ())
 
@@ -55,10 +69,12 @@ class Journal:
         return self.retry()
 
     def retry(self) -> Event | None:
-        change = self._unstored
+        change, was_open = self._unstored, self.job.state.step is not None
         assert change is not None
         try:
             if not (self.fault and self._is_stored(change)):
+                if not was_open:
+                    change = self._unstored = self._after_the_end(change)
                 self.log.commit(change, self.job.row)
         except BadInput as error:
             self.fault = str(error)
@@ -68,6 +84,10 @@ class Journal:
             self.log.wait_at_most(_LOCK_WAIT_S)
         self.job, self.fault, self._unstored = change.job, "", None
         self._remember(change.event)
+        if was_open and self.job.state.step is None:
+            self._claims.close()
+            with suppress(BadInput):
+                self._claims.enter_context(claim_as_listener(self.log.path, self.job.row.job))
         return change.event
 
     def worth_storing(self, event: NoiseHeard | LinkChanged) -> Event | None:
@@ -77,6 +97,15 @@ class Journal:
             return NoiseHeard(raw="", reason="the line stays noisy; further noise is not stored")
         moves_the_job = advance(state, event, self.job.row.events + 1) is not state
         return event if count < LINE_EVENT_LIMIT or moves_the_job else None
+
+    def _after_the_end(self, change: Change) -> Change:
+        """Puts the event behind any signature. One that opens the job again needs its claim."""
+        self.catch_up()
+        change = extend(self.job, change.event, utc_now())
+        if change.job.state.step is not None:
+            self._claims.close()
+            self._claims.enter_context(claim(self.log.path, self.job.row.job))
+        return change
 
     def _is_stored(self, change: Change) -> bool:
         """A commit may report a failure after its pages have reached the disk."""

@@ -106,8 +106,9 @@ class Runner:
         with ExitStack() as held:
             log = held.enter_context(Log(log_path, create=True))
             first = begin(uuid.uuid4().hex, replace(started, rules=NEWEST_RULES), utc_now())
-            held.enter_context(claim(log_path, first.stored.job))
-            journal = Journal(log, [first])
+            claims = held.enter_context(ExitStack())
+            claims.enter_context(claim(log_path, first.stored.job))
+            journal = Journal(log, [first], claims)
             runner = cls(journal, setup, listener)
             with runner._lock:
                 runner._connect(setup)
@@ -133,8 +134,9 @@ class Runner:
         with ExitStack() as held:
             log = held.enter_context(Log(log_path))
             job_id = log.find(job).job
-            held.enter_context(claim(log_path, job_id))
-            journal = Journal(log, log.history(job_id))
+            claims = held.enter_context(ExitStack())
+            claims.enter_context(claim(log_path, job_id))
+            journal = Journal(log, log.history(job_id), claims)
             check_resumable(journal.job.row)
             runner = cls(journal, setup, listener)
             with runner._lock:
@@ -189,6 +191,7 @@ class Runner:
                 raise Refused("the job is closed")
             if self._journal.fault and not self._recover():
                 raise Refused(self._journal.fault)
+            self._journal.catch_up()
             state = self._journal.job.state
             asked, wrench = prompt(state), self._wrench
             if to is not None and to != asked:
