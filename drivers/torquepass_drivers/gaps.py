@@ -26,6 +26,11 @@ class ResultCounter:
         self._restart: _Mark | None = None
         """A late result that may be the first of a new count."""
 
+    @property
+    def time(self) -> str:
+        """Of the newest result, or empty."""
+        return self._last.time if self._last else ""
+
     def advance(self, number: int, time: str) -> list[Gap]:
         """Note a result and give the gaps before it. `time` must sort as text."""
         mark = _Mark(number, time)

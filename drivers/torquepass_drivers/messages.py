@@ -1,6 +1,7 @@
 """The values that pass between a wrench and its user."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import datetime
 from enum import StrEnum
 
 
@@ -36,6 +37,8 @@ class Reading:
     """The tool has already sent a newer result, so this one is not from the screw in hand."""
     tool_fault: str | None = None
     """Why the tool rejected the pull, when its own torque and angle limits do not explain that."""
+    tool_time: datetime | None = field(default=None, compare=False)
+    """By the tool's clock, with no zone. For a tool that may send an old result on connecting."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,3 +91,5 @@ class Target:
     low: float
     high: float
     unit: TorqueUnit
+    trigger: float | None = None
+    """The torque from which the tool should count angle. A tool may ignore it."""

@@ -30,6 +30,7 @@ UNIT_CODES = {
 COUNTER_TOP = 999
 
 _FAULTS = {"DN": "pulled in the wrong direction", "NG": "the wrench gave no reason"}
+_SET_TRIGGER = b"AT045,"
 _COMMAND_GAP_S = 0.25  # The manual asks for over 200 ms.
 _REPLY_WAIT_S = 2.0
 _COUNTER_AND_TIME = r"([0-9]{1,3}) ([0-9]{2}/[0-9]{2}/[0-9]{2} [0-9]{2}:[0-9]{2}:[0-9]{2})"
@@ -46,7 +47,7 @@ class TohnichiCodec(MarkedLineCodec):
         self._decimals: dict[TorqueUnit, int] = {}
         self._commands: list[bytes] = []
         self._unanswered = 0
-        self._refused = False
+        self._refused = self._trigger_sent = False
         self._sent_at = -math.inf
         if match := _RESULT_ID.fullmatch(last_result_id or ""):
             self._count(match)
@@ -61,14 +62,19 @@ class TohnichiCodec(MarkedLineCodec):
         if code is None or limits is None:
             return self._ask_to_set_by_hand("The wrench cannot be sent this target.")
         self._commands = [f"AT008,{code}\r\n".encode(), f"AT037,{limits}\r\n".encode()]
+        if trigger := _trigger(target, limits):
+            self._commands.append(trigger)
         return self.notice("target", "")
 
     def tick(self, now: float) -> Output:
         yield from super().tick(now)
         if self._commands and now - self._sent_at >= _COMMAND_GAP_S:
-            self._sent_at = now
-            self._unanswered += 1
-            yield self._commands.pop(0)
+            self._sent_at, command = now, self._commands.pop(0)
+            if command.startswith(_SET_TRIGGER):
+                self._trigger_sent = True
+            else:
+                self._unanswered += 1
+            yield command
         elif self._unanswered and not self._refused and now - self._sent_at >= _REPLY_WAIT_S:
             yield from self._ask_to_set_by_hand("The wrench did not confirm its target.")
 
@@ -81,13 +87,16 @@ class TohnichiCodec(MarkedLineCodec):
             case ["RE003", "OK"]:
                 if self._unanswered:
                     self._unanswered -= 1
-                    if not (self._unanswered or self._commands or self._refused):
+                    waiting = [c for c in self._commands if not c.startswith(_SET_TRIGGER)]
+                    if not (self._unanswered or waiting or self._refused):
                         yield from self.notice("target", "")
             case ["RE004", "ERROR"] | ["E10"] if self._unanswered:
                 # Limits that follow a refused unit would be taken in some other unit.
                 self._commands, self._refused = [], True
                 self._unanswered -= 1
                 yield from self._ask_to_set_by_hand("The wrench refused its target.")
+            case ["RE004", "ERROR"] | ["E10"] if self._trigger_sent:
+                self._trigger_sent = False  # A model with no angle has no trigger.
             case ["RE", counter, torque, unit, angle, degrees, verdict, tool_id, date, time]:
                 identity = _identify(tool_id, counter, date, time)
                 yield from self._count(identity)
@@ -153,10 +162,19 @@ def _identify(*fields: str) -> re.Match[str]:
     return match
 
 
+def _trigger(target: Target, limits: str) -> bytes | None:
+    """With the limits' decimal places, rounded up."""
+    if not (target.trigger and 0 < target.trigger < target.torque):
+        return None
+    decimals = len(limits.rpartition(".")[2])
+    trigger = Decimal(f"{target.trigger:.9f}").quantize(Decimal(10) ** -decimals, ROUND_CEILING)
+    return _SET_TRIGGER + f"{float(trigger):#05.{decimals}f}\r\n".encode()
+
+
 def _limits(target: Target, seen_decimals: int | None) -> str | None:
     """The upper and the lower limit, or None if five characters cannot hold them.
 
-    The target is the lower limit: a wrench that signalled at the window's floor would teach
+    The lower limit is where the wrench is to signal: a signal at the window's floor would teach
     people to stop short. The manual requires the upper limit to be the greater. The decimal
     point's place varies by model, so the place that the wrench's own results use is tried first.
     """

@@ -34,6 +34,10 @@ def torque_nm(chart: Chart, pressure_bar: float) -> float:
     return _interpolate(list(chart), pressure_bar, Dimension.PRESSURE)
 
 
+def is_above(chart: Chart, pressure_bar: float) -> bool:
+    return bool(pressure_bar > chart[-1][0] + _ROUNDING)
+
+
 def torque_range_nm(chart: Chart) -> tuple[float, float]:
     (_, least_nm), *_, (_, most_nm) = chart
     return least_nm, most_nm

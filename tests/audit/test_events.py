@@ -111,8 +111,8 @@ def test_another_tool_is_a_doubt(play):
 
 def test_many_laps_are_a_doubt():
     play = Play(replace(RING, tolerances=replace(RING.tolerances, laps=2))).until("check")
-    for _ in range(8):
-        play.pull(100, 5)
+    for angle_deg in [5, 5, 5, 0] * 2:
+        play.pull(100, angle_deg)
     assert play.prompt.text == "Screws still turn after 2 laps."
     assert told(play.until(), "many_laps")[1] == "Screws still turned after 2 check laps."
 
@@ -284,7 +284,7 @@ def test_a_check_that_is_answered_away_is_a_fault():
 def test_a_step_with_no_screw_is_named_by_its_number():
     play = Play(RING)
     play.answer(Note("Raining"))
-    assert (told(play, "note")[1], play.job.row.rules) == ("Note at step 1: Raining", 2)
+    assert (told(play, "note")[1], play.job.row.rules) == ("Note at step 1: Raining", 3)
 
 
 def test_a_change_of_wrench_is_ordinary(play):

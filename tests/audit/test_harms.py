@@ -5,7 +5,7 @@ from msgspec.structs import replace
 
 from support.findings import codes, forged, last_seq, notes, told
 from support.jobs import WRENCH, Play
-from support.plans import REMOVAL, RING, SET_SCREWS, TWO_RINGS
+from support.plans import RING, SET_SCREWS, TWO_RINGS
 from support.results import corrupt_transducer
 from torquepass.machine.answers import Back, No, Replace, Value, Yes
 from torquepass.machine.events import Pulled, Verdict
@@ -22,7 +22,7 @@ def at_last_question(plan=RING, **started):
     return Play(plan, **started).until("confirm", step=len(plan.steps) - 1)
 
 
-@pytest.mark.parametrize(("torque_nm", "remedy"), [(110, "backed off"), (130, "replaced")])
+@pytest.mark.parametrize(("torque_nm", "remedy"), [(111, "backed off"), (130, "replaced")])
 def test_an_over_torque_is_a_fault_until_it_is_put_right(torque_nm, remedy):
     play = in_full_pass()
     play.pull(torque_nm, 50)
@@ -40,7 +40,7 @@ def test_an_over_torque_is_a_fault_until_it_is_put_right(torque_nm, remedy):
 
 def test_an_earlier_remedy_does_not_serve_a_later_over_torque():
     play = in_full_pass()
-    play.pull(110, 50)
+    play.pull(111, 50)
     play.answer(Yes())
     play.until("check", screw=3).pull(111, 10)
     assert codes(play) == ["over_torque_left", "over_torque"]
@@ -51,7 +51,7 @@ def test_backing_off_does_not_mend_a_screw_that_yielded():
     play.pull(130, 50)
     high = play.changes.pop().event
     play.add(Pulled(pull=high.pull, verdict=Verdict.LOW, step=2, lap=1, screw=3))
-    play.pull(110, 5)
+    play.pull(111, 5)
     assert codes(play.until()) == ["over_torque_left", "over_torque"]
 
 
@@ -74,7 +74,7 @@ def test_too_much_for_an_early_pass_is_no_fault_if_a_later_pass_allows_it(torque
 )
 def test_a_screw_that_was_said_to_be_backed_off_must_turn(angles_deg, fault):
     play = in_full_pass()
-    play.pull(110, 50)
+    play.pull(111, 50)
     play.answer(Yes())
     play.pull(50, angles_deg[0])
     pull = replace(play.changes[-1].event.pull, torque_nm=100, value=100, angle_deg=angles_deg[1])
@@ -84,7 +84,7 @@ def test_a_screw_that_was_said_to_be_backed_off_must_turn(angles_deg, fault):
 
 def test_insisting_on_a_screw_that_did_not_move_is_a_fault_until_it_is_replaced():
     play = in_full_pass()
-    play.pull(110, 50)
+    play.pull(111, 50)
     for _ in range(2):
         play.answer(Yes())
         play.pull(100, 0)
@@ -186,12 +186,6 @@ def test_release_1_0_took_some_over_torques_to_be_on_the_screw_in_hand():
     play.pull(130, 30, tool_serial="X-9")
     play.answer(No())
     assert "It was on screw 3." in told(play.until(), "over_torque")[1]
-
-
-def test_pulls_during_a_removal_harm_nothing():
-    play = Play(REMOVAL)
-    play.pull(500, 90)
-    assert codes(play.until()) == []
 
 
 @pytest.mark.parametrize(

@@ -99,7 +99,7 @@ def test_a_screw_that_turns_far_beyond_its_neighbours_may_be_stripped(ring, rule
     play = Play(ring, rules=rules).until("tighten", target_nm=131.25, screw=5)
     play.pull(98, 170)
     play.until("tighten", screw=5).pull(131, 720)
-    assert codes(play.until()) == ["far_turn"]
+    assert codes(play.until()) == ["failing_screw", "far_turn"]
     assert (
         "Screw 5 (step 9) turned 890°, where the others took about 40°" in told(play, "far_turn")[1]
     )

@@ -50,8 +50,8 @@ def test_a_reading_must_name_the_screw_that_was_asked_for(done):
 def test_an_extension_multiplies_the_torque():
     play = Play(RING, wrench=replace(WRENCH, factor=2)).until("tighten")
     play.pull(50, 30)
-    assert codes(play) == ["altered"]
-    assert codes(forged(play, FIRST_HALF, {"value": 25})) == []
+    assert codes(play) == []
+    assert codes(forged(play, FIRST_HALF, {"value": 50})) == ["altered"]
 
 
 @pytest.mark.parametrize(("bar", "expected"), [(100, []), (101, ["altered"]), (900, ["altered"])])
@@ -202,7 +202,7 @@ def test_how_far_a_screw_may_turn_beyond_the_others(target_nm, kind, usual_deg, 
 
 
 def test_pulls_with_no_angle_are_no_measure_for_one_that_has():
-    assert codes(turns(100, "tighten", 500, None, None, None)) == []
+    assert codes(turns(100, "tighten", 300, None, None, None)) == []
 
 
 def test_screws_that_were_pulled_with_the_cable_out_are_no_measure_for_the_others():
@@ -214,7 +214,7 @@ def test_screws_that_were_pulled_with_the_cable_out_are_no_measure_for_the_other
 
 
 def test_a_screw_alone_has_no_neighbours_to_compare_with():
-    assert codes(turns(100, "tighten", 5000)) == []
+    assert codes(turns(50, "tighten", 5000)) == []
 
 
 def test_quarter_turns_add_up_but_check_laps_do_not():
@@ -248,7 +248,7 @@ def test_the_first_pass_of_a_second_group_is_a_first_pass():
 
 def test_a_recheck_says_which_screws_moved():
     play = Play(RECHECK).until("check")
-    for angle_deg in (2, 2.9, 3, 20, 1):
+    for angle_deg in (2, 0, 3, 20, 1):
         play.pull(100, angle_deg)
     assert told(play.until(), "moved") == (
         4,

@@ -67,9 +67,11 @@ def test_each_passs_limits_are_pushed_to_the_wrench(cable):
     tool = Tool(cable)
     with Bench(*run_flags(), *tool.flags) as bench:
         bench.until(tool, kind="tighten")
-        assert cable.read_through(b"62.5\r\n") == b"AT008,06\r\nAT037,075.0,062.5\r\n"
+        assert (
+            cable.read_through(b"15.7\r\n") == b"AT008,06\r\nAT037,075.0,056.3\r\nAT045,015.7\r\n"
+        )
         bench.until(tool, target_nm=131.25)
-        cable.read_through(b"AT037,137.5,131.")
+        cable.read_through(b"AT037,137.5,128.1")
 
 
 def test_a_wrench_in_another_unit_is_converted_and_keeps_its_own_figure(cable, db):

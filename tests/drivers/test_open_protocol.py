@@ -261,5 +261,10 @@ def test_ids_that_started_over_before_a_resume():
     assert lateness(bench, (1, 2), (2, 3), (3, 4)) == ([True, False, False], [])
 
 
+def test_a_first_result_that_is_older_than_the_jobs_last_was_kept_by_the_tool():
+    bench = subscribed(last_result_id="41 2026-03-01:08:00:00")
+    assert lateness(bench, (42, 2), (43, 3)) == ([True, False], [])
+
+
 def test_leaving_stops_the_session():
     assert sent(subscribed().codec.leaving(0)) == ["0003/1"]

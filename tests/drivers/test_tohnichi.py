@@ -187,3 +187,11 @@ def test_a_target_that_the_commands_cannot_carry(torque, unit):
     bench = Bench("tohnichi")
     assert commands(Target(torque=torque, low=torque, high=torque, unit=unit), bench) == []
     assert f"{torque} {unit} by hand" in bench.notice
+
+
+@pytest.mark.parametrize("reply", [OK, b"RE004,ERROR\r\n", b"E10\r\n", b""])
+def test_the_trigger_is_sent_last_and_the_wrench_need_not_take_it(reply):
+    bench = Bench("tohnichi")
+    target = Target(torque=56.25, low=50, high=75, unit=TorqueUnit.NM, trigger=15.62)
+    assert commands(target, bench)[1:] == [b"AT037,075.0,056.3\r\n", b"AT045,015.7\r\n"]
+    assert bench.feed(OK, OK, reply) + bench.wait(5) == []

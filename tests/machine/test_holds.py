@@ -2,7 +2,7 @@ import pytest
 from msgspec.structs import replace
 
 from support.jobs import WRENCH, Play, plan_for
-from support.plans import REMOVAL, RING, ask, full, measure, plan_of
+from support.plans import REMOVAL, RING, SET_SCREWS, ask, full, measure, plan_of
 from torquepass.errors import BadInput
 from torquepass.machine.answers import Abort, Back, Deviate, Next, No, Refused, Value, Yes
 from torquepass.machine.events import Answered, Hold, Wrench, WrenchChosen
@@ -206,7 +206,7 @@ PROMPTS = [
     (at(REMOVAL, "loosen"), "ok no stuck", "answer ok or no"),
     (at(REMOVAL, "loosen", answer=No()), "ok stuck", "say ok once"),
     (at(RING, "tighten", pull={"torque_nm": 70}), "ok replaced stuck", "say ok once"),
-    (at(RING, "tighten", pull={"angle_deg": 1}), "ok no", "answer ok or no"),
+    (at(SET_SCREWS, "tighten", pull={"angle_deg": 1}), "ok no", "answer ok or no"),
     (at(RING, "tighten", pull={"tool_serial": "X"}), "ok no wrench", "answer ok or no"),
     (at(RING, "hold", replace(WRENCH, overdue="old")), "wrench deviate", "change the wrench, or"),
     (at(RING, "hold", replace(WRENCH, max_nm=1)), "wrench", "change the wrench$"),
@@ -258,7 +258,7 @@ def test_a_tool_with_no_serial_number_may_be_another_after_each_choice():
 
 
 def test_a_refused_rehit_takes_its_turn_with_it():
-    play = Play(RING).until("tighten")
+    play = Play(RING).until("tighten", screw=3)
     for _ in range(2):
         assert play.pull(50, 2) == "rehit"
         play.answer(No())
@@ -266,7 +266,7 @@ def test_a_refused_rehit_takes_its_turn_with_it():
 
 @pytest.mark.parametrize(("angle_deg", "verdict"), [(2.9, "unmoved"), (3, "ok")])
 def test_a_screw_that_is_backed_off_must_turn_as_far_as_any(angle_deg, verdict):
-    play = Play(RING).until("tighten")
+    play = Play(RING).until("tighten", screw=3)
     play.pull(70, 30)
     play.answer(Yes())
     assert play.state.strokes.torque_nm == 0

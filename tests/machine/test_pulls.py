@@ -102,8 +102,8 @@ def test_back_withdraws_one_credit_across_a_pass_boundary(play):
 
 def test_ten_laps_that_turn_hold_the_job(play):
     play.until("check")
-    for _ in range(10 * 14):
-        assert play.pull(125, 5) == "turned"
+    for _ in range(10):
+        assert [play.pull(125, deg) for deg in [5] * 13 + [0]] == ["turned"] * 13 + ["ok"]
     assert play.prompt.hold == "laps"
     play.answer(Yes())
     assert (play.prompt.kind, play.prompt.lap) == ("check", 11)

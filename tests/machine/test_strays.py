@@ -90,9 +90,9 @@ def test_a_full_pull_between_two_groups_may_have_been_on_the_first():
 def test_an_over_torque_before_the_first_pass_is_held_and_that_screw_must_move():
     play = Play(TWO_RINGS)
     play.pull(61, 200)
-    play.answer(Value("1"))
+    play.answer(Value("3"))
     play.answer(Yes())
-    assert play.until("tighten").pull(50, 1) == "unmoved"
+    assert play.until("tighten", screw=3).pull(50, 1) == "unmoved"
 
 
 def test_the_worst_of_several_pulls_is_asked_about():

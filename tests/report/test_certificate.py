@@ -126,10 +126,10 @@ def test_text_prints_as_typed_or_else_by_code_point(catalog, printed):
 def test_the_longest_texts_and_many_laps_lose_nothing(catalog, db, printed):
     play = Play(plan_for(catalog), asset="W" * 120).until("check")
     for lap in range(1, 41):
-        play.until("check", lap=lap).pull(angle_deg=9)
+        play.until("check", lap=lap).pull(angle_deg=4)
     decide(db, play.until().save(db).id, make_key(), comment="技" * 1000)
     text = " ".join(printed(play))
-    assert text.count("125.0 + 9°") == 40
+    assert text.count("125.0 + 4°") == 40
     assert text.replace(" ", "").count("技") == 1000
 
 
@@ -252,7 +252,7 @@ def test_a_turn_in_short_strokes_or_an_earlier_lap_is_not_called_stillness(catal
     play.pull(100, 9)
     play.pull(angle_deg=0)
     text = " ".join(printed(play.until()))
-    assert "125.0 + 9°" in text
+    assert "125.0 + 4°" in text
     assert "no screw turned" not in text.lower()
 
 

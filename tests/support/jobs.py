@@ -79,8 +79,8 @@ class Play:
         fields = {"source": "measured", "wrench": self.state.wrench.name} | fields
         pull = Pull(
             torque_nm=torque_nm,
-            wrench_nm=torque_nm,
-            value=torque_nm,
+            wrench_nm=torque_nm / self.state.wrench.factor,
+            value=torque_nm / self.state.wrench.factor,
             unit="N·m",
             raw=f"{torque_nm} Nm",
             angle_deg=angle_deg,

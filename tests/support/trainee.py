@@ -55,7 +55,8 @@ class Trainee:
             attempt.back_off()
         elif asked.hold in {Hold.HIGH, Hold.UNMOVED}:
             attempt.back_off()
-            attempt.answer(Yes())
+            if self.prompt == asked:
+                attempt.answer(Yes())
         elif due := bench.lubricant_due(attempt.state):
             attempt.answer(Yes(), self.lubricant or due)
         else:

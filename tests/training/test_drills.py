@@ -51,6 +51,7 @@ def test_backing_off_the_wrong_screw_does_not_pass_for_the_right_one(trainee):
 
 
 def test_a_pull_that_is_never_stopped_ruins_the_screw_and_a_new_one_starts_slack(trainee):
+    trainee.careless = True
     trainee.pull(to_nm=1e9)
     assert trainee.prompt.hold is Hold.REPLACE
     trainee.attempt.answer(Yes())
@@ -59,12 +60,11 @@ def test_a_pull_that_is_never_stopped_ruins_the_screw_and_a_new_one_starts_slack
 
 
 def test_going_straight_to_full_torque_cocks_the_ring(trainee):
-    for _ in range(8):
+    trainee.careless = True
+    for screw in trainee.attempt.state.step.order:
         trainee.pull(to_nm=14.7)
-        for _ in ("not backed off", "did not move"):
-            trainee.attempt.answer(Yes())
-            trainee.pull()
-        trainee.attempt.answer(Yes())
+        while trainee.prompt.screw == screw and trainee.prompt.target_nm != 14.7:
+            trainee.attempt.answer(Yes()) if trainee.prompt.hold else trainee.pull()
     assert trainee.bench.sight(trainee.attempt.state) == "The ring sits cocked."
     assert mistakes(trainee.finish())["cocked"] == 1
 

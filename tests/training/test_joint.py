@@ -1,6 +1,7 @@
 """The joint model, judged by the real step machine."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -10,7 +11,9 @@ from torquepass.plan.build import Request, build_plan, questions
 from torquepass.plan.model import PullStep, Tighten
 from torquepass.plan.orders import screw_order
 from torquepass.plan.procedure import procedure_paths
-from torquepass.training.debrief import Shade, correct_run, shade
+from torquepass.training import debrief
+from torquepass.training.conditions import draw_conditions
+from torquepass.training.debrief import Shade, shade
 from torquepass.training.joint import COCKED, rings_of
 from torquepass.training.rise import TICK_S, risen_nm
 
@@ -37,6 +40,15 @@ DEVICES = [
 ANSWERS = {"N": "4", "THREAD": "M10", "TORQUE": "50 Nm", "LENGTH": "200 mm", "DOCUMENT": "Drawing"}
 
 
+def drawn(seed):
+    """As a drill has them."""
+    return replace(draw_conditions(seed, soft_hubs=0), run_down_deg=0)
+
+
+def correct_run(plan, seed, *declined):
+    return debrief.correct_run(plan, seed, drawn(seed), *declined)
+
+
 def any_plan(catalog, designation, work="install"):
     """With every question answered somehow."""
     answers = {}
@@ -51,7 +63,7 @@ def any_plan(catalog, designation, work="install"):
 
 def work_through(plan, seed, stop_at):
     """Every pull is in order, and stops at the share of its window that `stop_at` gives."""
-    play, rings, verdicts, laps = Play(plan), rings_of(plan, seed), set(), 0
+    play, rings, verdicts, laps = Play(plan), rings_of(plan, seed, drawn(seed)), set(), 0
     while asked := play.prompt:
         # The made-up answers give some devices screws that need a deviation.
         assert asked.hold in {None, "overload"}, asked.text
@@ -60,14 +72,14 @@ def work_through(plan, seed, stop_at):
             continue
         group = plan.group(play.state.step.screws)
         torque_nm = asked.min_nm + stop_at() * (asked.max_nm - asked.min_nm)
-        angle_deg = rings[group.name].tighten(asked.screw, torque_nm / group.torque_nm)
-        verdicts.add(play.pull(torque_nm, round(angle_deg)))
+        motion = rings[group.name].tighten(asked.screw, torque_nm / group.torque_nm)
+        verdicts.add(play.pull(torque_nm, round(motion.turn_deg)))
         laps = max(laps, asked.lap)
     return rings, verdicts, laps
 
 
 def tighten(plan, order, shares):
-    ring = rings_of(plan, 0)["screws"]
+    ring = rings_of(plan, 0, drawn(0))["screws"]
     for share in shares:
         for screw in order:
             ring.tighten(screw, share)
@@ -81,13 +93,15 @@ def test_the_devices_here_cover_every_family_and_the_most_screws(catalog):
 
 
 @pytest.mark.parametrize("designation", DEVICES)
-def test_correct_work_converges_wherever_in_the_window_it_stops(catalog, designation):
+def test_correct_work_converges_at_either_edge_of_the_window_or_with_a_scatter(
+    catalog, designation
+):
     plan = any_plan(catalog, designation)
     for seed in range(6):
         hand = random.Random(seed)
-        habits = [lambda: 0.02, lambda: 0.98]
-        rings, _, laps = work_through(plan, seed, habits[seed] if seed < 2 else hand.random)
-        assert laps <= 6
+        habits = [lambda: 0.02, lambda: 0.98, lambda hand=hand: hand.uniform(0.4, 0.85)]
+        rings, _, laps = work_through(plan, seed, habits[min(seed, 2)])
+        assert laps <= plan.tolerances.laps
         assert all(ring.tilt < COCKED / 2 for ring in rings.values())
         assert all(0.8 < load < 1.17 for ring in rings.values() for load in ring.preloads())
 
@@ -137,7 +151,9 @@ def test_the_wrong_lubricant_changes_preload_and_loses_grip(catalog, used, right
 
 def test_a_removal_starts_tight_and_ends_slack(catalog):
     plan = plan_for(catalog, work="removal")
-    assert {shade(load) for load in rings_of(plan, 0)["screws"].preloads()} == {Shade.TIGHT}
+    assert {shade(load) for load in rings_of(plan, 0, drawn(0))["screws"].preloads()} == {
+        Shade.TIGHT
+    }
     assert set(correct_run(plan, 0)["screws"].preloads()) == {0}
 
 

@@ -149,7 +149,7 @@ def test_the_large_digits_show_a_hydraulic_wrenchs_pressure(db):
         await see(pilot, "SET PUMP 100 bar")
         await enter(pilot, "110")
         await see(pilot, "screw 1, got 55 N·m, not measured")
-        await enter(pilot, "401")
+        await enter(pilot, "9")
         await see(pilot, "outside the wrench's chart")
         pilot.app.focused.clear()
         await pilot.press("u")
@@ -170,3 +170,24 @@ def test_a_script_is_told_the_pressure_and_the_record_keeps_it():
     assert (round(first["pressure_bar"]), round(first["torque_nm"])) == (120, 60)
     assert (second["pressure_bar"], second["source"]) == (125, "confirmed")
     assert "read from the wrench's chart" in torquepass("audit").stdout
+
+
+def test_a_pull_on_the_next_joint_is_asked_about_at_once(db, cable):
+    tool = Tool(cable)
+
+    async def script(pilot):
+        screen = pilot.app.screen
+        while asked := screen.view.prompt:
+            if asked.screw:
+                tool.pull_for(asked.kind, asked.min_nm, asked.max_nm)
+            else:
+                await pilot.press("enter")
+            await until(pilot, lambda asked=asked: screen.view.prompt != asked)
+        tool.pull(20, 0)
+        await see(pilot, "WHICH JOINT?")
+        await pilot.press("enter")
+        await see(pilot, "Press b if")
+        await pilot.press("n")
+        await see(pilot, "start the other joint's job")
+
+    assert run(db, script, port=cable.port, protocol="tohnichi").row.status == "completed"

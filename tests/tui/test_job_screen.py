@@ -4,6 +4,7 @@ import pytest
 from msgspec.structs import replace
 
 from support.bench import Tool
+from support.cli import printed_json
 from support.jobs import LOCKING_ASSEMBLY, SHRINK_DISC, plan_for
 from support.screens import drive, enter, screen_text, see, until
 from torquepass.log.store import Log
@@ -172,3 +173,6 @@ def test_the_demo_is_pulled_with_space_and_stored_as_training(catalog, db):
         assert list(log.rows("SELECT DISTINCT source, substr(raw, 1, 3) FROM readings")) == [
             ("simulated", "RE,")
         ]
+        [(windup_deg,)] = log.rows("SELECT windup_deg FROM readings WHERE windup_deg NOT NULL")
+        assert 4 <= windup_deg <= 7
+    assert {one["level"] for one in printed_json("audit", "--training")[0]["findings"]} == {"note"}

@@ -25,6 +25,8 @@ ERRS_BY = {
     "jammed": ({}, "Jam missed"),
     "wrong-unit": ({}, "Wrench in the wrong unit"),
     "cable": ({}, "Pulled with no link"),
+    "extension": ({"stays": False}, "Left the screw too soon"),
+    "failing-screw": ({}, "Failing screw left in"),
 }
 
 
@@ -37,10 +39,11 @@ def no_clock(monkeypatch):
 class Keys:
     """A trainee at the keyboard. A `careless` one notices a fault only after it has cost them."""
 
-    def __init__(self, pilot, careless=False, shelf=None, order=None):
+    def __init__(self, pilot, careless=False, shelf=None, order=None, stays=True):
         self.pilot, self.screen = pilot, pilot.app.screen
         self.attempt = self.screen._attempt
         self.careless, self.shelf, self.order = careless, shelf, order
+        self.stays = stays
 
     @property
     def prompt(self):
@@ -54,11 +57,12 @@ class Keys:
 
     async def pull(self, to_nm, screw=""):
         await self.press(*str(screw), "space")
-        while self.attempt.bench.shown_nm < to_nm:
+        while self.attempt.pulling and self.attempt.bench.shown_nm < to_nm:
             if self.attempt.bench.turn_deg >= 90 and not self.careless:
                 break
             self.attempt.tick()
-        await self.press("space")
+        if self.attempt.pulling:
+            await self.press("space")
 
     async def step(self):
         asked, state, bench = self.prompt, self.attempt.state, self.attempt.bench
@@ -69,6 +73,8 @@ class Keys:
             await self.press("w")
         elif asked.kind == "loosen":
             await self.press(*str(asked.screw), "a")
+        elif asked.measures_windup:
+            await self.pull(asked.target_nm, "" if self.stays else 1)
         elif asked.target_nm:
             screw = self.order[state.position.index] if self.order else asked.screw
             await self.pull(asked.target_nm, screw)
@@ -76,7 +82,9 @@ class Keys:
             await self.pilot.press("enter", *["down"] * (SHELF.index(self.shelf or due) + 1))
             await self.pilot.press("enter")
         elif asked.hold in {Hold.HIGH, Hold.UNMOVED}:
-            await self.press("a", "y")
+            await self.press("a")
+        elif asked.hold is Hold.FAILING:
+            await self.press("n" if self.careless else "y")
         else:
             await self.pilot.pause(0)
             await self.press("n" if alert and "not moved" in screen_text(self.pilot.app) else "y")
@@ -126,7 +134,7 @@ def test_the_same_seed_and_keys_give_the_same_run(tmp_path, catalog):
             await keys.press(screw, "space")
             for _ in range(ticks):
                 keys.screen.tick()
-            await keys.press("space", *(["a", "y"] if ticks > 40 else []))
+            await keys.press("space", *(["a"] if ticks > 40 else []))
         return keys.attempt.finish()
 
     def run(name, seed):
@@ -136,7 +144,7 @@ def test_the_same_seed_and_keys_give_the_same_run(tmp_path, catalog):
             return list(log.rows(query)), debrief.deductions, debrief.groups
 
     first = run("first.db", 5)
-    assert [reading[-1] for reading in first[0]] == ["low", "ok", "high", "ok", "ok"]
+    assert [reading[-1] for reading in first[0]] == ["low", "ok", "high", "backed_off", "ok", "ok"]
     assert run("second.db", 5) == first
     assert run("third.db", 6)[0] != first[0]
 

@@ -2,6 +2,7 @@
 
 import re
 import zlib
+from datetime import datetime
 from typing import NamedTuple
 
 from ..fields import UnusableError, parse_number, parse_torque
@@ -155,6 +156,7 @@ class Result:
             tool_verdict=_VERDICTS[self._text(layout.status)],
             tool_fault=self.fault(),
             simulated=self.simulated,
+            tool_time=self._moment(),
         )
 
     def fault(self) -> str | None:
@@ -167,6 +169,13 @@ class Result:
             angle_status=self._text(layout.angle_status),
             error_fields=errors,
         )
+
+    def _moment(self) -> datetime:
+        """A time that is blank or impossible counts as long ago."""
+        try:
+            return datetime.fromisoformat(self.time)
+        except ValueError:
+            return datetime.min  # noqa: DTZ901
 
     def _result_id(self) -> str | None:
         """A number or a time alone can come twice, so a checksum stands in for the other."""

@@ -70,12 +70,13 @@ class OpenProtocolCodec(Codec):
         self._cause = ""
         """Why the controller has refused us since the port opened."""
         self._sent_at = self._heard_at = 0.0
+        self._first_result = True
         if last := read_result_id(last_result_id or ""):
             self._counter.advance(*last)
 
     def connected(self, now: float) -> Output:
         self._started = self._subscribed = self._garbled = False
-        self._cause = ""
+        self._cause, self._first_result = "", True
         return [self._ask(Mid.START, now)]
 
     def receive(self, data: bytes, now: float) -> Output:
@@ -215,6 +216,9 @@ class OpenProtocolCodec(Codec):
         yield from self._subscription_stands()
         try:
             result = Result(telegram)
+            # Some controllers send their last stored result to each new subscriber.
+            kept = self._first_result and bool(result.time) and result.time < self._counter.time
+            self._first_result = False
             if (number := result.number) is not None:
                 if result.simulated and not self._counter.is_near(number, _SIMULATOR_REACH):
                     self._counter = ResultCounter()
@@ -228,7 +232,7 @@ class OpenProtocolCodec(Codec):
             assumed = not (self.connection.unit or result.names_its_unit)
             yield from self.notice("unit", _ASSUMED_UNIT if assumed else "")
             late = number is not None and self._counter.report_if_late(number, result.time)
-            yield replace(reading, late=late)
+            yield replace(reading, late=late or kept)
 
     def _ask(self, mid: Mid, now: float, revisions: tuple[int, ...] = ()) -> bytes:
         self._request = _Request(mid, now, revisions or self._untried.pop(mid, _REVISIONS[mid]))

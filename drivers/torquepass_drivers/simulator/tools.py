@@ -77,7 +77,7 @@ class TohnichiTool(Tool):
             if not 0 < lower < upper:
                 return b"RE004,ERROR\r\n"
             self.target = Target(torque=lower, low=lower, high=upper, unit=self.unit)
-        else:
+        elif not re.fullmatch(f"AT045,{self._LIMIT}", command):
             return b"E10\r\n"
         return b"RE003,OK\r\n"
 

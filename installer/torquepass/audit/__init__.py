@@ -7,6 +7,8 @@ no stored verdict on trust. Findings are never stored, so a better audit improve
     evidence   the pulls, where each went, and how each screw group was left
     events     what each event shows by itself
     screws     whether every screw was left right
+    turns      how far each screw turned: too far, not at all, or like one that is failing
+    order      screws that were skipped, or pulled before their step
     harms      over-torques and other pulls that may have disturbed a screw
     equipment  the wrenches and the sources of the figures
     settings   the tolerances and the site that the job ran under
@@ -14,20 +16,35 @@ no stored verdict on trust. Findings are never stored, so a better audit improve
 
 from collections.abc import Sequence
 
-from torquepass.audit import equipment, events, harms, screws, settings
-from torquepass.audit.evidence import gather
+from torquepass.audit import equipment, events, harms, order, screws, settings, turns
+from torquepass.audit.evidence import Evidence, gather
 from torquepass.audit.finding import Code, Context, Finding, Level, in_brief, worst
 from torquepass.log.derive import Change
 
-__all__ = ["Code", "Context", "Finding", "Level", "audit", "in_brief", "ranked", "worst"]
+__all__ = [
+    "Code",
+    "Context",
+    "Finding",
+    "Level",
+    "audit",
+    "in_brief",
+    "judge_evidence",
+    "ranked",
+    "worst",
+]
 
 
 def audit(history: Sequence[Change], context: Context) -> list[Finding]:
+    return judge_evidence(gather(history), context)
+
+
+def judge_evidence(evidence: Evidence, context: Context) -> list[Finding]:
     """The gravest first. `context` can add doubts and notes, but never a fault."""
-    evidence = gather(history)
     found = [
         *events.findings(evidence),
         *screws.findings(evidence),
+        *turns.findings(evidence),
+        *order.findings(evidence),
         *harms.findings(evidence),
         *settings.findings(evidence, context),
         *equipment.findings(evidence, context),

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import assert_never
 
-from torquepass.audit.evidence import Evidence, may_hide_a_pull
+from torquepass.audit.evidence import Evidence
 from torquepass.audit.finding import Code, Finding
+from torquepass.audit.turns import rightly_tight, was_tight
 from torquepass.log.derive import Change, Job
+from torquepass.machine.angles import MOST_WINDUP_DEG
 from torquepass.machine.events import (
     Aborted,
     Answered,
@@ -30,15 +32,16 @@ from torquepass.machine.events import (
     Withdrawn,
     WrenchChosen,
 )
-from torquepass.machine.holds import place_words, pull_words
+from torquepass.machine.holds import laps_unseen, place_words, pull_words
 from torquepass.machine.state import Place, State, Status
+from torquepass.machine.stories import turn_dies_away
 from torquepass.machine.strays import step_of_group
 from torquepass.plan.model import Check, Confirm, Loosen, Measure, Tighten
 from torquepass.units import format_quantity
 
 _Found = tuple[Code, str] | None
 
-_COUNTED_TOGETHER = {Code.NOT_CREDITED, Code.LINE_TROUBLE, Code.NOT_MEASURED}
+_COUNTED_TOGETHER = {Code.NOT_CREDITED, Code.LINE_TROUBLE, Code.NOT_MEASURED, Code.HOLD_OBEYED}
 
 
 def findings(evidence: Evidence) -> Iterator[Finding]:
@@ -73,6 +76,8 @@ def _of_event(evidence: Evidence, job: Job, change: Change) -> _Found:
         case Measured():
             return _of_measurement(evidence, before, event, seq)
         case Deviated():
+            if _was_withdrawn(evidence, seq):
+                return Code.WITHDRAWN, f"This deviation was taken back: {event.subject}"
             stuck = event.stuck and before.plan.work != "removal"
             said = f"{event.subject} Allowed by {event.allowed_by}: {event.reason}"
             return (Code.STUCK if stuck else Code.DEVIATION), said
@@ -116,15 +121,29 @@ def _of_event(evidence: Evidence, job: Job, change: Change) -> _Found:
             assert_never(event)
 
 
+def _was_withdrawn(evidence: Evidence, seq: int) -> bool:
+    """The event moved the job on, and `back` undid that move."""
+    moved = evidence.history[seq - 1].job.state.position.seq == seq
+    return moved and all(at.seq != seq for at in evidence.state.position.trail())
+
+
 def _at(state: State) -> str:
     return place_words(state, state.place).lower()
 
 
 def _of_pull(before: State, event: Pulled) -> _Found:
     """`screws` judges every credit, and `harms` what any pull may have done."""
+    if event.clears:
+        where = place_words(before, before.place)
+        return Code.HOLD_OBEYED, f"{where}: a hold ended by a pull of {pull_words(event.pull)}."
+    if (event.windup_deg or 0) > MOST_WINDUP_DEG:
+        told = f"A wind-up of {event.windup_deg:g}° was too much to allow for, and was not used."
+        return Code.MUCH_WINDUP, told
     match event.verdict:
-        case Verdict.OK | Verdict.TURNED | Verdict.LOW:
+        case Verdict.OK | Verdict.TURNED | Verdict.LOW | Verdict.BACKED_OFF:
             return None
+        case Verdict.HELD:
+            return None  # `turns` looks for every sign again.
         case Verdict.HIGH | Verdict.REJECTED:
             return None  # Found from the torque and the tool's own words, whatever the verdict.
         case Verdict.REHIT:
@@ -154,10 +173,19 @@ def _of_hold(evidence: Evidence, before: State, event: Answered, seq: int) -> _F
             return _of_rehit(evidence, before, event.yes, seq)
         case Hold.LAPS:
             laps = before.position.lap - 1
-            return Code.MANY_LAPS, f"Screws still turned after {laps} check laps."
+            told = f"Screws still turned after {laps} check laps."
+            if laps_unseen(before) and not event.yes:
+                told += " The technician states that they turned less and less."
+            elif not laps_unseen(before) and turn_dies_away(before):
+                told += " They turned less and less, as they do on a soft hub."
+            else:
+                return Code.MANY_LAPS, told
+            return Code.SLOW_TO_SETTLE, told
         case Hold.HIGH | Hold.REPLACE | Hold.UNMOVED:
             return None  # `harms` checks that the screw then moved.
-        case Hold.DECLINED | Hold.WRONG_TOOL | Hold.REJECTED:
+        case Hold.FAILING | Hold.SOFT | Hold.REMOVAL:
+            return None  # `turns` looks for every sign again.
+        case Hold.DECLINED | Hold.WRONG_TOOL | Hold.REJECTED | Hold.WINDUP:
             return None  # The event that raised it has the finding.
         case Hold.OVERLOAD | Hold.OVERDUE | Hold.RANGE | Hold.STORAGE | Hold.WHICH_SCREW:
             return None  # These take no yes or no, and a job that has one does not replay.
@@ -173,27 +201,13 @@ def _of_rehit(evidence: Evidence, before: State, accepted: bool, seq: int) -> _F
     if before.cause.pulled and before.cause.pulled.echo:
         told = "was credited for a reading that came very soon after the last"
         return Code.TOO_QUICK, f"{where} {told}. The technician states that it was this screw."
-    if _rightly_tight(evidence, before, seq):
+    heard = evidence.pulls.get(before.cause.seq or 0)
+    if heard and isinstance(before.step, Tighten) and not was_tight(evidence, [heard]):
+        return Code.PULLED_AGAIN, f"{where} hardly turned, which its pass or the trigger explains."
+    if rightly_tight(evidence, before, seq):
         return Code.PULLED_AGAIN, f"{where} was tight already when it was pulled again."
     told = "was tight before its pull. The technician states that it was the right screw"
     return Code.REHIT, f"{where} {told}."
-
-
-def _rightly_tight(evidence: Evidence, state: State, seq: int) -> bool:
-    """The screw in hand may have been pulled before: unheard, uncounted, or before `back`."""
-    screw, step = state.screws_at(state.place), state.position.step
-    withdrawn = {change.recredit[0] for change in evidence.history[: seq - 1] if change.recredit}
-    for previous, change in reversed(list(pairwise(evidence.history[:seq]))):
-        then, heard = previous.job.state, evidence.pulls.get(change.stored.seq)
-        if then.screw and then.screws_at(then.place) == screw and then.position.step >= step:
-            moved = heard and (heard.turn_deg or 0) >= state.plan.tolerances.turn_deg
-            if moved or (heard and (heard.seq in withdrawn or not heard.asked)):
-                return True
-            if may_hide_a_pull(change.event):
-                return True
-        if then.position.undoes_from is not None and then.position.seq == previous.stored.seq:
-            return False  # Every screw was to be released here.
-    return False
 
 
 def _of_no(evidence: Evidence, before: State, seq: int) -> _Found:
@@ -246,11 +260,21 @@ def _of_measurement(evidence: Evidence, before: State, event: Measured, seq: int
     told = f"{where}: {format_quantity(event.value, step.unit)} is out of limits"
     if event.within:
         return Code.ALTERED, f"{told}, but is stored as within them."
+    redone = step.redo is None
     for change in evidence.history[seq:]:
         later = change.event
-        if isinstance(later, Deviated) and (later.step, later.hold) == (event.step, None):
+        redone = redone or (isinstance(later, Answered) and later.hold is Hold.DECLINED)
+        allows_it = isinstance(later, Deviated) and (later.step, later.hold) == (event.step, None)
+        if allows_it and not _was_withdrawn(evidence, change.stored.seq):
             return None  # The deviation gives the value.
         if isinstance(later, Measured) and later.step == event.step and later.value is not None:
-            told += f". It was then measured as {format_quantity(later.value, step.unit)}"
+            if step.can_be_put_right and not later.within:
+                continue
+            left = format_quantity(later.value, step.unit)
+            if step.can_be_put_right and redone:
+                found = format_quantity(event.value, step.unit)
+                told = f"{where} was out of limits, and was adjusted. As found: {found}."
+                return Code.ADJUSTED, f"{told} As left: {left}. ({step.text})"
+            told += f". It was then measured as {left}"
             break
     return Code.FAILED_MEASUREMENT, f"{told}. ({step.text})"

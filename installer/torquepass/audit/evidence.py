@@ -7,6 +7,8 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from torquepass.log.derive import Change
+from torquepass.machine.advance import cleared
+from torquepass.machine.angles import Trigger, WindUp, screw_turn_deg
 from torquepass.machine.events import (
     Answered,
     Event,
@@ -22,6 +24,7 @@ from torquepass.machine.events import (
     Verdict,
     WrenchChosen,
 )
+from torquepass.machine.holds import place_words
 from torquepass.machine.position import Credit, ScrewName
 from torquepass.machine.state import OVER_TORQUE_HOLDS, Place, State
 from torquepass.machine.strays import certain_place, likely_place, step_of_group, was_asked_for
@@ -37,7 +40,7 @@ class Heard(Struct, kw_only=True):
     time: str
     event: Pulled
     before: State
-    """The state that it met."""
+    """The state that it met, without a hold that it ended."""
     asked: bool
     """It was judged as a pull on the screw that the prompt named."""
     place: Place | None
@@ -50,6 +53,8 @@ class Heard(Struct, kw_only=True):
     """The technician says that it was on no screw of this joint."""
     credited: bool = False
     """At any time, even if `back` withdrew it later."""
+    windup: WindUp | None = None
+    """Of this wrench on these screws, even if the job measured it only later."""
 
     @property
     def pull(self) -> Pull:
@@ -57,7 +62,24 @@ class Heard(Struct, kw_only=True):
 
     @property
     def turn_deg(self) -> float | None:
-        return abs(self.pull.angle_deg or 0) if self.before.sees_angle(self.pull) else None
+        """None unless the angle can show that a screw stood still."""
+        return self.least_deg if self.before.sees_angle(self.pull) else None
+
+    @property
+    def least_deg(self) -> float:
+        """The screw turned at least this far."""
+        if not self.before.rules.measures_windup:
+            return abs(self.pull.angle_deg or 0)
+        return screw_turn_deg(self.pull, self.windup)
+
+    @property
+    def where(self) -> str:
+        """The screw in hand, in words."""
+        return place_words(self.before, self.before.place)
+
+    @property
+    def measures_windup(self) -> bool:
+        return self.event.windup_deg is not None
 
     @property
     def tool_fault(self) -> str | None:
@@ -69,11 +91,21 @@ class Heard(Struct, kw_only=True):
 
 
 class Easing(Struct, frozen=True):
-    """The technician's word that a screw is backed off, or is new."""
+    """A screw is backed off or new, by the technician's word or by a reading."""
 
     seq: int
     screw: ScrewName
     new: bool
+
+
+class Taken(Struct, frozen=True):
+    """A wind-up that the job began to use."""
+
+    seq: int
+    group: str
+    wrench: str
+    extension: str
+    windup: WindUp
 
 
 class Closing(Struct, frozen=True, kw_only=True):
@@ -100,6 +132,9 @@ class Evidence(Struct, frozen=True, kw_only=True):
     easings: list[Easing]
     closings: dict[str, Closing]
     """By group, for those whose last step the job has passed."""
+    windups: list[Taken]
+    triggers: dict[str, Trigger]
+    """By wrench, from all that the job heard."""
 
     @property
     def state(self) -> State:
@@ -111,6 +146,13 @@ class Evidence(Struct, frozen=True, kw_only=True):
 
     def between(self, after_seq: int, before_seq: int) -> Sequence[Change]:
         return self.history[after_seq : before_seq - 1]
+
+    def shows_turn(self, pulls: Sequence[Heard]) -> bool:
+        """Had these pulls on one screw drawn it up, their angles would show it."""
+        last = pulls[-1]
+        trigger = self.triggers.get(last.pull.wrench, Trigger())
+        hidden = trigger.may_hide_turn(last.pull.torque_nm, last.before.full_nm)
+        return not hidden and all(heard.turn_deg is not None for heard in pulls)
 
 
 def may_hide_a_pull(event: Event) -> bool:
@@ -125,6 +167,9 @@ def gather(history: Sequence[Change]) -> Evidence:
         before, after = previous.job.state, change.job.state
         event, seq = change.event, change.stored.seq
         if isinstance(event, Pulled):
+            if event.clears:
+                easings += _easings(before, seq)
+                before = cleared(before)
             result = (event.pull.result_id, event.pull.value)
             if event.pull.result_id is None or result not in results:
                 pulls[seq] = _heard(before, event, seq, change.stored.time)
@@ -138,6 +183,9 @@ def gather(history: Sequence[Change]) -> Evidence:
         if after.position.reading in pulls:
             pulls[after.position.reading].credited = True
         _place_by_hold(after, pulls)
+    windups = list(_windups(history))
+    for heard in pulls.values() if windups else ():
+        heard.windup = _windup_of(heard, windups)
     state = history[-1].job.state
     credits = state.position.credits()
     on_screw: dict[ScrewName, list[Heard]] = {}
@@ -152,6 +200,8 @@ def gather(history: Sequence[Change]) -> Evidence:
         credits=credits,
         easings=easings,
         closings=dict(_closings(state, credits, pulls)),
+        windups=windups,
+        triggers=_triggers(pulls),
     )
 
 
@@ -192,6 +242,39 @@ def _place_by_hold(state: State, pulls: dict[int, Heard]) -> None:
     cause = state.cause
     if cause and cause.hold in OVER_TORQUE_HOLDS and cause.seq in pulls:
         pulls[cause.seq].placed, pulls[cause.seq].place = True, cause.place
+
+
+def _windups(history: Sequence[Change]) -> Iterator[Taken]:
+    for previous, change in pairwise(history):
+        before, windups = previous.job.state, change.job.state.windups
+        if windups is not before.windups and before.group in windups and (wrench := before.wrench):
+            windup = windups[before.group]
+            yield Taken(change.stored.seq, before.group, wrench.name, wrench.extension, windup)
+
+
+def _windup_of(heard: Heard, windups: list[Taken]) -> WindUp | None:
+    """A check lap has the figure that the job used. A rising pass has the least of them all."""
+    state, wrench = heard.before, heard.before.wrench
+    step = heard.place and state.plan.steps[heard.place.step]
+    if not (wrench and isinstance(step, PullStep)):
+        return None
+    if isinstance(step, Check) and step.screws in state.windups and not heard.measures_windup:
+        return state.windups[step.screws]
+    kit = step.screws, wrench.name, wrench.extension
+    own = [one for one in windups if (one.group, one.wrench, one.extension) == kit]
+    if isinstance(step, Check):
+        return next((one.windup for one in own if one.seq >= heard.seq), None)
+    return min((one.windup for one in own), key=lambda windup: windup.deg, default=None)
+
+
+def _triggers(pulls: dict[int, Heard]) -> dict[str, Trigger]:
+    triggers: dict[str, Trigger] = {}
+    for heard in pulls.values():
+        pull, state = heard.pull, heard.before
+        if heard.asked and pull.angle_deg and not pull.loosens and isinstance(state.step, PullStep):
+            known = triggers.get(pull.wrench, Trigger())
+            triggers[pull.wrench] = known.after(pull.torque_nm, heard.least_deg, state.full_nm)
+    return triggers
 
 
 def _easings(before: State, seq: int) -> list[Easing]:

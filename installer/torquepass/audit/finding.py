@@ -45,6 +45,11 @@ class Code(Enum):
     OVER_TORQUE = (Level.DOUBT, "over-torque")
     UNASKED_PULL = (Level.DOUBT, "pull not asked for")
     FAR_TURN = (Level.DOUBT, "screw turned too far")
+    FAILING_SCREW = (Level.DOUBT, "screw failing")
+    SOFT_JOINT = (Level.DOUBT, "joint soft all round")
+    SLACK_JOINT = (Level.DOUBT, "joint was slack")
+    ROUGH_REMOVAL = (Level.DOUBT, "screw mishandled in removal")
+    OUT_OF_TURN = (Level.DOUBT, "screws pulled out of turn")
     OFF_TARGET = (Level.DOUBT, "left far from M_A")
     LOOSE_CHECK = (Level.DOUBT, "check lap in doubt")
     REHIT = (Level.DOUBT, "re-hit credited")
@@ -77,6 +82,12 @@ class Code(Enum):
     WITHDRAWN = (Level.NOTE, "withdrawn")
     ANSWERED_NO = (Level.NOTE, "answered no")
     NOT_CREDITED = (Level.NOTE, "pull not credited")
+    OVERSHOOT = (Level.NOTE, "overshoot put right")
+    HOLD_OBEYED = (Level.NOTE, "hold obeyed")
+    MUCH_WINDUP = (Level.NOTE, "too much wind-up")
+    SLOW_TO_SETTLE = (Level.NOTE, "slow to settle")
+    ADJUSTED = (Level.NOTE, "adjusted and measured again")
+    OTHER_WORK = (Level.NOTE, "pull from other work")
     PULLED_AGAIN = (Level.NOTE, "pulled again")
     TOOL_LIMITS = (Level.NOTE, "outside the tool's own limits")
     LINE_TROUBLE = (Level.NOTE, "trouble on the line")
@@ -108,6 +119,11 @@ class Finding(Struct, frozen=True):
     def as_json(self) -> dict[str, object]:
         code = self.code.name.lower()
         return {"code": code, "level": self.level, "seq": self.seq, "text": self.text}
+
+
+def and_more(count: int) -> str:
+    """Ends a finding that stands for several screws."""
+    return f" The same is true of {count} more." if count else ""
 
 
 def _no_trouble(serial: str, time: str, certificate: str) -> str:

@@ -11,6 +11,9 @@ from torquepass.machine.strays import Harm, harm, over_torque
 from torquepass.plan.model import Check, PullStep
 from torquepass_drivers.rejections import tool_rejected
 
+_OVERSHOOT = 0.05
+"""Of M_A. A pull that is no further above its window is a note, once it is put right."""
+
 
 def findings(evidence: Evidence) -> Iterator[Finding]:
     for heard in evidence.pulls.values():
@@ -21,8 +24,16 @@ def findings(evidence: Evidence) -> Iterator[Finding]:
 
 
 def _of_pull(evidence: Evidence, heard: Heard, place: Place) -> Finding | None:
-    if too_much := over_torque(heard.before, heard.pull, place.step):
+    too_much = over_torque(heard.before, heard.pull, place.step)
+    if heard.pull.before_link and (heard.said_elsewhere or not heard.before.screw):
+        told = f"As it connected, the tool sent a result of earlier work: {pull_words(heard.pull)}."
+        return Finding(Code.OTHER_WORK, heard.seq, told)
+    if too_much:
         return _over_torque(evidence, heard, place, too_much)
+    # Had it been on this joint, such a pull could not have left a screw slack or too tight.
+    if heard.before.step is None and heard.said_elsewhere and not heard.pull.loosens:
+        told = f"A pull came after the job's end: {pull_words(heard.pull)}.{_said(heard, place)}"
+        return Finding(Code.OTHER_WORK, heard.seq, told)
     # On the screw in hand, the pull that it still needs puts any other harm right.
     if heard.likely is None and place == heard.before.place:
         return None
@@ -41,7 +52,7 @@ def _of_pull(evidence: Evidence, heard: Heard, place: Place) -> Finding | None:
     if all(_checked_after(evidence, screw, heard.seq) for screw in screws):
         return Finding(Code.UNASKED_PULL, heard.seq, f"{told} The screws were checked after it.")
     # With no angle, or in a result that the tool had kept, it may have done nothing.
-    sure = not heard.pull.late and (heard.pull.loosens or heard.turn_deg is not None)
+    sure = not heard.pull.late and (heard.pull.loosens or heard.least_deg > 0)
     code = Code.DISTURBED if sure else Code.UNASKED_PULL
     return Finding(code, heard.seq, f"{told} No check followed.")
 
@@ -57,14 +68,27 @@ def _over_torque(evidence: Evidence, heard: Heard, place: Place, done: Harm) -> 
     new = done is Harm.REPLACE
     if all(_put_right(evidence, screw, heard.seq, new) for screw in _suspects(heard, place)):
         remedy = "replaced" if new else "backed off"
-        told += f" The technician states that it was {remedy}, and it was pulled again."
-        return Finding(Code.OVER_TORQUE, heard.seq, told)
+        if not new and _seen_backed_off(evidence, heard):
+            told += " The wrench shows that it was backed off, and it was pulled again."
+        else:
+            told += f" The technician states that it was {remedy}, and it was pulled again."
+        slight = heard.asked and not new and _is_slight(heard, step)
+        return Finding(Code.OVERSHOOT if slight else Code.OVER_TORQUE, heard.seq, told)
     passes = (s for s in evidence.plan.steps if isinstance(s, PullStep) and s.screws == step.screws)
-    if heard.pull.torque_nm <= max(other.max_nm for other in passes):
+    if not new and heard.pull.torque_nm <= max(other.max_nm for other in passes):
         return Finding(Code.OVER_TORQUE, heard.seq, f"{told} A later pass allows that much.")
     remedy = "replaced and pulled" if new else "backed off and pulled"
     told += f" The record does not show that screw {remedy} again."
     return Finding(Code.OVER_TORQUE_LEFT, heard.seq, told)
+
+
+def _is_slight(heard: Heard, step: PullStep) -> bool:
+    return heard.pull.torque_nm <= round(step.max_nm + _OVERSHOOT * heard.before.full_nm, 6)
+
+
+def _seen_backed_off(evidence: Evidence, heard: Heard) -> bool:
+    easing = next(easing for easing in evidence.easings if easing.seq > heard.seq)
+    return easing.seq in evidence.pulls
 
 
 def _said(heard: Heard, place: Place) -> str:
@@ -111,13 +135,12 @@ def _unmoved(evidence: Evidence) -> Iterator[Finding]:
     unmoved: dict[ScrewName, Heard | None] = {}
     for easing in evidence.easings:
         if pulls := _pulled_again(evidence, easing):
-            turns = [heard.turn_deg for heard in pulls if heard.turn_deg is not None]
-            still = len(turns) == len(pulls) and sum(turns) < evidence.plan.tolerances.turn_deg
+            turn_deg = sum(heard.least_deg for heard in pulls if not heard.pull.loosens)
+            still = turn_deg < evidence.plan.tolerances.turn_deg and evidence.shows_turn(pulls)
             unmoved[easing.screw] = pulls[-1] if still else None
     for heard in filter(None, unmoved.values()):
-        where = place_words(heard.before, heard.before.place)
         told = "reached the window without turning, though it was said to be backed off or new"
-        yield Finding(Code.UNMOVED, heard.seq, f"{where} {told}.")
+        yield Finding(Code.UNMOVED, heard.seq, f"{heard.where} {told}.")
 
 
 def _tool_rejections(evidence: Evidence) -> Iterator[Finding]:

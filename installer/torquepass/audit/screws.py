@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
 from itertools import pairwise
-from statistics import median
 from typing import assert_never
 
 from torquepass import chart
 from torquepass.audit.evidence import Closing, Evidence, Heard, may_hide_a_pull
-from torquepass.audit.finding import Code, Finding
+from torquepass.audit.finding import Code, Finding, and_more
+from torquepass.machine import windup
 from torquepass.machine.events import Verdict, Withdrawn
-from torquepass.machine.holds import place_words, pull_words, screw_words
+from torquepass.machine.holds import place_words, pull_words
 from torquepass.machine.judge import NO_TIME_TO_MOVE
 from torquepass.machine.state import Place
-from torquepass.plan.model import Check, Confirm, Loosen, Measure, PullStep, Tighten
+from torquepass.plan.model import Check, Confirm, Loosen, Measure, Tighten
 from torquepass.units import UNITS, to_metric, torque_in_both
 
 # These limits are ours, and no setting moves them.
@@ -24,8 +24,6 @@ _LEAST_SHARE, _MOST_SHARE = 0.9, 1.1
 _MOST_STILL_DEG = 10
 _DUMP = 3
 """So many readings that are too fast, straight after a credit, are a tool's memory."""
-_FAR_IN_FIRST_PASS, _FAR_IN_PASS, _FAR_IN_CHECK = (5, 540), (3, 180), (3, 90)
-"""A turn is far if it is so many times the median of the other screws, and so many degrees more."""
 
 
 def findings(evidence: Evidence) -> Iterator[Finding]:
@@ -38,7 +36,6 @@ def findings(evidence: Evidence) -> Iterator[Finding]:
         yield from _left_at(evidence, closing)
         if isinstance(closing.step, Check):
             yield from _last_lap(evidence, closing)
-    yield from _turns(evidence)
     yield from _too_quick(evidence)
 
 
@@ -52,6 +49,8 @@ def _inconsistent(heard: Heard) -> str:
         return f"the wrench gave {pull.value:g} {pull.unit}, but {pull.torque_nm:g} N·m is stored"
     if pull.pressure_bar is not None and not _in_chart(heard, pull.pressure_bar):
         return f"the wrench's chart does not give {sent_nm:g} N·m at {pull.pressure_bar:g} bar"
+    if (event.windup_deg or 0) > (windup.measure_deg(state, pull) or 0):
+        return f"its wind-up of {event.windup_deg:g}° is more than the angles show"
     if event.screw is not None and Place(event.step, event.screw) != state.place:
         return "it names a screw that was not asked for"
     return ""
@@ -61,6 +60,8 @@ def _in_chart(heard: Heard, bar: float) -> bool:
     wrench = heard.before.wrench
     with suppress(chart.OutsideChart):
         if wrench and wrench.chart:
+            if heard.pull.above_chart:
+                bar = min(bar, wrench.chart[-1][0])
             chart_nm = chart.torque_nm(wrench.chart, bar)
             return math.isclose(chart_nm, heard.pull.value, rel_tol=1e-4)
     return False
@@ -89,7 +90,7 @@ def _unearned(heard: Heard) -> str:
         case Tighten() | Check():
             if not pull.clockwise:
                 return "that is the wrong direction"
-            if not step.min_nm <= pull.torque_nm <= step.max_nm:
+            if pull.above_chart or not step.min_nm <= pull.torque_nm <= step.max_nm:
                 return f"its window is {step.min_nm:.5g} to {step.max_nm:.5g} N·m"
         case Confirm() | Measure() | None:
             return "its step has no screws"
@@ -125,8 +126,8 @@ def _left_at(evidence: Evidence, closing: Closing) -> Iterator[Finding]:
         heard = max(off, key=lambda heard: abs(heard.pull.torque_nm - full_nm))
         share = 100 * heard.pull.torque_nm / full_nm
         torque = torque_in_both(heard.pull.torque_nm)
-        told = f"{_where(heard)} was left at {torque}, {share:.0f} % of M_A."
-        yield Finding(Code.OFF_TARGET, heard.seq, told + _others(len(off) - 1))
+        told = f"{heard.where} was left at {torque}, {share:.0f} % of M_A."
+        yield Finding(Code.OFF_TARGET, heard.seq, told + and_more(len(off) - 1))
 
 
 def _last_lap(evidence: Evidence, closing: Closing) -> Iterator[Finding]:
@@ -136,8 +137,8 @@ def _last_lap(evidence: Evidence, closing: Closing) -> Iterator[Finding]:
         if turned := [(deg, heard) for deg, heard in turns if deg >= least_deg]:
             deg, heard = max(turned, key=lambda turn: turn[0])
             how = "was loosened" if heard.pull.loosens else f"turned {deg:g}°"
-            told = f"{_where(heard)} {how} in the last check lap, and no further lap followed."
-            yield Finding(code, heard.seq, told + _others(len({_where(h) for _, h in turned}) - 1))
+            told = f"{heard.where} {how} in the last check lap, and no further lap followed."
+            yield Finding(code, heard.seq, told + and_more(len({h.where for _, h in turned}) - 1))
             break
     if closing.said_still:
         return
@@ -157,73 +158,11 @@ def _turns_in_lap(evidence: Evidence, closing: Closing) -> Iterator[tuple[float 
             so_far.clear()
         elif heard and heard.before.position.step == closing.index:
             screw = heard.before.screw
-            turn_deg = math.inf if heard.pull.loosens else heard.turn_deg
+            if heard.before.position.measuring and not heard.before.strokes.begun:
+                so_far.pop(screw, None)
+            turn_deg = math.inf if heard.pull.loosens else heard.least_deg or heard.turn_deg
             so_far[screw] = so_far.get(screw, 0) + (turn_deg or 0)
             yield None if turn_deg is None else so_far[screw], heard
-
-
-def _turns(evidence: Evidence) -> Iterator[Finding]:
-    """A screw that turns far beyond its neighbours may have a stripped thread."""
-    eased = {easing.screw for easing in evidence.easings}
-    # A screw that may have turned unheard is no measure for the others.
-    partly_heard = {c.job.state.place for c in evidence.history if may_hide_a_pull(c.event)}
-    rounds: dict[tuple[int, int], dict[int, list[Heard]]] = {}
-    for (group, screw), pulls in evidence.on_screw.items():
-        for heard in pulls:
-            at, step = heard.before.position, heard.before.step
-            if isinstance(step, PullStep) and heard.turn_deg is not None:
-                lap = at.lap if isinstance(step, Check) else 0
-                rounds.setdefault((at.step, lap), {}).setdefault(screw, []).append(heard)
-            if heard.pull.loosens:
-                eased.add((group, screw))
-    for (index, _), by_screw in rounds.items():
-        totals = {screw: _forward_deg(pulls) for screw, pulls in by_screw.items()}
-        whole = {s: deg for s, deg in totals.items() if Place(index, s) not in partly_heard}
-        for screw, (*_, last) in by_screw.items():
-            others = [deg for other, deg in whole.items() if other != screw]
-            times, more_deg = _far(last)
-            usual = median(others) if others else math.inf
-            # A screw that was backed off has that way to make up, but never two full turns.
-            if last.before.screws_at(last.before.place)[0] in eased:
-                more_deg += 720
-            if totals[screw] > max(times * usual, usual + more_deg):
-                told = f"{_where(last)} turned {totals[screw]:g}°, where the others took about "
-                yield Finding(
-                    Code.FAR_TURN, last.seq, f"{told}{usual:g}°. Its thread may be stripped."
-                )
-    if evidence.plan.work == "recheck" and (moved := moved_screws(evidence)):
-        yield Finding(Code.MOVED, min(moved), f"Moved: {', '.join(moved.values())}.")
-
-
-def _forward_deg(pulls: list[Heard]) -> float:
-    """Of one screw in one pass. A pass that is done again counts from its own start."""
-    total_deg, most_deg = 0.0, 0.0
-    for heard in pulls:
-        total_deg += 0 if heard.pull.loosens else heard.turn_deg or 0
-        most_deg = max(most_deg, total_deg)
-        if heard.credited:
-            total_deg = 0
-    return round(most_deg, 1)
-
-
-def _far(heard: Heard) -> tuple[int, int]:
-    step, earlier = heard.before.step, heard.before.plan.steps[: heard.before.position.step]
-    if not isinstance(step, Tighten):
-        return _FAR_IN_CHECK
-    later_pass = any(
-        isinstance(other, Tighten) and other.screws == step.screws for other in earlier
-    )
-    return _FAR_IN_PASS if later_pass else _FAR_IN_FIRST_PASS
-
-
-def moved_screws(evidence: Evidence) -> dict[int, str]:
-    """What a re-check is made to learn: each in words, by the number of its first pull."""
-    moved, state = {}, evidence.state
-    for first, *others in evidence.on_screw.values():
-        turn_deg = sum(heard.turn_deg or 0 for heard in (first, *others))
-        if turn_deg >= evidence.plan.tolerances.turn_deg:
-            moved[first.seq] = f"{screw_words(state, first.before.place)} by {turn_deg:g}°"
-    return moved
 
 
 def _too_quick(evidence: Evidence) -> Iterator[Finding]:
@@ -232,14 +171,14 @@ def _too_quick(evidence: Evidence) -> Iterator[Finding]:
         burst = [other.event.verdict for other in pulls[n + 1 : n + 1 + _DUMP]]
         if heard.seq in standing and burst == [Verdict.TOO_FAST] * _DUMP:
             told = "was credited for the first of a burst of readings: perhaps the tool's memory"
-            yield Finding(Code.TOO_QUICK, heard.seq, f"{_where(heard)} {told}.")
+            yield Finding(Code.TOO_QUICK, heard.seq, f"{heard.where} {told}.")
     if evidence.state.rules.asks_which_screw:
         return  # These rules ask about such a pull on the spot.
     credited = [heard for heard in pulls if heard.seq in standing]
     if quick := [later for earlier, later in pairwise(credited) if _is_echo(earlier, later)]:
         told = "was credited too soon after the screw before it: both readings may be of one pull"
         yield Finding(
-            Code.TOO_QUICK, quick[0].seq, f"{_where(quick[0])} {told}.{_others(len(quick) - 1)}"
+            Code.TOO_QUICK, quick[0].seq, f"{quick[0].where} {told}.{and_more(len(quick) - 1)}"
         )
 
 
@@ -252,11 +191,3 @@ def _is_echo(earlier: Heard, later: Heard) -> bool:
     except (ValueError, TypeError):
         return True
     return 0 <= apart.total_seconds() < NO_TIME_TO_MOVE * wrench.min_gap_s
-
-
-def _where(heard: Heard) -> str:
-    return place_words(heard.before, heard.before.place)
-
-
-def _others(count: int) -> str:
-    return f" The same is true of {count} more." if count else ""

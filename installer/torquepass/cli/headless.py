@@ -12,7 +12,14 @@ from torquepass.cli.piped import decode_line
 from torquepass.cli.script_answers import read_answer, split_prompt_id
 from torquepass.errors import BadInput
 from torquepass.machine.answers import Refused
-from torquepass.machine.events import LinkChanged, NoiseHeard, Pulled, ResultsMissed, WrenchChosen
+from torquepass.machine.events import (
+    LinkChanged,
+    Located,
+    NoiseHeard,
+    Pulled,
+    ResultsMissed,
+    WrenchChosen,
+)
 from torquepass.machine.prompts import Prompt
 from torquepass.runner import News, Runner, View
 from torquepass.runner.view import LiveTorque, Stalled
@@ -51,7 +58,9 @@ class Headless:
                 continue
             if line is None:
                 break
-            if self._end_at == math.inf:
+            # After the end, a script may still say that a late pull was not on this joint.
+            disowned = line.strip().lower() == b"no" and runner.view().job.state.strays
+            if self._end_at == math.inf or disowned:
                 self._obey(runner, line)
 
     def hear(self, view: View, news: News | None) -> None:
@@ -104,7 +113,7 @@ class Headless:
             shown_id = shown_id if view.prompt == shown else max(row.events, shown_id + 1)
             self._shown = (shown_id, view.prompt)
             print_json(_prompt_line(row.job, view.prompt) | {"id": shown_id})
-        elif isinstance(news, Pulled) or self._end_at == math.inf:
+        elif isinstance(news, Pulled | Located) or self._end_at == math.inf:
             self._shown = (shown_id, None)
             print_json({"type": "done", "job": row.job, "status": row.status})
             listens = view.link is not None and view.link.up and not view.job.state.aborted
@@ -126,6 +135,7 @@ class Headless:
 
 
 def _verdict_line(pulled: Pulled) -> dict[str, object]:
+    windup = {} if pulled.windup_deg is None else {"windup_deg": pulled.windup_deg}
     return {
         "type": "verdict",
         "verdict": pulled.verdict,
@@ -133,6 +143,7 @@ def _verdict_line(pulled: Pulled) -> dict[str, object]:
         "torque_nm": pulled.pull.torque_nm,
         "angle_deg": pulled.pull.angle_deg,
         "source": pulled.pull.source,
+        **windup,
     }
 
 
@@ -153,6 +164,8 @@ def _prompt_line(job: str, asked: Prompt) -> dict[str, object]:
     if asked.set_nm is not None:
         line |= {"target_nm": asked.target_nm, "min_nm": asked.min_nm, "max_nm": asked.max_nm}
         line["set_nm"] = round(asked.set_nm, 6)
+    if asked.signal_nm is not None:
+        line["signal_nm"] = round(asked.signal_nm, 6)
     if asked.set_bar is not None:
         line["set_bar"] = round(asked.set_bar, 6)
     if asked.unit:

@@ -14,9 +14,7 @@ from torquepass.machine.advance import advance
 from torquepass.machine.events import (
     Answered,
     Corrected,
-    Deviated,
     Event,
-    Hold,
     Pulled,
     ResultsMissed,
     Resumed,
@@ -54,7 +52,7 @@ class Change(Struct, frozen=True):
     """The job after the event."""
     reading: ReadingRow | None = None
     recredit: tuple[int, bool] | None = None
-    """An earlier reading that gains its credit (an accepted re-hit) or loses it (`back`)."""
+    """An earlier reading that gains its credit (at the end of its hold) or loses it (`back`)."""
 
 
 def begin(job_id: str, started: Started, time: str) -> Change:
@@ -120,6 +118,7 @@ def _extend(job: Job, stored: StoredEvent, event: Event) -> Change:
     row = replace(
         _tally(job.row, event, before),
         over_torques=job.row.over_torques + _newly_over_torqued(before, state),
+        deviations=state.deviations,
         updated=stored.time,
         status=state.status,
         # A signature vouches only for what came before it, so any later event undoes it.
@@ -134,8 +133,8 @@ def _extend(job: Job, stored: StoredEvent, event: Event) -> Change:
         return Change(stored, event, after, reading=_reading(stored, event, after))
     if isinstance(event, Withdrawn) and before.position.reading:
         return Change(stored, event, after, recredit=(before.position.reading, False))
-    if isinstance(event, Answered) and event.hold is Hold.REHIT and event.yes:
-        return Change(stored, event, after, recredit=(state.position.reading or 0, True))
+    if isinstance(event, Answered) and state.position.seq == stored.seq and state.position.reading:
+        return Change(stored, event, after, recredit=(state.position.reading, True))
     return Change(stored, event, after)
 
 
@@ -168,8 +167,6 @@ def _tally(row: JobRow, event: Event, before: State) -> JobRow:
                     row.doubtful_wrench or (doubtful and used) or verdict is Verdict.WRONG_TOOL
                 ),
             )
-        case Deviated():
-            return replace(row, deviations=row.deviations + 1)
         case ResultsMissed():
             return replace(row, missed=row.missed + event.last - event.first + 1)
         case Corrected():
@@ -207,4 +204,5 @@ def _reading(stored: StoredEvent, event: Pulled, job: Job) -> ReadingRow:
         raw=pull.raw,
         pulled_by=job.worker,
         pressure_bar=pull.pressure_bar,
+        windup_deg=event.windup_deg,
     )

@@ -73,6 +73,7 @@ class ReadingRow(Struct, frozen=True, kw_only=True):
     pulled_by: str | None = None
     """None for the job's technician, so that a correction of that name changes no reading."""
     pressure_bar: float | None = None
+    windup_deg: float | None = None
 
 
 JOB_COLUMNS = ", ".join(JobRow.__struct_fields__)

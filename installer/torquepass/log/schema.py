@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from sqlite_utils import Database
 
 APPLICATION_ID = int.from_bytes(b"TQPS")
-VERSION = 2
+VERSION = 3
 TABLES = ("events", "jobs", "readings", "rivals")
 
 _VERSION_1 = """
@@ -105,6 +105,7 @@ _ADDED = (
     _Added(2, "jobs", "also_by", str, ""),
     _Added(2, "readings", "pulled_by", str, None),
     _Added(2, "readings", "pressure_bar", float, None),
+    _Added(3, "readings", "windup_deg", float, None),
 )
 
 

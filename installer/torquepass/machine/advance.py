@@ -4,7 +4,7 @@ from typing import assert_never
 
 from msgspec.structs import replace
 
-from torquepass.machine import moves
+from torquepass.machine import moves, stories
 from torquepass.machine.events import (
     Aborted,
     Answered,
@@ -25,6 +25,7 @@ from torquepass.machine.events import (
     Resumed,
     Signed,
     Started,
+    Verdict,
     Withdrawn,
     Wrench,
     WrenchChosen,
@@ -40,7 +41,7 @@ def advance(state: State, event: Event, seq: int) -> State:
     """`seq` is the event's sequence number."""
     match event:
         case Pulled():
-            return after_pull(state, event, seq)
+            return after_pull(cleared(state) if event.clears else state, event, seq)
         case Answered():
             if event.hold is None:
                 return _answered(state, event.yes, seq)
@@ -50,14 +51,16 @@ def advance(state: State, event: Event, seq: int) -> State:
         case Located():
             return after_located(state, event, seq)
         case MovedOn():
-            return moves.leave_screw(state, seq)
+            return moves.leave_screw(stories.after_quarter_turn(state), seq)
         case Replaced():
             place = Place(step_of_group(state, event.screws), event.screw)
-            return moves.rework(_eased(state, place), event.screws, [event.screw], None, seq)
+            state = _eased(state, place, new=True)
+            return moves.rework(state, event.screws, [event.screw], None, seq)
         case Withdrawn():
             return _withdrawn(state)
         case Deviated():
-            return _deviated(replace(state, deviations=state.deviations + 1), event, seq)
+            state = replace(state, deviation_seqs=(*state.deviation_seqs, seq))
+            return _deviated(state, event, seq)
         case WrenchChosen():
             return _wrench_chosen(state, event.wrench, seq)
         case ResultsMissed() | Resumed() | LinkChanged(up=False):
@@ -70,6 +73,11 @@ def advance(state: State, event: Event, seq: int) -> State:
             return state
         case _:
             assert_never(event)
+
+
+def cleared(state: State) -> State:
+    """A pull shows that the hold was obeyed. That counts as "done", or as "no" to a question."""
+    return _released(state, False, 0)
 
 
 def _interrupted(state: State) -> State:
@@ -85,8 +93,11 @@ def _wrench_chosen(state: State, wrench: Wrench, seq: int) -> State:
     if state.rules.distrusts_noise and state.wrench:
         state = _interrupted(state)
     # With no serial number, this may be another tool on the same port.
-    gives_angle = state.gives_angle if wrench.serial else state.gives_angle - {wrench.name}
-    return replace(state, wrench=wrench, gives_angle=gives_angle)
+    if not wrench.serial:
+        triggers = {name: one for name, one in state.triggers.items() if name != wrench.name}
+        state = replace(state, gives_angle=state.gives_angle - {wrench.name}, triggers=triggers)
+    # Even the same wrench may have another bit on it now.
+    return replace(state, wrench=wrench, wrench_seq=seq, windups={})
 
 
 def _answered(state: State, yes: bool, seq: int) -> State:
@@ -123,14 +134,19 @@ def _released(state: State, yes: bool, seq: int) -> State:
             return replace(state, strokes=Strokes())
         case Hold.HIGH | Hold.REPLACE | Hold.UNMOVED:
             assert cause.place is not None
-            return _eased(state, cause.place, failed=cause.hold is Hold.UNMOVED)
+            if cause.hold is Hold.UNMOVED:
+                return _eased(state, cause.place, new=state.awaits_new_screw, failed=True)
+            return _eased(state, cause.place, new=cause.hold is Hold.REPLACE)
         case Hold.WRONG_TOOL:
             return after_wrong_tool(state, cause, vouched_for=yes)
         case Hold.DECLINED:
-            return state if redo is None else moves.start_again(state, redo, seq)
+            return state if redo is None else _started_again(state, redo, seq)
         case Hold.REJECTED:
             return _interrupted(state)  # That pull's angle cannot be trusted either.
-        case Hold.LAPS:
+        case Hold.FAILING | Hold.SOFT | Hold.REMOVAL:
+            waits = cause.pulled and cause.pulled.verdict is Verdict.HELD
+            return moves.credit_screw(state, seq, cause.seq) if waits else state
+        case Hold.LAPS | Hold.WINDUP:
             return state
         case Hold.OVERLOAD | Hold.OVERDUE | Hold.RANGE | Hold.STORAGE | Hold.WHICH_SCREW:
             raise LookupError("this hold takes no yes or no")
@@ -138,10 +154,18 @@ def _released(state: State, yes: bool, seq: int) -> State:
             assert_never(cause.hold)
 
 
-def _eased(state: State, place: Place, failed: bool = False) -> State:
-    """The technician says that these screws are backed off or new, so each must now move."""
+def _started_again(state: State, index: int, seq: int) -> State:
+    released = state.screw_steps(range(index, state.position.step)).values()
+    screws = {(step.screws, screw) for step in released for screw in step.order}
+    return moves.start_again(stories.eased(state, screws, new=True), index, seq)
+
+
+def _eased(state: State, place: Place, *, new: bool, failed: bool = False) -> State:
+    """These screws are backed off or new, so each must now move."""
     eased = dict.fromkeys(state.screws_at(place), failed)
-    state = replace(state, must_move={**state.must_move, **eased})
+    must_be_new = state.must_be_new.union(eased) if new else state.must_be_new.difference(eased)
+    state = replace(state, must_move={**state.must_move, **eased}, must_be_new=must_be_new)
+    state = stories.eased(state, eased, new=new)
     if place != state.place:
         return state
     return with_strokes(state, replace(state.strokes, backed_off=True, forward_deg=0, torque_nm=0))
@@ -150,8 +174,13 @@ def _eased(state: State, place: Place, failed: bool = False) -> State:
 def _withdrawn(state: State) -> State:
     if state.redo is not None:
         return replace(state, cause=None, out_of_limits=None)
-    before = state.position.before
-    return moves.move_to(state, before) if before else state
+    here = state.position
+    if here.before is None:
+        return state
+    if state.rules.takes_back_deviations:
+        standing = tuple(seq for seq in state.deviation_seqs if seq != here.seq)
+        state = replace(state, deviation_seqs=standing)
+    return stories.after_back(moves.move_to(state, here.before))
 
 
 def _failed(state: State, event: Measured) -> State:

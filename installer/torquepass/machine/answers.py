@@ -19,7 +19,7 @@ from torquepass.machine.events import (
     Withdrawn,
 )
 from torquepass.machine.holds import screw_words
-from torquepass.machine.prompts import Prompt, Reply, prompt
+from torquepass.machine.prompts import Prompt, Reply, asks_about_late_pull, prompt
 from torquepass.machine.state import Place, State, Strays
 from torquepass.plan.measuring import read_measurement
 from torquepass.plan.model import Measure, PullStep, ScrewStep
@@ -102,10 +102,7 @@ _GROUP_AND_SCREW = re.compile(r"(?:screw\s*)?(?:([0-9]{1,3})\s*/\s*)?([0-9]{1,3}
 def decide(state: State, answer: Answer) -> Event:
     asked = prompt(state)
     if asked is None:
-        # A pull after the end can be put right on the spot, by opening the job again.
-        if isinstance(answer, Back) and state.strays and not state.aborted:
-            return _step_back(state)
-        raise Refused("the job has ended")
+        return _after_the_end(state, answer)
     match answer:
         case Abort():
             return Aborted(reason=_reason(answer.reason))
@@ -120,14 +117,20 @@ def decide(state: State, answer: Answer) -> Event:
             return MovedOn(step=asked.step, screw=_screw_in_step(state, None)[1])
         case Replace():
             need(asked, Reply.REPLACED)
-            group, screw = _screw_in_step(state, answer.screw)
-            return Replaced(
-                step=asked.step, screws=group, screw=screw, reason=_reason(answer.reason)
-            )
+            return _replaced(state, asked, answer.screw, answer.reason)
         case Deviate() | Stuck():
             return _deviation(state, asked, answer)
         case _:
             assert_never(answer)
+
+
+def _after_the_end(state: State, answer: Answer) -> Event:
+    """A pull on this joint can be put right on the spot, by opening the job again."""
+    if isinstance(answer, No) and asks_about_late_pull(state):
+        return Located(screws=None, screw=None)
+    if isinstance(answer, Back) and state.strays and not state.aborted:
+        return _step_back(state)
+    raise Refused("the job has ended")
 
 
 def need(asked: Prompt, reply: Reply) -> None:
@@ -147,9 +150,16 @@ def _plain_answer(state: State, asked: Prompt, answer: Yes | No | Value) -> Even
         raise Refused(_what_fits(state, asked))
     if state.strays and asked.hold is Hold.WHICH_SCREW:
         return _locate(state, state.strays, answer)
+    if asked.hold is Hold.FAILING and isinstance(answer, Yes):
+        return _replaced(state, asked, None, asked.text)
     if asked.kind == "measure":
         return _measure(state, answer if isinstance(answer, Value) else None)
-    return Answered(step=asked.step, yes=reply is Reply.OK, hold=asked.hold, screw=state.screw)
+    return Answered(step=asked.step, yes=reply is Reply.OK, hold=asked.hold, screw=asked.screw)
+
+
+def _replaced(state: State, asked: Prompt, screw: int | None, reason: str) -> Replaced:
+    group, screw = _screw_in_step(state, screw)
+    return Replaced(step=asked.step, screws=group, screw=screw, reason=_reason(reason))
 
 
 def _what_fits(state: State, asked: Prompt) -> str:
@@ -227,14 +237,16 @@ def _step_back(state: State) -> Withdrawn:
 
 
 def _screw_in_step(state: State, screw: int | None) -> tuple[str, int]:
-    step, screw = state.step, state.screw if screw is None else screw
+    # The job may have moved on from a screw that is failing.
+    meant = state.cause.place.screw if state.cause and state.cause.place else state.screw
+    step, screw = state.step, meant if screw is None else screw
     assert isinstance(step, ScrewStep)
     assert screw is not None
     if screw not in step.order:
         raise Refused(f"the screws are numbered 1 to {len(step.order)}")
     if (step.screws, screw) in state.position.stuck:
         raise Refused(f"screw {screw} is recorded as stuck")
-    if state.cause and screw != state.screw:
+    if state.cause and screw != meant:
         raise Refused("answer the hold first")
     return step.screws, screw
 

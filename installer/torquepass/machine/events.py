@@ -5,7 +5,7 @@ tag may change its name or meaning.
 """
 
 from enum import StrEnum
-from typing import Annotated, Literal
+from typing import Annotated, Literal, assert_never
 
 from msgspec import Meta, Struct
 
@@ -27,6 +27,8 @@ class Verdict(StrEnum):
     WRONG_TOOL = "wrong_tool"
     UNMOVED = "unmoved"
     REJECTED = "rejected"
+    BACKED_OFF = "backed_off"
+    HELD = "held"
 
 
 class Hold(StrEnum):
@@ -45,6 +47,34 @@ class Hold(StrEnum):
     WHICH_SCREW = "which_screw"
     UNMOVED = "unmoved"
     REJECTED = "rejected"
+    WINDUP = "windup"
+    FAILING = "failing"
+    SOFT = "soft"
+    REMOVAL = "removal"
+
+
+class Sign(StrEnum):
+    """What a screw's pulls show when they are read together. `machine.signs` finds them."""
+
+    FALLING = "falling"
+    CREEPING = "creeping"
+    STRETCHING = "stretching"
+    SOFT = "soft"
+    SLACK = "slack"
+    RUN_OUT = "run_out"
+    TIGHTENED = "tightened"
+
+    @property
+    def hold(self) -> Hold:
+        match self:
+            case Sign.FALLING | Sign.CREEPING | Sign.STRETCHING:
+                return Hold.FAILING
+            case Sign.SOFT | Sign.SLACK:
+                return Hold.SOFT
+            case Sign.RUN_OUT | Sign.TIGHTENED:
+                return Hold.REMOVAL
+            case _:
+                assert_never(self)
 
 
 Source = Literal["measured", "typed", "confirmed", "simulated"]
@@ -69,6 +99,7 @@ class Wrench(Struct, frozen=True, kw_only=True, omit_defaults=True):
     """Torque at the screw over torque at the wrench."""
     extension: str = ""
     spoils_angle: bool = False
+    """Gears lie between the wrench and the screw, so its pulls have `wrench_deg`."""
     min_gap_s: float = 0.0
     chart: tuple[tuple[float, float], ...] = ()
     """A hydraulic wrench's pump pressures in bar, each with its torque in N·m."""
@@ -112,6 +143,12 @@ class Pull(Struct, frozen=True, kw_only=True, omit_defaults=True):
     """Why the tool rejected the pull, where its own limits do not explain that."""
     pressure_bar: float | None = None
     """A hydraulic wrench's pump pressure. The torque is then read from its chart."""
+    above_chart: bool = False
+    """The pressure was above the chart. The torque is the chart's last; it was more."""
+    wrench_deg: float | None = None
+    """The angle at the wrench, where a multiplier makes it differ from the screw's."""
+    before_link: bool = False
+    """The tool sent it as the link came up, and may have kept it from earlier work."""
 
     @property
     def loosens(self) -> bool:
@@ -172,6 +209,11 @@ class Pulled(_Event, frozen=True, kw_only=True, tag="reading"):
     """The screw that was asked for, if any was."""
     echo: bool = False
     """It came so soon after the last reading that both may be from one screw."""
+    clears: bool = False
+    """It shows that the hold was obeyed, and so ends it."""
+    windup_deg: float | None = None
+    """For the pull that measures the wind-up: the figure that was taken."""
+    sign: Sign | None = None
 
 
 class Located(_Event, frozen=True, kw_only=True, tag="located"):

@@ -2,8 +2,10 @@
 
 from typing import assert_never
 
-from torquepass.machine.events import Hold, Pull, Wrench
-from torquepass.machine.state import Cause, Place, State, Strays
+from torquepass.machine import stories
+from torquepass.machine.angles import MOST_WINDUP_DEG
+from torquepass.machine.events import Hold, Pull, Sign, Wrench
+from torquepass.machine.state import Cause, Place, State, Story, Strays
 from torquepass.machine.strays import harm
 from torquepass.plan.model import Measure, PullStep, QuestionStep
 from torquepass.text import capital
@@ -15,6 +17,10 @@ STORAGE_ADVICE = (
     "Pull no screw, and do not leave: the last pull or answer is not stored yet. "
     "The job goes on by itself once it is."
 )
+_BACK_OFF = (
+    "Back it off by a quarter turn with this wrench, and the job goes on by itself. If it does "
+    "not, answer done before you pull the screw again."
+)
 
 
 def hold_words(state: State, hold: Hold) -> Words:
@@ -23,10 +29,21 @@ def hold_words(state: State, hold: Hold) -> Words:
         case Hold.DECLINED:
             return _declined(state)
         case Hold.LAPS:
+            return _laps(state)
+        case Hold.WINDUP:
             return (
-                f"Screws still turn after {state.position.lap - 1} laps.",
-                "Look for a yielding hub, a stripped thread or the wrong lubricant. Then go on.",
+                f"The wrench counted over {MOST_WINDUP_DEG}° on a screw that should stand still. "
+                "So much twist would hide a screw that turns.",
+                "Fit a shorter or stiffer extension, and see that the bit is a good fit. "
+                "If the screw itself turned, replace it. Then do the lap again.",
             )
+        case Hold.FAILING | Hold.SOFT | Hold.REMOVAL:
+            cause = _cause(state)
+            assert cause.pulled
+            assert cause.pulled.sign
+            assert cause.place
+            story = state.stories.get(state.screws_at(cause.place)[0], Story())
+            return sign_words(state, cause.pulled.sign, cause.place, cause.pulled.pull, story)
         case Hold.OVERLOAD:
             return plan.overload, "Abort and choose other parts or figures, or record a deviation."
         case Hold.OVERDUE:
@@ -68,6 +85,76 @@ def hold_words(state: State, hold: Hold) -> Words:
             assert_never(hold)
 
 
+def sign_words(state: State, sign: Sign, place: Place, pull: Pull, story: Story) -> Words:
+    """`story` is that of the screw, with the pull in it."""
+    which = screw_words(state, place) if place.screw else "a screw"
+    in_check = story.laps and story.laps[-1].step == place.step
+    turn = f"{story.laps[-1].turn_deg if in_check else story.later_deg:.0f}°"
+    match sign:
+        case Sign.FALLING:
+            top = torque_in_both(max(story.visit_top_nm, story.fell_from_nm))
+            return (
+                f"The torque of {which} fell from {top} to {torque_in_both(pull.torque_nm)} as it "
+                "was tightened. Its thread is stripping, or it is about to break.",
+                "Take it out and fit a new screw. If the thread in the part is damaged, abort.",
+            )
+        case Sign.CREEPING:
+            return (
+                f"{capital(which)} turned {turn} at full torque, and its turn does not die away "
+                "from lap to lap. It is stretching, or its thread is pulling out.",
+                "Take it out and fit a new screw. If the thread in the part is damaged, abort.",
+            )
+        case Sign.STRETCHING:
+            return (
+                f"{capital(which)} took {turn} under load, far more than a sound screw needs. It "
+                "is stretching, or its thread is stripping.",
+                "Take it out, check its grade, and fit a new screw of the right grade.",
+            )
+        case Sign.SOFT:
+            return (
+                f"The joint is soft all round: {which} took {turn} under load, and others did the "
+                "same. This may be the wrong part, or the screws or the hub are yielding.",
+                "Stop. Check the part, the screws' grade, the shaft and the hub. If one is wrong "
+                "or has given way, abort and release the joint evenly.",
+            )
+        case Sign.SLACK:
+            return (
+                f"{capital(which)} turned {turn} in the re-check, so the joint was slack.",
+                "It may have slipped. Abort, take it apart, look the shaft over and fit it again.",
+            )
+        case Sign.RUN_OUT:
+            return (
+                f"{capital(which)} was run out under load, by far more than the step allows: "
+                f"{pull_words(pull)}. The part can tilt, jam or spring off.",
+                "Stand clear. Run that screw back in until its head seats. Then ease the screws "
+                "in turn, a little at a time.",
+            )
+        case Sign.TIGHTENED:
+            return (
+                f"{capital(which)} was tightened to {torque_in_both(pull.torque_nm)} during the "
+                "removal, which is above M_A. It may have yielded.",
+                "Check the wrench's direction. Mark that screw, and do not use it again.",
+            )
+        case _:
+            assert_never(sign)
+
+
+def laps_unseen(state: State) -> bool:
+    """The wrench gave no angle in the lap that has just ended, so only the technician knows."""
+    before = state.position.before
+    return state.rules.reads_stories and bool(before and before.angle_unknown)
+
+
+def _laps(state: State) -> Words:
+    text = f"Screws still turn after {state.position.lap - 1} laps."
+    look = "Look for a yielding hub, a stripped thread or the wrong lubricant."
+    if laps_unseen(state):
+        return text, f"{look} Does any screw still turn about as far as in the first laps?"
+    if stories.turn_dies_away(state):
+        return text, "They turn less and less, as they do on a soft hub. Look it over, then go on."
+    return text, f"{look} Then go on."
+
+
 def out_of_range(wrench: Wrench, what: str, step: PullStep) -> str:
     span = f"{wrench.min_nm or 0:.5g} to {wrench.max_nm or 0:.5g} N·m"
     needed = torque_in_both(step.target_nm / wrench.factor)
@@ -89,12 +176,19 @@ def place_words(state: State, place: Place) -> str:
 
 
 def pull_words(pull: Pull) -> str:
-    parts = [torque_in_both(pull.torque_nm)]
+    parts = [_torque_words(pull)]
     if not pull.clockwise:
         parts.append("anticlockwise")
     if pull.angle_deg:
         parts.append(f"{pull.angle_deg:g}°")
+    if pull.wrench_deg:
+        parts.append(f"{pull.wrench_deg:g}° at the wrench")
     return ", ".join(parts)
+
+
+def _torque_words(pull: Pull) -> str:
+    torque = torque_in_both(pull.torque_nm)
+    return f"more than {torque}" if pull.above_chart else torque
 
 
 def _declined(state: State) -> Words:
@@ -123,17 +217,27 @@ def _rehit(state: State) -> Words:
 def _over_torque(state: State, hold: Hold) -> Words:
     place = _cause(state).place
     assert place is not None
-    which, torque = screw_words(state, place), torque_in_both(_pull(state).torque_nm)
+    pull = _pull(state)
+    which, torque = screw_words(state, place), _torque_words(pull)
     went = f"{capital(which)} went to" if place.screw else "One screw went to"
     if hold is Hold.REPLACE:
         limit = state.plan.tolerances.replace_above_percent
         text = f"{went} {torque}, over {limit:g} % of M_A, and may have yielded."
+        if pull.above_chart:
+            text = (
+                f"{went} {pull.pressure_bar:g} bar, which is above the wrench's chart. Its torque "
+                "is not known, and it may have yielded."
+            )
         if place.screw:
             return text, "Replace it with a new screw, and pull that."
         return text, f"As it may be any of them, release the joint evenly and replace {which}."
     text = f"{went} {torque}, above the window."
     if place.screw:
-        return text, "Back it off by a quarter turn, then pull it again."
+        by_itself = state.rules.reads_stories and place == state.place and not pull.by_hand
+        return (
+            text,
+            _BACK_OFF if by_itself else "Back it off by a quarter turn, then pull it again.",
+        )
     return text, f"As it may be any of them, slacken {which}, a little at a time."
 
 
@@ -141,7 +245,9 @@ def _which_screw(state: State, strays: Strays) -> Words:
     likely, pulls = strays.likely, [pulled.pull for pulled in strays.pulls]
     worst = max(pulls, key=lambda pull: harm(state, pull, likely.step))
     text = f"A pull came that was not asked for: {pull_words(worst)}."
-    if worst.late:
+    if worst.before_link:
+        text = f"As it connected, the tool sent a result that may be old: {pull_words(worst)}."
+    elif worst.late:
         text = f"The tool sent a result that is older than its last one: {pull_words(worst)}."
     if len(pulls) > 1:
         text += f" So did {len(pulls) - 1} more."

@@ -5,8 +5,9 @@ from typing import TypeVar
 
 from msgspec.structs import replace
 
+from torquepass.machine import windup
 from torquepass.machine.events import Hold
-from torquepass.machine.position import Credit, Position
+from torquepass.machine.position import Credit, LapPull, Position
 from torquepass.machine.rules import Rules
 from torquepass.machine.state import Cause, State, Strokes
 from torquepass.plan.model import Check, Plan, ScrewStep, Tighten
@@ -35,7 +36,15 @@ def credit_screw(state: State, seq: int, reading: int | None) -> State:
         angle_unknown=here.angle_unknown or not state.strokes.all_seen,
         reached_nm=_without(here.reached_nm, (here.step, screw)),
     )
+    if state.rules.measures_windup and isinstance(step, Check) and (pull := state.strokes.last):
+        last = LapPull(screw, pull, state.strokes.alone, state.wrench_seq)
+        ahead = replace(ahead, lap_pulls=(*here.lap_pulls, last))
     return _next_screw(state, ahead, seq, Credit(here.step, here.lap, screw, reading))
+
+
+def after_windup(state: State, seq: int) -> State:
+    """The pull that measures the wind-up earns no credit: its screw has had one in this lap."""
+    return _next_screw(state, replace(state.position, index=state.position.index + 1), seq, None)
 
 
 def leave_screw(state: State, seq: int) -> State:
@@ -72,7 +81,9 @@ def next_step(state: State, outcome: Position, seq: int, credit: Credit | None) 
 
 def next_check_lap(state: State, outcome: Position, seq: int, credit: Credit | None) -> State:
     here = state.position
-    state = _arrive(state, _enter(state.plan, _closed(state, outcome), here.step), seq, credit)
+    lap = _enter(state.plan, _closed(state, outcome), here.step)
+    lap = replace(lap, least_before_deg=windup.least_deg(state, outcome))
+    state = _arrive(state, lap, seq, credit)
     if here.lap % state.plan.tolerances.laps == 0:
         return replace(state, cause=Cause(Hold.LAPS))
     return state
@@ -121,6 +132,10 @@ def _next_screw(state: State, ahead: Position, seq: int, credit: Credit | None) 
         lap = replace(ahead, lap=ahead.lap + 1, order=ahead.next_lap, index=0, next_lap=())
         return _arrive(state, lap, seq, credit)
     if isinstance(state.step, Check):
+        state = windup.lowered(state, ahead)
+        if windup.is_wanted(state, ahead):
+            again = (*ahead.order, ahead.lap_pulls[-1].screw)
+            return _arrive(state, replace(ahead, order=again, measuring=True), seq, credit)
         if state.lap_disturbed:
             return next_check_lap(state, ahead, seq, credit)
         if ahead.angle_unknown or (ahead.step, ahead.lap) in state.interrupted:

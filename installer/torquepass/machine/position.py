@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 
 from msgspec import Struct
 
+from torquepass.machine.events import Pull
+
 ScrewName = tuple[str, int]
 """A group's name and a screw's number."""
 
@@ -17,6 +19,16 @@ class Credit(Struct, frozen=True):
     reading: int | None = None
     """The sequence number of the reading that earned it. None if it is the technician's word."""
     yes: bool = True
+
+
+class LapPull(Struct, frozen=True):
+    """The pull that ended a screw's part in a check lap."""
+
+    screw: int
+    pull: Pull
+    alone: bool
+    """Nothing else in this lap can have turned that screw."""
+    wrench_seq: int
 
 
 class Position(Struct, frozen=True, kw_only=True, eq=False):
@@ -34,6 +46,11 @@ class Position(Struct, frozen=True, kw_only=True, eq=False):
     """The torque at which such a screw was left, by step and screw."""
     angle_unknown: bool = False
     """A screw of this lap was credited with no angle that can be trusted."""
+    lap_pulls: tuple[LapPull, ...] = ()
+    least_before_deg: float | None = None
+    """The smallest angle of the check lap before this one."""
+    measuring: bool = False
+    """The lap's last screw stands in `order` again, for the pull that measures the wind-up."""
     waiting: Mapping[int, tuple[int, ...]] = {}
     """While a screw is put right: the steps to go through, with their screws."""
     check_laps: Mapping[int, int] = {}

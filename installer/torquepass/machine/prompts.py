@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from torquepass.chart import pressure_bar
 from torquepass.machine.events import Hold
-from torquepass.machine.holds import hold_words
+from torquepass.machine.holds import hold_words, laps_unseen
 from torquepass.machine.state import State
 from torquepass.plan.model import Check, Confirm, Loosen, Measure, Step, Tighten
 from torquepass.units import Dimension, format_both
@@ -43,6 +43,8 @@ class Prompt(Struct, frozen=True, kw_only=True):
     max_nm: float | None = None
     set_nm: float | None = None
     """What to set on the wrench, which an adapter or multiplier makes differ from the target."""
+    signal_nm: float | None = None
+    """Where the wrench is to signal. A measuring wrench does so early, as every hand overshoots."""
     set_bar: float | None = None
     """The pump pressure that gives `set_nm` with a hydraulic wrench."""
     min: float | None = None
@@ -50,6 +52,7 @@ class Prompt(Struct, frozen=True, kw_only=True):
     unit: Dimension | None = None
     optional: bool = False
     hold: Hold | None = None
+    measures_windup: bool = False
 
     @property
     def screw_is_due(self) -> bool:
@@ -78,6 +81,13 @@ def prompt(state: State) -> Prompt | None:
     return _hold_prompt(state, hold) if (hold := state.hold) else _step_prompt(state, step)
 
 
+def asks_about_late_pull(state: State) -> bool:
+    """The job has ended, and a pull came that may have been on the next joint."""
+    return (
+        state.rules.asks_after_the_end and bool(state.strays) and not (state.step or state.aborted)
+    )
+
+
 def _step_prompt(state: State, step: Step) -> Prompt:
     here, screw = state.position, state.screw
     asked = Prompt(
@@ -99,6 +109,12 @@ def _step_prompt(state: State, step: Step) -> Prompt:
         case Check() if screw is None:
             text = "Did every screw stay still in this lap? Answer no if any turned."
             return replace(asked, text=text, warning="")
+        case Check() if here.measuring:
+            text = (
+                f"Stay on screw {screw}, and pull it once more to the same torque. It cannot turn "
+                "now, so this measures how far the bit and the extension twist."
+            )
+            return _pull_prompt(state, step, replace(asked, text=text, measures_windup=True))
         case Tighten() | Check():
             return _pull_prompt(state, step, asked)
         case _:
@@ -111,7 +127,8 @@ def _pull_prompt(state: State, step: Tighten | Check, asked: Prompt) -> Prompt:
         takes |= {Reply.OK: "it reached the setting", Reply.VALUE: "what it reached"}
     if isinstance(step, Tighten):
         takes[Reply.NEXT] = "quarter turn done"
-    set_nm = step.target_nm / (wrench.factor if wrench else 1)
+    factor, manual = (wrench.factor, wrench.manual) if wrench else (1, False)
+    set_nm = step.target_nm / factor
     return replace(
         asked,
         kind=step.kind,
@@ -120,6 +137,7 @@ def _pull_prompt(state: State, step: Tighten | Check, asked: Prompt) -> Prompt:
         min_nm=step.min_nm,
         max_nm=step.max_nm,
         set_nm=set_nm,
+        signal_nm=set_nm if manual else (step.min_nm + step.target_nm) / 2 / factor,
         set_bar=pressure_bar(wrench.chart, set_nm) if wrench and wrench.chart else None,
     )
 
@@ -148,6 +166,8 @@ def _measure_prompt(state: State, step: Measure, asked: Prompt) -> Prompt:
 
 def _hold_prompt(state: State, hold: Hold) -> Prompt:
     text, advice = hold_words(state, hold)
+    cause = state.cause
+    signed = cause and cause.hold is hold and cause.pulled and cause.pulled.sign and cause.place
     return Prompt(
         kind="hold",
         text=text,
@@ -155,7 +175,7 @@ def _hold_prompt(state: State, hold: Hold) -> Prompt:
         takes=_hold_takes(state, hold),
         step=state.position.step,
         lap=state.position.lap,
-        screw=state.screw,
+        screw=signed.screw if signed else state.screw,
         hold=hold,
     )
 
@@ -170,7 +190,17 @@ def _hold_takes(state: State, hold: Hold) -> dict[Reply, str]:
             on_the_screw = state.cause and state.screw and state.cause.place == state.place
             return _DONE | _MISHAPS if on_the_screw else _DONE
         case Hold.LAPS:
+            return _YES_OR_NO if laps_unseen(state) else _DONE
+        case Hold.WINDUP | Hold.REMOVAL:
             return _DONE
+        case Hold.SOFT:
+            return {Reply.OK: "go on, with a doubt on the record"}
+        case Hold.FAILING:
+            return {
+                Reply.OK: "a new screw is in",
+                Reply.NO: "leave it in, with a doubt on the record",
+                Reply.REPLACED: "a new screw is in, with my own reason",
+            }
         case Hold.REHIT:
             return _YES_OR_NO
         case Hold.WRONG_TOOL:

@@ -4,8 +4,9 @@ from typing import assert_never
 
 from msgspec.structs import replace
 
-from torquepass.machine import moves
-from torquepass.machine.events import Hold, Located, Pulled, Verdict
+from torquepass.machine import moves, signs, stories, windup
+from torquepass.machine.angles import MOST_WINDUP_DEG, Trigger, WindUp
+from torquepass.machine.events import Hold, Located, Pull, Pulled, Sign, Verdict
 from torquepass.machine.state import Cause, Place, State, Strays, Strokes
 from torquepass.machine.strays import (
     Harm,
@@ -20,16 +21,22 @@ from torquepass.plan.model import Check, PullStep, Tighten
 
 
 def after_pull(state: State, event: Pulled, seq: int) -> State:
-    verdict, before = event.verdict, state
-    if verdict is Verdict.DUPLICATE:
+    if event.verdict is Verdict.DUPLICATE:
         return state
-    state = _with_stroke(state, event)
+    after = _by_verdict(state, event, seq)
+    return _held_for(event.sign, state, after, event, seq) if event.sign else after
+
+
+def _by_verdict(state: State, event: Pulled, seq: int) -> State:
+    if event.windup_deg is not None:
+        return _after_windup(state, event, WindUp(event.windup_deg, event.pull.torque_nm), seq)
+    verdict, before, state = event.verdict, state, _with_stroke(state, event)
     match verdict:
         case Verdict.OK | Verdict.TURNED:
             return moves.credit_screw(state, seq, seq)
         case Verdict.LOW:
             return moves.leave_screw(state, seq) if _had_quarter_turn(state) else state
-        case Verdict.WRONG_DIRECTION:
+        case Verdict.WRONG_DIRECTION | Verdict.BACKED_OFF | Verdict.HELD | Verdict.DUPLICATE:
             return state
         case Verdict.HIGH:
             return _over_torqued(state, event, seq, state.place)
@@ -42,6 +49,20 @@ def after_pull(state: State, event: Pulled, seq: int) -> State:
             return _unasked(before, state, event, seq)
         case _:
             assert_never(verdict)
+
+
+def _after_windup(state: State, event: Pulled, measured: WindUp, seq: int) -> State:
+    place = state.place
+    state = moves.after_windup(_with_stroke(windup.measured(state, measured), event), seq)
+    if measured.deg > MOST_WINDUP_DEG and not state.cause:
+        return replace(state, cause=Cause(Hold.WINDUP, seq, event, place))
+    return state
+
+
+def _held_for(sign: Sign, before: State, state: State, event: Pulled, seq: int) -> State:
+    told = {((before.group, screw), sign) for screw in (0, before.screw or 0)}
+    cause = Cause(sign.hold, seq, event, signs.place_of(before))
+    return replace(state, cause=cause, warned=state.warned | told)
 
 
 def after_wrong_tool(state: State, cause: Cause, vouched_for: bool) -> State:
@@ -60,6 +81,9 @@ def after_located(state: State, event: Located, seq: int) -> State:
     strays = state.strays
     assert strays is not None
     state = replace(state, strays=None)
+    kept_by_the_tool = all(pulled.pull.before_link for pulled in strays.pulls)
+    if event.screws is None and (state.step is None or kept_by_the_tool):
+        return state
     index = strays.likely.step if event.screws is None else step_of_group(state, event.screws)
     step = state.plan.steps[index]
     assert isinstance(step, PullStep)
@@ -74,6 +98,7 @@ def after_located(state: State, event: Located, seq: int) -> State:
         return state
     if event.screws is None or done is Harm.MAY_HAVE_TURNED:
         return moves.rework(state, step.screws, (), 0, seq)
+    state = stories.eased(state, state.screws_at(Place(index, event.screw)))
     if event.screw:
         state = moves.rework(state, step.screws, [event.screw], 1, seq)
     elif done is Harm.LOOSENED:
@@ -96,18 +121,32 @@ def with_strokes(state: State, strokes: Strokes) -> State:
 
 def _with_stroke(state: State, event: Pulled) -> State:
     pull, asked = event.pull, was_asked_for(event.verdict)
+    if asked or (event.verdict is Verdict.TOO_FAST and certain_place(state, event)):
+        state = stories.after_pull(state, pull)
     # In a check lap any pull may have moved a screw, and one more lap is a small price.
     if asked or event.verdict is Verdict.WRONG_TOOL or isinstance(state.step, Check):
         state = with_strokes(state, state.after_stroke(pull))
     if not asked:
         return state
-    gives_angle, must_move = state.gives_angle, state.must_move
-    if pull.angle_deg and pull.wrench not in gives_angle:
-        gives_angle |= {pull.wrench}
+    if pull.angle_deg:
+        state = _with_angle(state, pull)
+    must_move = state.must_move
     if must_move and state.strokes.forward_deg >= state.plan.tolerances.turn_deg:
         moved = state.screws_at(state.place)
         must_move = {screw: failed for screw, failed in must_move.items() if screw not in moved}
-    return replace(state, last_place=state.place, gives_angle=gives_angle, must_move=must_move)
+    return replace(state, last_place=state.place, must_move=must_move)
+
+
+def _with_angle(state: State, pull: Pull) -> State:
+    known = state.triggers.get(pull.wrench, Trigger())
+    if isinstance(state.step, PullStep) and not pull.loosens:
+        trigger = known.after(pull.torque_nm, state.turn_deg(pull), state.full_nm)
+    else:
+        trigger = replace(known, below_nm=min(known.below_nm, pull.torque_nm))
+    if trigger == known and pull.wrench in state.gives_angle:
+        return state
+    triggers = {**state.triggers, pull.wrench: trigger}
+    return replace(state, gives_angle=state.gives_angle | {pull.wrench}, triggers=triggers)
 
 
 def _had_quarter_turn(state: State) -> bool:
@@ -123,8 +162,10 @@ def _unasked(before: State, state: State, event: Pulled, seq: int) -> State:
         quick = event.verdict is Verdict.TOO_FAST
         on_the_screw = before.strokes.begun if quick else before.hold in {Hold.HIGH, Hold.REHIT}
         return _over_torqued(state, event, seq, state.place) if on_the_screw else state
+    if event.pull.before_link and (before.hold or not before.screw):
+        return state  # It was made before the link was up, and nothing waits for a pull.
     if place := certain_place(before, event):
-        if before.hold is Hold.REPLACE:
+        if before.hold in {Hold.REPLACE, Hold.FAILING}:
             return state  # Nothing can make that screw worse.
         return _over_torqued(state, event, seq, place)
     if state.redo is not None and state.cause:
@@ -133,7 +174,8 @@ def _unasked(before: State, state: State, event: Pulled, seq: int) -> State:
     if state.strays:
         return replace(state, strays=replace(state.strays, pulls=(*state.strays.pulls, event)))
     likely = likely_place(before, event)
-    if likely and (event.pull.late or harm(before, event.pull, likely.step)):
+    after_the_end = state.rules.asks_after_the_end and state.step is None
+    if likely and (after_the_end or event.pull.late or harm(before, event.pull, likely.step)):
         return replace(state, strays=Strays(seq, (event,), likely, state.position))
     return state
 

@@ -5,12 +5,16 @@ from enum import StrEnum
 
 from msgspec import Struct
 
-from torquepass.machine.events import Hold, Pull, Pulled, Wrench
+from torquepass.machine.angles import Trigger, WindUp, screw_turn_deg
+from torquepass.machine.events import Hold, Pull, Pulled, Sign, Wrench
 from torquepass.machine.position import Position, ScrewName
 from torquepass.machine.rules import Rules
 from torquepass.plan.model import Measure, Plan, PullStep, QuestionStep, ScrewStep, Step
 
 OVER_TORQUE_HOLDS = frozenset({Hold.HIGH, Hold.REPLACE})
+
+_STRONGEST_WINDOW = 1.2
+"""No window reaches above this share of M_A."""
 
 
 class Status(StrEnum):
@@ -32,6 +36,39 @@ class Strokes(Struct, frozen=True, kw_only=True):
     all_seen: bool = True
     backed_off: bool = False
     begun: bool = False
+    last: Pull | None = None
+    alone: bool = False
+    """`last` is all that has happened to this screw in this lap."""
+
+
+class LapTurn(Struct, frozen=True):
+    step: int
+    lap: int
+    turn_deg: float
+    torque_nm: float
+
+
+class Story(Struct, frozen=True, kw_only=True):
+    """One screw's pulls in brief. No move depends on it, so it is free to change."""
+
+    last_nm: float = 0.0
+    visit_top_nm: float = 0.0
+    """The most since the wrench came to this screw."""
+    fell_from_nm: float = 0.0
+    falls: int = 0
+    """The strokes in a row that each ended lower than the one before."""
+    first_deg: float = 0.0
+    """Its turn under load in the first pass."""
+    later_deg: float = 0.0
+    """Its turn under load in all the later passes."""
+    gained_deg: Mapping[int, float] = {}
+    """That turn by pass, without what may only have won back load that the others took."""
+    returned: bool = False
+    """The wrench has come back to it in a rising pass, from other screws."""
+    laps: tuple[LapTurn, ...] = ()
+    """The latest check laps."""
+    loose: bool = False
+    """It was backed off, so its turn up to the next window says nothing."""
 
 
 class Place(Struct, frozen=True):
@@ -82,10 +119,25 @@ class State(Struct, frozen=True, kw_only=True):
     wrench: Wrench | None = None
     gives_angle: frozenset[str] = frozenset()
     """The wrenches that have reported an angle other than zero. One with angle off sends zeros."""
+    triggers: Mapping[str, Trigger] = {}
+    """By wrench."""
+    windups: Mapping[str, WindUp] = {}
+    """By group, as measured since the wrench was last chosen."""
+    wrench_seq: int = 0
+    stories: Mapping[ScrewName, Story] = {}
+    warned: frozenset[tuple[ScrewName, Sign]] = frozenset()
+    """The signs that have held the job. Screw 0 stands for any screw of the group."""
+    must_be_new: frozenset[ScrewName] = frozenset()
+    """Those of `must_move` that are said to be new."""
     allowed: frozenset[tuple[Hold, str]] = frozenset()
     """Holds that were passed for good, each with the wrench or serial number it was about."""
-    deviations: int = 0
+    deviation_seqs: tuple[int, ...] = ()
+    """The deviations that stand."""
     aborted: bool = False
+
+    @property
+    def deviations(self) -> int:
+        return len(self.deviation_seqs)
 
     @property
     def status(self) -> Status:
@@ -111,10 +163,29 @@ class State(Struct, frozen=True, kw_only=True):
         return Place(self.position.step, self.screw)
 
     @property
+    def group(self) -> str:
+        """The screws of the present step, if it has any."""
+        step = self.step
+        return step.screws if isinstance(step, ScrewStep) else ""
+
+    @property
+    def full_nm(self) -> float:
+        """M_A of the group that is being pulled."""
+        step = self.step
+        assert isinstance(step, PullStep)
+        return self.plan.group(step.screws).torque_nm or step.target_nm
+
+    @property
     def redo(self) -> int | None:
         """During a hold whose advice undoes earlier work, the step that it leads back to."""
         step, declined = self.step, self.cause and self.cause.hold is Hold.DECLINED
         return step.redo if declined and isinstance(step, QuestionStep) else None
+
+    @property
+    def awaits_new_screw(self) -> bool:
+        """The screw in hand is said to be new, and has yet to move as a new one would."""
+        screw = self.group, self.screw or 0
+        return screw in self.must_be_new and screw in self.must_move
 
     @property
     def turned_this_lap(self) -> frozenset[int]:
@@ -170,18 +241,36 @@ class State(Struct, frozen=True, kw_only=True):
         return step.min, step.max_within(left)
 
     def sees_angle(self, pull: Pull) -> bool:
-        angle = pull.angle_deg
-        return angle is not None and (angle != 0 or pull.wrench in self.gives_angle)
+        if pull.angle_deg != 0:
+            return pull.angle_deg is not None
+        if pull.wrench not in self.gives_angle:
+            return False
+        # A trigger that suits large screws may lie above all that a group of small ones takes.
+        if self.rules.measures_windup and isinstance(self.step, PullStep):
+            return self.triggers[pull.wrench].below_nm <= _STRONGEST_WINDOW * self.full_nm
+        return True
+
+    def trigger_may_hide_turn(self, pull: Pull) -> bool:
+        """For a pull on the screw in hand."""
+        return self.triggers.get(pull.wrench, Trigger()).may_hide_turn(pull.torque_nm, self.full_nm)
+
+    def turn_deg(self, pull: Pull, group: str = "") -> float:
+        """How far the screw itself turned, as far as the job knows by now."""
+        if not self.rules.measures_windup:
+            return abs(pull.angle_deg or 0)
+        return screw_turn_deg(pull, self.windups.get(group or self.group))
 
     def after_stroke(self, pull: Pull) -> Strokes:
-        so_far, angle_deg, loosens = self.strokes, abs(pull.angle_deg or 0), pull.loosens
+        so_far, turn_deg, loosens = self.strokes, self.turn_deg(pull), pull.loosens
         return Strokes(
-            turn_deg=so_far.turn_deg + angle_deg,
-            forward_deg=0 if loosens else so_far.forward_deg + angle_deg,
+            turn_deg=so_far.turn_deg + turn_deg,
+            forward_deg=0 if loosens else so_far.forward_deg + (turn_deg if pull.angle_deg else 0),
             torque_nm=0 if loosens else pull.torque_nm,
             all_seen=so_far.all_seen and self.sees_angle(pull),
             begun=True,
             backed_off=so_far.backed_off or loosens,
+            last=pull,
+            alone=not (so_far.begun or loosens or self.screw in self.turned_this_lap),
         )
 
     def has_turned(self, strokes: Strokes) -> bool:

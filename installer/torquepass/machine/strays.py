@@ -5,9 +5,11 @@ from typing import assert_never
 
 from torquepass.machine.events import Hold, Pull, Pulled, Verdict
 from torquepass.machine.state import Place, State
-from torquepass.plan.model import Check, PullStep, Tighten
+from torquepass.plan.model import Check, Loosen, PullStep, Tighten
 
-_HOLDS_ON_A_SCREW = {Hold.HIGH, Hold.REPLACE, Hold.UNMOVED, Hold.REJECTED}
+_HOLDS_ON_A_SCREW = {Hold.HIGH, Hold.REPLACE, Hold.UNMOVED, Hold.REJECTED, Hold.FAILING}
+_SNUG = 0.1
+"""Of M_A. A screw that is run in by hand takes no more."""
 
 
 class Harm(IntEnum):
@@ -38,6 +40,8 @@ def was_asked_for(verdict: Verdict) -> bool:
             | Verdict.TURNED
             | Verdict.UNMOVED
             | Verdict.REJECTED
+            | Verdict.BACKED_OFF
+            | Verdict.HELD
         ):
             return True
         case _:
@@ -72,6 +76,8 @@ def likely_place(state: State, event: Pulled) -> Place | None:
 
 def over_torque(state: State, pull: Pull, index: int) -> Harm:
     step = state.plan.steps[index]
+    if isinstance(step, PullStep) and pull.above_chart:
+        return Harm.REPLACE  # Nobody knows how far it went.
     if not (isinstance(step, PullStep) and pull.clockwise and pull.torque_nm > step.max_nm):
         return Harm.NONE
     return Harm.REPLACE if pull.torque_nm > step.replace_above_nm else Harm.HIGH
@@ -92,11 +98,9 @@ def harm(state: State, pull: Pull, index: int) -> Harm:
     too_weak = pull.torque_nm < step.min_nm
     if too_weak and any(isinstance(later, Tighten) for later in steps[here.step :]):
         return Harm.NONE  # The next group's screws are being run in.
-    if state.sees_angle(pull):
-        may_have_turned = abs(pull.angle_deg or 0) >= state.plan.tolerances.turn_deg
-    else:
-        may_have_turned = not too_weak
-    return Harm.MAY_HAVE_TURNED if may_have_turned else Harm.NONE
+    turned = state.turn_deg(pull, step.screws) >= state.plan.tolerances.turn_deg
+    unseen = not (too_weak or state.sees_angle(pull))
+    return Harm.MAY_HAVE_TURNED if turned or unseen else Harm.NONE
 
 
 def step_of_group(state: State, group: str) -> int:
@@ -104,3 +108,17 @@ def step_of_group(state: State, group: str) -> int:
     every = state.screw_steps(range(len(state.plan.steps)))
     own = [index for index, step in every.items() if step.screws == group]
     return max((index for index in own if index <= state.position.furthest), default=own[0])
+
+
+def step_not_reached(state: State, pull: Pull) -> int | None:
+    """The step that a pull ran ahead of, if it loaded or released a screw out of turn."""
+    here, step = state.position.step, state.step
+    coming = state.screw_steps(range(here, len(state.plan.steps)))
+    if pull.late or state.redo is not None or isinstance(step, Check | Loosen) or not coming:
+        return None
+    index, ahead = next(iter(coming.items()))
+    if pull.loosens and isinstance(ahead, Tighten):
+        return None
+    full_nm = state.plan.group(ahead.screws).torque_nm or 0
+    still = state.sees_angle(pull) and state.turn_deg(pull) < state.plan.tolerances.turn_deg
+    return None if still or pull.torque_nm < _SNUG * full_nm else index

@@ -73,6 +73,14 @@ class Measure(QuestionStep, frozen=True, kw_only=True, tag="measure"):
     """How an instrument's readings become the value: see `plan.measuring`."""
     budget_max: float | None = None
     """The value that would use up the whole budget, where that is more than `max`."""
+    adjustable: bool = False
+
+    @property
+    def can_be_put_right(self) -> bool:
+        """The technician sets this value, as in an alignment. A shaft's size is what it is."""
+        return (
+            self.adjustable or self.method != "single" or bool(self.budget) or self.redo is not None
+        )
 
     def share_of_budget(self, value: float) -> float:
         whole = self.budget_max or self.max
@@ -108,7 +116,8 @@ class Check(PullStep, frozen=True, kw_only=True, tag="check"):
 
 
 class Loosen(ScrewStep, frozen=True, kw_only=True, tag="loosen"):
-    pass
+    most_deg: float | None = None
+    """How far this pass may turn a screw that is under load."""
 
 
 Step = Confirm | Measure | Tighten | Check | Loosen

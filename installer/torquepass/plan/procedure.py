@@ -123,6 +123,7 @@ class WrittenMeasure(WrittenQuestion, frozen=True, kw_only=True, tag="measure"):
     budget: str = ""
     budget_max: Amount | None = None
     method: Method = "single"
+    adjustable: bool = False
 
     def __post_init__(self) -> None:
         needs = Dimension.ANGLE if self.method == "angle" else Dimension.LENGTH
@@ -146,7 +147,7 @@ class WrittenCheck(WrittenScrewStep, frozen=True, kw_only=True, tag="check"):
 
 
 class WrittenLoosen(WrittenScrewStep, frozen=True, kw_only=True, tag="loosen"):
-    pass
+    most_deg: Annotated[float, Meta(gt=0, le=3600)] | None = None
 
 
 class WrittenInclude(_Written, frozen=True, kw_only=True, tag="include"):

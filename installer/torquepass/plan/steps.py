@@ -103,6 +103,7 @@ def question_step(
                 budget=nesting.name(written.budget),
                 budget_max=scope.limit(written.budget_max),
                 method=written.method,
+                adjustable=written.adjustable,
             )
         case _:
             assert_never(written)
@@ -136,7 +137,7 @@ def screw_step(
 
     match written:
         case file.WrittenLoosen():
-            return Loosen(**on_screws)
+            return Loosen(**on_screws, most_deg=written.most_deg)
         case file.WrittenTighten():
             share = scope.number(written.share)
             return Tighten(**pull(share), share=share)

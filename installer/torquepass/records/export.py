@@ -51,6 +51,7 @@ COLUMNS = (
     "pressure_bar",
     "work_order",
     *_OF_AUDIT,
+    "windup_deg",
 )
 _OF_JOB_ROW = (
     *("job", "asset", "designation", "work", "work_order", "started", "updated", "status"),
@@ -61,7 +62,7 @@ JOB_COLUMNS = (
     *("technicians", "trusted", "audit", "faults", "doubts", "notes", "job_findings", "findings"),
 )
 
-_SELECTED = (*_OF_READING, "pulled_by", "pressure_bar")
+_SELECTED = (*_OF_READING, "pulled_by", "pressure_bar", "windup_deg")
 _READINGS = f"SELECT {', '.join(_SELECTED)} FROM readings WHERE job = ? ORDER BY seq"
 # Tuples of a `ReadingRow`'s types are checked as strictly as it is, and far more quickly.
 _READING_TYPES: Any = GenericAlias(
@@ -99,9 +100,9 @@ def lines(log: Log, jobs: Iterable[JobRow]) -> Iterator[Line]:
             rows = log.sql.execute(_READINGS, (job.job,)).fetchall()
             readings = msgspec.convert(rows, _READING_TYPES, strict=False)
         for reading in readings:
-            pulled_by, pressure_bar = reading[-2:]
+            pulled_by, pressure_bar, windup_deg = reading[-3:]
             more = pulled_by or job.technician, pressure_bar, *last, by_seq.get(reading[0])
-            yield before + reading[:-2] + after + more
+            yield before + reading[:-3] + after + more + (windup_deg,)
 
 
 def job_lines(log: Log, jobs: Iterable[JobRow]) -> Iterator[Line]:

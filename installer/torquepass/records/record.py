@@ -5,7 +5,8 @@ from functools import cached_property
 from itertools import pairwise
 from typing import TypeVar
 
-from torquepass.audit import Code, Context, Finding, Level, audit, ranked
+from torquepass.audit import Code, Context, Finding, Level, audit, judge_evidence, ranked
+from torquepass.audit.evidence import Evidence, gather
 from torquepass.log.derive import BrokenHistory, Change
 from torquepass.log.rows import JobRow, ReadingRow
 from torquepass.log.store import Log
@@ -40,8 +41,12 @@ class Record:
         return self.state.plan
 
     @cached_property
+    def evidence(self) -> Evidence:
+        return gather(self.history)
+
+    @cached_property
     def findings(self) -> list[Finding]:
-        found = audit(self.history, self.context)
+        found = judge_evidence(self.evidence, self.context)
         if broken := self.broken:
             told = f"Event {broken.seq} {broken.problem}. Only what came before it is judged."
             found.append(Finding(Code.BROKEN_CHAIN, broken.seq, told))

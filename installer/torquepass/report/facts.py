@@ -1,11 +1,11 @@
 """A job's particulars, each with its label."""
 
 from collections import Counter
+from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 from torquepass.audit import Finding, Level, in_brief
-from torquepass.audit.evidence import gather
-from torquepass.audit.screws import moved_screws
+from torquepass.audit.turns import moved_screws
 from torquepass.catalog.device import Basis
 from torquepass.chart import format_chart
 from torquepass.local_time import local_minute
@@ -85,7 +85,7 @@ def _moved(record: Record) -> str:
     steps = record.plan.steps
     answers = (event for event in record.events(Answered) if not event.hold)
     said_turned = any(isinstance(steps[event.step], Check) and not event.yes for event in answers)
-    by_angle = ", ".join(moved_screws(gather(record.history)).values())
+    by_angle = ", ".join(moved_screws(record.evidence).values())
     moved = [f"{by_angle}."] if by_angle else []
     if said_turned:
         moved.append("The technician states that a screw turned; no angle says which.")
@@ -174,6 +174,9 @@ def wrench_facts(record: Record, imperial: bool) -> Facts:
     facts = [("Wrench", text) for text in described]
     charts = (f"{wrench.name}: {format_chart(wrench.chart)}" for wrench in chosen if wrench.chart)
     facts += [("Chart", text) for text in dict.fromkeys(charts)]
+    if windups := list(dict.fromkeys(_windups(record))):
+        told = "This measured twist of the bit and extension is taken off each check lap's angles."
+        facts.append(("Wind-up", f"{'; '.join(windups)}. {told}"))
     if readings := record.readings:
         sources = Counter(reading.source for reading in readings)
         origin = ", ".join(f"{count} {source}" for source, count in sources.items())
@@ -184,6 +187,14 @@ def wrench_facts(record: Record, imperial: bool) -> Facts:
             told += f"; {by_pressure} by pump pressure, torque not measured"
         facts.append(("Readings", told))
     return facts
+
+
+def _windups(record: Record) -> Iterator[str]:
+    windups, plan = record.evidence.windups, record.plan
+    several = len({taken.wrench for taken in windups}) > 1
+    for taken in windups:
+        group = f" on {plan.group(taken.group).label}" if len(plan.screws) > 1 else ""
+        yield f"{taken.windup.deg:g}°{group}" + (f" with {taken.wrench}" if several else "")
 
 
 def signature_facts(record: Record, where: str = "on this machine") -> Facts:

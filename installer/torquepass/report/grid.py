@@ -7,6 +7,9 @@ from itertools import groupby
 from math import ceil
 from typing import assert_never
 
+from msgspec.structs import replace
+
+from torquepass.audit.evidence import Heard
 from torquepass.log.rows import ReadingRow
 from torquepass.machine.events import Replaced, Verdict
 from torquepass.machine.position import ScrewName
@@ -54,12 +57,21 @@ class ScrewCell:
     marks: str
     """Keys of `MARKS`."""
     stuck: bool = False
+    still_below_deg: float = 0
+    """Where wind-up is taken off, a little angle may be left on a screw that stood still."""
     angle_deg: float | None = None
-    """In a check lap, all that the screw turned. In a pass, that of the credited pull."""
+    """In a check lap, all that the screw itself turned. In a pass, that of the credited pull."""
 
     @property
     def troubled(self) -> bool:
         return "H" in self.marks or "R" in self.marks
+
+    def as_judged(self) -> list[ReadingRow]:
+        """Its readings. One whose angle proved to be only wind-up did not turn after all."""
+        return [
+            replace(r, verdict=Verdict.OK) if r.verdict is Verdict.TURNED and not self.moved else r
+            for r in self.readings
+        ]
 
     def figure(self, imperial: bool) -> str:
         if self.credited:
@@ -77,7 +89,8 @@ class ScrewCell:
     def moved(self) -> bool:
         """In a check lap: anything at all shows that the screw did not stay still."""
         loosened = any(not r.clockwise and was_asked_for(r.verdict) for r in self.readings)
-        return bool(self.angle_deg) or loosened or "+" in self.marks
+        turned = bool(self.angle_deg) and (self.angle_deg or 0) >= self.still_below_deg
+        return turned or loosened or "+" in self.marks
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -123,7 +136,7 @@ class ScrewGrid:
         for _, group in groupby(self.laps, lambda lap: lap.index):
             first, *others = laps = list(group)
             if isinstance(first.step, PullStep):
-                pulls = (r for lap in laps for cell in lap.cells for r in cell.readings)
+                pulls = (r for lap in laps for cell in lap.cells for r in cell.as_judged())
                 asked = (r for r in pulls if was_asked_for(r.verdict))
                 readings = sorted(asked, key=lambda r: r.seq)
                 sources = dict.fromkeys(r.source for r in readings if r.source != "measured")
@@ -155,6 +168,8 @@ def screw_blocks(grid: ScrewGrid) -> list[range]:
 def explanation(grid: ScrewGrid, imperial: bool) -> str:
     """How to read the group's table."""
     cells = f"Cells give the credited torque in {torque_unit(imperial)}, and any angle beneath."
+    if any(cell.still_below_deg for lap in grid.laps for cell in lap.cells):
+        cells += " In a check lap the wind-up is taken off the angle."
     if grid.by_pressure:
         cells += " With a pump pressure: torque not measured, but read from the wrench's chart."
     return " ".join([cells, *legend(grid)])
@@ -227,7 +242,9 @@ def _laps(record: Record) -> Iterable[Lap]:
                     screw,
                     pulls[key],
                     credits[key],
+                    heard=record.evidence.pulls,
                     check=isinstance(step, Check),
+                    turned=screw in record.state.turned.get(key, ()),
                     high=(*key, screw) in high,
                     stuck=(step.screws, screw) in now.stuck,
                     replaced_at=replaced.get((step.screws, screw)),
@@ -268,7 +285,9 @@ def _cell(
     pulls: list[ReadingRow],
     credits: Mapping[int, int | None],
     *,
+    heard: Mapping[int, Heard],
     check: bool,
+    turned: bool,
     high: bool,
     stuck: bool,
     replaced_at: int | None,
@@ -283,19 +302,28 @@ def _cell(
         # A replayed reading says whether it earned a credit when it arrived.
         "B": any(reading.credited and reading is not credited for reading in readings),
         "N": bool(credited and replaced_at and credited.seq > replaced_at),
-        "+": Verdict.TURNED in verdicts,
+        "+": turned and Verdict.TURNED in verdicts,
     }
     marks = "".join(mark for mark, true in applies.items() if true) + _SOURCE_MARKS.get(source, "")
-    angle_deg = credited.angle_deg if credited else None
+    angle_deg, still_below_deg = credited.angle_deg if credited else None, 0.0
     if check:
-        asked = (r.angle_deg for r in readings if was_asked_for(r.verdict) or r is credited)
-        angles = [abs(deg) for deg in asked if deg is not None]
-        angle_deg = round(sum(angles), 1) if angles else None
+        asked = (heard.get(r.seq) for r in readings if was_asked_for(r.verdict) or r is credited)
+        with_angle = [one for one in asked if one and one.pull.angle_deg is not None]
+        angle_deg = _turn_in_lap(with_angle)
+        if any(one.windup for one in with_angle):
+            still_below_deg = with_angle[0].before.plan.tolerances.turn_deg
     return ScrewCell(
         done=screw in credits,
         credited=credited,
         readings=readings,
         marks=marks,
         stuck=stuck and screw not in credits,
+        still_below_deg=still_below_deg,
         angle_deg=angle_deg,
     )
+
+
+def _turn_in_lap(pulls: list[Heard]) -> float | None:
+    """The pull that measured the wind-up counts only if the screw turned in it."""
+    own = (one for one in pulls if not (one.measures_windup and one.event.verdict is Verdict.OK))
+    return round(sum(one.least_deg for one in own), 1) if pulls else None

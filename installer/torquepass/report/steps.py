@@ -100,7 +100,8 @@ def _screws_done(lap: Lap) -> str:
 def _stillness(record: Record, laps: Sequence[Lap]) -> str:
     """It says that no screw turned only if no row of this check shows a turn."""
     last = laps[-1]
-    if most_deg := max(cell.angle_deg or 0 for cell in last.cells):
+    below_deg = max(cell.still_below_deg for cell in last.cells)
+    if most_deg := max(cell.angle_deg or 0 for cell in last.cells) if last.moved else 0:
         return f"The most that a screw turned in the last was {most_deg:g}°."
     if last.moved:
         return f"In the last, {screws_named(last.moved)} moved."
@@ -108,6 +109,8 @@ def _stillness(record: Record, laps: Sequence[Lap]) -> str:
         return "See the faults and doubts."
     if last.said_still:
         proof = "on the technician's word"
+    elif below_deg:
+        proof = f"to within {below_deg:g}°, by the wrench's angle less its wind-up"
     elif any(cell.angle_deg is not None for cell in last.cells):
         proof = "by the wrench's angle"
     else:

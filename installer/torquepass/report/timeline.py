@@ -123,16 +123,22 @@ def _place(plan: Plan, index: int, lap: int, screw: int | None) -> str:
 def _pulled(plan: Plan, event: Pulled, imperial: bool) -> str:
     asked = event.screw is not None
     place = _place(plan, event.step, event.lap, event.screw) if asked else "No screw asked for"
-    return f"{place}: {_reading(event, imperial)}."
+    more = [
+        "" if event.windup_deg is None else f"It gives a wind-up of {event.windup_deg:g}°.",
+        "It shows that the hold was obeyed." if event.clears else "",
+        f"The job was held: {event.sign.replace('_', ' ')}." if event.sign else "",
+    ]
+    return " ".join(filter(None, (f"{place}: {_reading(event, imperial)}.", *more)))
 
 
 def _reading(event: Pulled, imperial: bool) -> str:
     pull = event.pull
     parts = [
-        format_torque(pull.torque_nm, imperial),
+        ("more than " if pull.above_chart else "") + format_torque(pull.torque_nm, imperial),
         "" if pull.pressure_bar is None else f"at {pull.pressure_bar:g} bar",
         "" if pull.clockwise else "anticlockwise",
         "" if pull.angle_deg is None else f"{pull.angle_deg:g}°",
+        f"{pull.wrench_deg:g}° at the wrench" if pull.wrench_deg else "",
         "" if pull.source == "measured" else pull.source,
     ]
     return f"{', '.join(filter(None, parts))}: {event.verdict.replace('_', ' ')}"
@@ -170,7 +176,17 @@ def _said_at(hold: Hold, yes: bool) -> str:
         case Hold.REHIT:
             return "it was the right screw, so it is credited" if yes else "it was the wrong screw"
         case Hold.LAPS:
-            return "the joint was looked over, as screws still turn"
+            if yes:
+                return "the joint was looked over, as screws still turn"
+            return "screws still turn, but less and less"
+        case Hold.WINDUP:
+            return "the bit and the extension were looked over"
+        case Hold.FAILING:
+            return "the failing screw was left in"
+        case Hold.SOFT:
+            return "the joint was looked over, and the job goes on"
+        case Hold.REMOVAL:
+            return "the screw was seen to"
         case Hold.WRONG_TOOL:
             return f"the tool in hand is {'' if yes else 'not '}the job's wrench"
         case Hold.OVERLOAD | Hold.OVERDUE | Hold.RANGE | Hold.STORAGE | Hold.WHICH_SCREW:

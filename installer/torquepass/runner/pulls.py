@@ -1,18 +1,24 @@
 """Between the wrench's terms and the screw's: readings one way, targets the other."""
 
 import re
+from datetime import UTC, datetime, timedelta
 
 from torquepass import chart
 from torquepass.errors import BadInput
 from torquepass.machine.answers import Value, Yes
 from torquepass.machine.events import Pull, Wrench
 from torquepass.machine.prompts import Prompt
+from torquepass.machine.state import State
+from torquepass.machine.stories import first_pass
 from torquepass.plan.passes import tidy
 from torquepass.text import field, printable, wire_text
 from torquepass.units import Dimension, display_unit, from_metric, split_quantity, to_metric
 from torquepass_drivers import Reading, Target, TorqueUnit
 
 _BARCODE = re.compile(r"0[0-9]+|[0-9]{6,}")
+_TRIGGER = 0.25
+"""Of the first pass. That is 5 % of capacity where a wrench's range starts at a fifth of it."""
+_JUST_NOW = timedelta(minutes=2)
 
 
 def measured_pull(reading: Reading, wrench: Wrench) -> Pull:
@@ -28,12 +34,20 @@ def measured_pull(reading: Reading, wrench: Wrench) -> Pull:
         raw=wire_text(reading.raw),
         clockwise=reading.clockwise,
         angle_deg=None if wrench.spoils_angle else reading.angle_deg,
+        wrench_deg=reading.angle_deg if wrench.spoils_angle else None,
         result_id=reading.result_id,
         tool_serial=tool_serial,
         tool_verdict=reading.tool_verdict,
         late=reading.late,
         tool_fault=printable(reading.tool_fault) if reading.tool_fault else None,
     )
+
+
+def made_just_now(tool_time: datetime) -> bool:
+    """A tool's clock may keep local time or UTC."""
+    now = datetime.now(UTC)
+    clocks = now.replace(tzinfo=None), now.astimezone().replace(tzinfo=None)
+    return any(abs(clock - tool_time) <= _JUST_NOW for clock in clocks)
 
 
 def manual_pull(answer: Yes | Value, asked: Prompt, wrench: Wrench) -> Pull:
@@ -59,6 +73,7 @@ def manual_pull(answer: Yes | Value, asked: Prompt, wrench: Wrench) -> Pull:
         wrench=wrench.name,
         raw=typed,
         pressure_bar=None if bar is None else tidy(bar),
+        above_chart=bar is not None and chart.is_above(wrench.chart, bar),
     )
 
 
@@ -72,19 +87,23 @@ def _with_unit(answer: Value, dimension: Dimension) -> str:
 
 
 def _from_chart(wrench: Wrench, bar: float) -> float:
+    """Above the chart, its last torque is the least that the screw got."""
+    if chart.is_above(wrench.chart, bar):
+        return chart.torque_range_nm(wrench.chart)[1]
     try:
         return chart.torque_nm(wrench.chart, bar)
     except chart.OutsideChart as error:
-        too_high = bar > wrench.chart[-1][0]
-        way_out = "if the pump went that high, replace the screw" if too_high else "pump on"
-        raise BadInput(f"{error}, so its torque is not known; {way_out}") from error
+        raise BadInput(f"{error}, so its torque is not known; pump on") from error
 
 
-def wrench_target(asked: Prompt | None, wrench: Wrench, unit: TorqueUnit) -> Target | None:
-    if asked is None or asked.target_nm is None or asked.min_nm is None or asked.max_nm is None:
+def wrench_target(state: State, asked: Prompt | None, unit: TorqueUnit) -> Target | None:
+    if not (asked and asked.target_nm and asked.signal_nm and asked.min_nm and asked.max_nm):
         return None
-    torque, low, high = (
-        from_metric(torque_nm / wrench.factor, unit)
-        for torque_nm in (asked.target_nm, asked.min_nm, asked.max_nm)
+    factor, first = state.wrench.factor if state.wrench else 1, first_pass(state, state.group)
+    trigger_nm = _TRIGGER * (first[1].target_nm if first else asked.target_nm)
+    low, high, trigger = (
+        from_metric(torque_nm / factor, unit)
+        for torque_nm in (asked.min_nm, asked.max_nm, trigger_nm)
     )
-    return Target(torque=torque, low=low, high=high, unit=unit)
+    signal = from_metric(asked.signal_nm, unit)
+    return Target(torque=signal, low=low, high=high, unit=unit, trigger=trigger)

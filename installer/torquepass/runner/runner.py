@@ -45,7 +45,7 @@ from torquepass.machine.prompts import Prompt, prompt
 from torquepass.machine.rules import NEWEST_RULES
 from torquepass.machine.state import Status
 from torquepass.runner.journal import Journal
-from torquepass.runner.pulls import manual_pull, measured_pull, wrench_target
+from torquepass.runner.pulls import made_just_now, manual_pull, measured_pull, wrench_target
 from torquepass.runner.view import LiveTorque, News, Stalled, View
 from torquepass.text import printable, wire_text
 from torquepass.units import to_metric
@@ -68,6 +68,8 @@ Listener = Callable[[View, News | None], None]
 _RETRY_S = 0.5
 _BACKLOG = 1000
 _NOISE_BYTES = 256
+_AT_ONCE_S, _AT_ONCE_GAPS = 1.0, 6
+"""How soon after the link comes up a tool sends a result that it has kept."""
 
 
 def _no_listener(view: View, news: News | None) -> None:
@@ -94,7 +96,7 @@ class Runner:
         self._link_token = object()
         self._link_state: LinkState | None = None
         self._notice = ""
-        self._last_pull_at = -math.inf
+        self._last_pull_at = self._linked_at = -math.inf
         self._inspected_step = -1
         self._backlog: deque[Pull | Event] = deque()
 
@@ -198,7 +200,10 @@ class Runner:
                 raise Refused("the job moved on before that answer; look again")
             if wrench.manual and asked and asked.set_nm and isinstance(answer, Yes | Value):
                 self._pulled(manual_pull(answer, asked, wrench))
+            elif isinstance(answer, Yes) and self._just_cleared(asked):
+                self._tell(None)
             else:
+                self._linked_at = -math.inf
                 self._record(decide(state, answer))
 
     def change_wrench(self, setup: Setup) -> None:
@@ -226,6 +231,12 @@ class Runner:
     @property
     def _wrench(self) -> Wrench:
         return self._journal.job.state.wrench or Wrench(protocol="")
+
+    def _just_cleared(self, asked: Prompt | None) -> bool:
+        """People and scripts still say "done" to a hold that their backing off has ended."""
+        last, strokes = self._journal.last, self._journal.job.state.strokes
+        backed_off = last and last.verdict is Verdict.BACKED_OFF and strokes.last is last.pull
+        return bool(backed_off and asked and not asked.hold)
 
     def _connect(self, setup: Setup) -> None:
         if (fitted := self._wrench.extension) and not setup.extension.stated:
@@ -267,7 +278,7 @@ class Runner:
             match message:
                 case Reading():
                     self._recognise(message.tool_serial)
-                    return self._pulled(measured_pull(message, self._wrench), stalled)
+                    return self._pulled(self._pull_of(message), stalled)
                 case Live():
                     torque_nm = to_metric(message.torque, message.unit) * self._wrench.factor
                     self._tell(LiveTorque(torque_nm))
@@ -281,11 +292,24 @@ class Runner:
                     self._tell(Notice(self._notice))
                 case LinkState():
                     self._link_state = LinkState(message.up, printable(message.detail))
+                    self._linked_at = time.perf_counter()
                     self._record_line_event(
                         LinkChanged(up=message.up, detail=self._link_state.detail)
                     )
                     self._tell(self._link_state)
             return True
+
+    def _pull_of(self, reading: Reading) -> Pull:
+        """Once a tool has sent this job a result, its driver can tell an older one by itself."""
+        pull, since_s = measured_pull(reading, self._wrench), time.perf_counter() - self._linked_at
+        at_once = since_s < max(_AT_ONCE_S, _AT_ONCE_GAPS * self._setup.min_gap_s)
+        self._linked_at = -math.inf
+        if not at_once or reading.tool_time is None or made_just_now(reading.tool_time):
+            return pull
+        last = self._journal.last
+        if last and last.pull.wrench == pull.wrench and not pull.late:
+            return pull
+        return replace(pull, late=True, before_link=True)
 
     def _recognise(self, tool_serial: str | None) -> None:
         """A registered wrench is held to its calibration even when it was chosen by its port."""
@@ -376,4 +400,4 @@ class Runner:
         self._listener(view, news)
         if self._link and connection and not (view.prompt and view.prompt.hold):
             unit = connection.unit or TorqueUnit.NM
-            self._link.set_target(wrench_target(view.prompt, self._wrench, unit))
+            self._link.set_target(wrench_target(view.job.state, view.prompt, unit))

@@ -30,7 +30,9 @@ class Ruling:
 
 
 def deviations(history: Sequence[Change]) -> list[Deviated]:
-    return [change.event for change in history if isinstance(change.event, Deviated)]
+    """Those that stand."""
+    events = (history[seq - 1].event for seq in history[-1].job.state.deviation_seqs)
+    return [event for event in events if isinstance(event, Deviated)]
 
 
 def describe(deviation: Deviated) -> str:

@@ -91,8 +91,7 @@ class Attempt:
         self.bench.need_free_hands()
         state = self.state
         self.runner.answer(answer)
-        if isinstance(answer, Yes):
-            self.bench.confirmed(state, used)
+        self.bench.answered(state, answer, used)
 
     def finish(self) -> Debrief:
         """Ends the job if it is open, stores the debrief and closes the runner. Safe to repeat."""

@@ -4,16 +4,19 @@ The bench knows what the step machine cannot: which screw the wrench is really o
 what the trainee confirms was really done.
 """
 
+import random
 from dataclasses import dataclass, replace
 
-from torquepass.machine.answers import Refused
+from torquepass.machine.answers import Answer, Refused, Yes
 from torquepass.machine.events import Hold, Verdict
+from torquepass.machine.prompts import prompt
 from torquepass.machine.state import State
 from torquepass.plan.model import Confirm, Loosen, Lubricant, Plan, PullStep, ScrewStep, Tighten
 from torquepass.training.drills import Drill
 from torquepass.training.joint import COCKED, Ring, left_after_easing, rings_of
 from torquepass.training.mistakes import Mistake
 from torquepass.training.rise import risen_nm
+from torquepass.training.screw import Failing, Motion
 from torquepass.units import from_metric, to_metric
 from torquepass_drivers import TorqueUnit
 
@@ -21,8 +24,14 @@ _OTHER_UNIT = {TorqueUnit.NM: TorqueUnit.LBF_FT, TorqueUnit.LBF_FT: TorqueUnit.N
 _STRONGEST_PULL = 1.15
 """Times the torque that ruins the screw."""
 _BACKED_OFF_TO = 0.5
-_TOO_FAR_DEG = 135
+_QUARTER_TURN_DEG, _TOO_FAR_DEG = 75, 135
 _MOST_DEG_A_TICK = 5
+_FAILS = {
+    "strips": Failing("strips", lasts_deg=450),
+    "creeps": Failing("creeps", lasts_deg=600),
+    "yields": Failing("yields", deg=720),
+}
+_FELT_DEG = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +61,10 @@ class Bench:
     def __init__(self, drill: Drill, plan: Plan, seed: int, unit: TorqueUnit) -> None:
         """`unit` is the one that targets are shown in."""
         self.drill, self.plan, self.seed = drill, plan, seed
-        self.rings = rings_of(plan, seed, drill.seating_deg)
+        self.conditions, self._chance = drill.conditions(seed), random.Random(f"{seed} bench")
+        self.rings = rings_of(plan, seed, self.conditions)
+        if drill.failing and (ring := next(iter(self.rings.values()), None)):
+            ring.screws[self._chance.randint(1, ring.count)].failing = _FAILS[drill.failing]
         self.unit = _OTHER_UNIT[unit] if drill.wrong_unit else unit
         self.plugged_in = True
         self.mistakes: list[tuple[Mistake, int | None]] = []
@@ -62,6 +74,7 @@ class Bench:
         self._pulls = 0
         self._too_tight: int | None = None
         self._backed_off: int | None = None
+        self._last, self._right_to_stop = "", False
 
     @property
     def shown_nm(self) -> float | None:
@@ -74,11 +87,13 @@ class Bench:
         return self._turn(self._pull) if self._pull else 0
 
     def _turn(self, pull: _Pull) -> float:
-        ring, torque = (
-            self.rings[pull.step.screws],
-            pull.torque_nm / (self._full_nm(pull.step) or 1),
-        )
-        return ring.turn_to(pull.screw, max(torque, ring.held(pull.screw)))
+        return self._motion(pull).turn_deg
+
+    def _motion(self, pull: _Pull) -> Motion:
+        return self.rings[pull.step.screws].motion(pull.screw, self._true_share(pull))
+
+    def _true_share(self, pull: _Pull) -> float:
+        return pull.torque_nm / (self._full_nm(pull.step) or 1) / (1 + self.conditions.error)
 
     def screw(self, state: State) -> int | None:
         """The screw that the wrench is on, during a step that is about screws."""
@@ -93,7 +108,7 @@ class Bench:
         if self._backed_off and isinstance(state.step, PullStep):
             return f"Screw {self._backed_off} is backed off."
         cocked = any(ring.tilt >= COCKED for ring in self.rings.values())
-        return "The ring sits cocked." if cocked else ""
+        return "The ring sits cocked." if cocked else self._last
 
     def lubricant_due(self, state: State) -> Lubricant | None:
         step = state.step
@@ -127,14 +142,18 @@ class Bench:
         self._pull = _Pull(step, screw, to_metric(1, self.unit) / to_metric(1, unit))
 
     def tick(self) -> bool:
-        """False once the trainee can pull no harder, and the pull must stop."""
+        """False once the pull must stop: the trainee can pull no harder, or the screw gives."""
         assert self._pull is not None
         pull = replace(self._pull, shown_nm=risen_nm(self._pull.shown_nm, self._pull.step))
         # A hand swings the wrench only so fast, however easily the screw turns.
-        while self.drill.seating_deg and self._turn(pull) - self.turn_deg > _MOST_DEG_A_TICK:
-            pull = replace(pull, shown_nm=(pull.shown_nm + self._pull.shown_nm) / 2)
+        for _ in range(8 if self.drill.seating_deg or self.drill.failing == "yields" else 0):
+            if self._turn(pull) - self.turn_deg > _MOST_DEG_A_TICK:
+                pull = replace(pull, shown_nm=(pull.shown_nm + self._pull.shown_nm) / 2)
         self._pull = pull
-        return pull.torque_nm < _STRONGEST_PULL * pull.step.replace_above_nm
+        return (
+            self._motion(pull).reached
+            and pull.torque_nm < _STRONGEST_PULL * pull.step.replace_above_nm
+        )
 
     def stop(self, state: State) -> Stroke | None:
         """None if the pull had not begun to load the screw."""
@@ -142,52 +161,74 @@ class Bench:
         if pull is None or not pull.torque_nm:
             return None
         step, ring, screw = self._at_rest(state)
-        angle_deg = ring.tighten(screw, pull.torque_nm / (self._full_nm(step) or 1))
-        self._note(Mistake.WRONG_SCREW, screw, screw != state.screw)
-        in_this_lap_deg = angle_deg + (state.strokes.forward_deg if screw == state.screw else 0)
-        too_far = isinstance(step, Tighten) and in_this_lap_deg > _TOO_FAR_DEG
-        self._note(Mistake.TOO_FAR, screw, too_far)
+        motion = ring.tighten(screw, self._true_share(pull))
+        twist_deg = self.conditions.twist_deg(motion.torque, self._chance)
+        self._last = self._seen(screw, motion, twist_deg)
+        self._right_to_stop = not motion.reached or motion.turn_deg >= _QUARTER_TURN_DEG
+        elsewhere = Mistake.MOVED_ON if state.position.measuring else Mistake.WRONG_SCREW
+        self._note(elsewhere, screw, screw != state.screw)
+        lap_deg = motion.turn_deg + (state.strokes.forward_deg if screw == state.screw else 0)
+        in_quarter_turns = isinstance(step, Tighten) and bool(self.drill.seating_deg)
+        self._note(Mistake.TOO_FAR, screw, in_quarter_turns and lap_deg > _TOO_FAR_DEG)
         self._note(Mistake.WRONG_UNIT, screw, pull.misreading != 1)
         self._note(Mistake.NO_LINK, screw, not self.plugged_in)
         self._pulls += 1
         self._backed_off = None
         if self._pulls == self.drill.unplug_after:
             self.plugged_in = False
-        return Stroke(from_metric(pull.torque_nm, self.unit), self.unit, angle_deg)
+        torque_nm = pull.torque_nm * motion.torque / self._true_share(pull)
+        return Stroke(from_metric(torque_nm, self.unit), self.unit, motion.counted_deg + twist_deg)
+
+    def _seen(self, screw: int, motion: Motion, twist_deg: float) -> str:
+        if not motion.reached:
+            return f"Screw {screw} goes round, but it gets no harder."
+        if self.drill.windup_deg and twist_deg >= _FELT_DEG > motion.turn_deg:
+            return f"Screw {screw} stood still. The extension twisted."
+        return ""
 
     def judged(self, state: State, verdict: Verdict) -> None:
         """The last stroke got this verdict, and left the job in this state."""
         screw = self.screw(state)
         # After a quarter turn the job has moved on, and a low pull is right.
-        self._note(Mistake.LOW, screw, verdict is Verdict.LOW and state.strokes.begun)
+        stopped_short = verdict is Verdict.LOW and state.strokes.begun and not self._right_to_stop
+        self._note(Mistake.LOW, screw, stopped_short)
         if verdict is Verdict.HIGH:
             self._note(Mistake.YIELDED if state.hold is Hold.REPLACE else Mistake.HIGH, screw)
             self._too_tight = screw
 
     def back_off(self, state: State) -> Stroke | None:
-        """None where a plain spanner does it: to redo a screw, or when its M_A is unknown."""
+        """None where a plain spanner does it: outside a hold on that screw, or with no M_A."""
         step, ring, screw = self._at_rest(state)
         held, full_nm = ring.held(screw), self._full_nm(step)
         if isinstance(step, PullStep):
-            ring.ease(screw, _BACKED_OFF_TO * min(held, step.target_nm / (full_nm or 1)))
+            reported = state.hold in {Hold.HIGH, Hold.UNMOVED} and screw == state.screw
+            angle_deg = ring.ease(
+                screw, _BACKED_OFF_TO * min(held, step.target_nm / (full_nm or 1))
+            )
             self._too_tight = None if screw == self._too_tight else self._too_tight
             self._backed_off = screw
-            return None
-        if state.hold:
+        elif state.hold:
             raise Refused("the job is held: deal with that first")
-        angle_deg = ring.ease(screw, held * left_after_easing(self.plan, state.position.step))
-        self._note(Mistake.WRONG_SCREW, screw, screw != state.screw)
-        if full_nm is None:
+        else:
+            reported = True
+            angle_deg = ring.ease(screw, held * left_after_easing(self.plan, state.position.step))
+            self._note(Mistake.WRONG_SCREW, screw, screw != state.screw)
+        if full_nm is None or not reported:
             return None
         # Even a slack screw drags a little, and a wrench reports no zero.
         torque = from_metric(max(held, 0.05) * full_nm, self.unit)
         return Stroke(torque, self.unit, angle_deg, clockwise=False)
 
-    def confirmed(self, state: State, used: Lubricant | None = None) -> None:
-        """The trainee said yes in this state, having put on `used` if a lubricant was due."""
-        step = state.step
+    def answered(self, state: State, answer: Answer, used: Lubricant | None = None) -> None:
+        """The trainee answered in this state, having put on `used` if a lubricant was due."""
+        step, asked = state.step, prompt(state)
+        if not isinstance(answer, Yes):
+            return
         if state.hold is Hold.REPLACE and isinstance(step, ScrewStep) and self._too_tight:
-            self.rings[step.screws].ease(self._too_tight, 0)
+            self.rings[step.screws].replace(self._too_tight)
+        elif state.hold is Hold.FAILING and asked and asked.screw:
+            self.rings[state.group].replace(asked.screw)
+            self._last = f"Screw {asked.screw} is new."
         elif state.hold in {Hold.HIGH, Hold.UNMOVED}:
             self._note(Mistake.NOT_BACKED_OFF, self._too_tight, self._too_tight is not None)
         elif isinstance(step, Loosen) and not state.hold:

@@ -8,6 +8,7 @@ from torquepass.machine.events import Debriefed
 from torquepass.machine.state import State, Status
 from torquepass.plan.model import Check, Confirm, Loosen, Measure, Plan, Tighten
 from torquepass.training.bench import Bench
+from torquepass.training.conditions import Conditions
 from torquepass.training.joint import COCKED, Ring, left_after_easing, rings_of
 from torquepass.training.mistakes import Mistake
 
@@ -20,7 +21,7 @@ class Shade(Enum):
     OVER = "too tight"
 
 
-# `TIGHT` spans what correct work leaves: the whole window, with friction scatter and relaxation.
+# `TIGHT` spans what correct work leaves: the whole window, with the wrench's error and relaxation.
 _UP_TO = {Shade.SLACK: 0.35, Shade.LIGHT: 0.65, Shade.NEARLY: 0.85, Shade.TIGHT: 1.17}
 
 
@@ -75,6 +76,12 @@ def debrief(bench: Bench, state: State, *, exam: bool) -> Debrief:
     finished = state.status not in {Status.OPEN, Status.ABORTED}
     made = list(bench.mistakes)
     made += [(Mistake.COCKED, None) for ring in bench.rings.values() if ring.tilt >= COCKED]
+    for ring in bench.rings.values() if finished else ():
+        made += [
+            (Mistake.LEFT_FAILING, n)
+            for n, one in ring.screws.items()
+            if one.failing and one.ruined
+        ]
     made += [] if finished else [(Mistake.UNFINISHED, None)]
     deductions = []
     for mistake in Mistake:
@@ -82,7 +89,7 @@ def debrief(bench: Bench, state: State, *, exam: bool) -> Debrief:
             deductions.append(
                 Deduction(mistake, len(screws), tuple(sorted({*filter(None, screws)})))
             )
-    correct = correct_run(bench.plan, bench.seed, state.position.declined)
+    correct = correct_run(bench.plan, bench.seed, bench.conditions, state.position.declined)
     groups = (
         Group(
             label=bench.plan.group(name).label,
@@ -103,9 +110,11 @@ def debrief(bench: Bench, state: State, *, exam: bool) -> Debrief:
     )
 
 
-def correct_run(plan: Plan, seed: int, declined: frozenset[str] = frozenset()) -> dict[str, Ring]:
+def correct_run(
+    plan: Plan, seed: int, conditions: Conditions, declined: frozenset[str] = frozenset()
+) -> dict[str, Ring]:
     """The same joint down the same branches, with each pull in order and on target."""
-    rings = rings_of(plan, seed)
+    rings = rings_of(plan, seed, conditions)
     for index, step in enumerate(plan.steps):
         if not declined.issuperset(step.after_no):
             continue
@@ -119,8 +128,8 @@ def correct_run(plan: Plan, seed: int, declined: frozenset[str] = frozenset()) -
                     rings[step.screws].tighten(screw, step.share)
             case Check():
                 for _ in range(plan.tolerances.laps):
-                    turns_deg = [rings[step.screws].tighten(screw, 1) for screw in step.order]
-                    if max(turns_deg) < plan.tolerances.turn_deg:
+                    motions = [rings[step.screws].tighten(screw, 1) for screw in step.order]
+                    if max(motion.turn_deg for motion in motions) < plan.tolerances.turn_deg:
                         break
             case Confirm() | Measure():
                 pass

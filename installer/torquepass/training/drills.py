@@ -1,6 +1,7 @@
 """Drill files, as docs/trainee.md describes them."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -14,6 +15,8 @@ from torquepass.plan.build import Request, build_plan
 from torquepass.plan.model import Confirm, Plan, Work
 from torquepass.plan.procedure import Text
 from torquepass.settings import Tolerances
+from torquepass.training.conditions import Conditions, draw_conditions
+from torquepass.training.screw import Flaw
 
 
 class Jam(Struct, frozen=True, forbid_unknown_fields=True):
@@ -33,6 +36,18 @@ class Drill(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     unplug_after: Annotated[int, Meta(ge=1)] | None = None
     seating_deg: Annotated[float, Meta(ge=0, le=1440)] = 0
     jam: Jam | None = None
+    windup_deg: Annotated[float, Meta(ge=0, le=12)] | None = None
+    failing: Flaw | None = None
+
+    def conditions(self, seed: int) -> Conditions:
+        """A trainee has run the screws in by hand, and gets no soft hub."""
+        drawn = replace(draw_conditions(seed, soft_hubs=0), run_down_deg=0)
+        if self.windup_deg is not None:
+            drawn = replace(drawn, windup_deg=self.windup_deg, trigger=0)
+        if self.seating_deg:
+            # The job counts the quarter turns, so the wrench must see them.
+            drawn = replace(drawn, seating_deg=self.seating_deg, trigger=0)
+        return drawn
 
     def plan(self, catalog: Catalog, tolerances: Tolerances) -> Plan:
         try:

@@ -33,6 +33,13 @@ class Mistake(Enum):
         30,
         "A stuck ring still grips. Dragging the hub off it scores the shaft and the bore.",
     )
+    LEFT_FAILING = (
+        "Failing screw left in",
+        30,
+        30,
+        "A screw that strips or stretches can still reach its torque once. It holds no preload "
+        "for long, and the others must carry its share.",
+    )
     YIELDED = (
         "Screw overstretched",
         15,
@@ -56,6 +63,13 @@ class Mistake(Enum):
         10,
         30,
         "That reading is lost for good: the screw has moved, and the record cannot say how far.",
+    )
+    MOVED_ON = (
+        "Left the screw too soon",
+        10,
+        20,
+        "Only the screw that you have just pulled is sure to stand still. On any other, a real "
+        "turn passes for the twist of the extension, and slack screws are then missed.",
     )
     WRONG_SCREW = (
         "Wrong screw",

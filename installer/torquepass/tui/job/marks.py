@@ -1,5 +1,6 @@
 """How each screw stands, for the screw circle."""
 
+from torquepass.machine.events import Hold
 from torquepass.machine.state import OVER_TORQUE_HOLDS, State
 from torquepass.plan.model import PullStep, ScrewStep
 from torquepass.tui.bolt_circle import Mark
@@ -29,7 +30,7 @@ def screw_marks(state: State, step: ScrewStep) -> dict[int, Mark]:
         passed = any(step is earlier for earlier in state.plan.steps[: at.step])
         marks = dict.fromkeys(step.order, Mark.DONE) if passed else {}
     held = set(at.stuck)
-    if cause and cause.place and state.hold in OVER_TORQUE_HOLDS:
+    if cause and cause.place and state.hold in {*OVER_TORQUE_HOLDS, Hold.FAILING}:
         held.update(state.screws_at(cause.place))
     return marks | {screw: Mark.FAULT for group, screw in held if group == step.screws}
 

@@ -7,7 +7,7 @@ from textual.content import Content
 from textual.widgets import Input, Static
 
 from torquepass.machine.events import Pulled
-from torquepass.machine.prompts import Prompt
+from torquepass.machine.prompts import Prompt, asks_about_late_pull
 from torquepass.runner import View
 from torquepass.tui.job import wording
 
@@ -53,7 +53,9 @@ class ValueInput(Input):
 def card(view: View, imperial: bool, fresh: Pulled | None) -> Content:
     """A step that is not about one screw, a hold, or the job's end; and any pull just made."""
     asked, row = view.prompt, view.job.row
-    if asked is None:
+    if asks_about_late_pull(view.job.state):
+        parts = [("A pull came after the end of this job. Was it on this joint?", "bold")]
+    elif asked is None:
         parts = [
             (wording.ENDINGS[row.status], "bold"),
             (f"It is stored as job {row.short_id}.", ""),

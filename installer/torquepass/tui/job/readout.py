@@ -22,7 +22,7 @@ from torquepass.tui.canvas import (
     Drawing,
     large,
 )
-from torquepass.tui.job.wording import pressure_unit, signal
+from torquepass.tui.job.wording import Signal, pressure_unit, signal
 from torquepass.units import Dimension, display_unit, format_in, from_metric
 
 _LIT = {style: style + REVERSE for style in (GOOD, CAUTION, ALARM, FOCUS)}
@@ -39,8 +39,9 @@ class Shown:
     """Labels the live figure, where it is a wrench's own display that is shown."""
     chart: Chart = ()
     """A hydraulic wrench's. The large digits then show the pump's pressure."""
-    quarter_turn: bool = False
-    """The last pull was low, and the job has moved on."""
+    signal: Signal | None = None
+    """How the last pull is shown, where that says more than its verdict."""
+    angle: str = ""
 
     @property
     def torque_unit(self) -> str:
@@ -96,6 +97,8 @@ class Readout(Drawing):
             target = _figure(shown.at_wrench(asked.target_nm))
             low, high = shown.at_wrench(asked.min_nm), shown.at_wrench(asked.max_nm)
             lead = "SET PUMP" if shown.chart else "TARGET" if shown.factor == 1 else "SET WRENCH"
+            if asked.signal_nm and asked.signal_nm != asked.set_nm:
+                lead = "TARGET" if shown.factor == 1 else "AT WRENCH"  # It is set to the signal.
             canvas.put(0, 0, f"{lead} {target} {shown.unit}", BOLD)
             # Rounded inwards, so that every torque between the shown limits passes.
             window = f"{_rounded(low, up=True)} to {_rounded(high, up=False)}"
@@ -120,7 +123,7 @@ class Readout(Drawing):
         if torque_nm is not None:
             canvas.put(0, y + 1, "█" * min(round(torque_nm * per_nm) + 1, width), style)
         if last and shown.live_nm is None:
-            canvas.put(0, y + 2, _detail(last, shown.torque_unit), PLAIN)
+            canvas.put(0, y + 2, _detail(last, shown), PLAIN)
 
 
 def _rows(height: int) -> tuple[int, int]:
@@ -133,10 +136,12 @@ def _verdict_line(canvas: Canvas, y: int, shown: Shown) -> tuple[str, Style]:
     """Returns the figure that it shows, and the verdict's style."""
     unit, last = shown.unit, shown.last
     if shown.live_nm is not None:
-        lead, word, style = "NOW", "PULLING", FOCUS
+        signal_nm = shown.prompt.signal_nm
+        signals = signal_nm is not None and shown.live_nm / shown.factor >= signal_nm
+        lead, word, style = "NOW", "SIGNAL, stop" if signals else "PULLING", FOCUS
         figure = _figure(shown.at_wrench(shown.live_nm))
     elif last:
-        lead, (word, style, _) = "LAST", signal(last.verdict, shown.quarter_turn)
+        lead, (word, style, _) = "LAST", shown.signal or signal(last.verdict)
         value = shown.on_display(last.pull.wrench_nm)
         # A reading just outside the window must not be rounded to look as if it were inside.
         outside = last.verdict in {Verdict.LOW, Verdict.HIGH}
@@ -150,13 +155,13 @@ def _verdict_line(canvas: Canvas, y: int, shown: Shown) -> tuple[str, Style]:
     return figure, style
 
 
-def _detail(last: Pulled, unit: str) -> str:
-    pull = last.pull
+def _detail(last: Pulled, shown: Shown) -> str:
+    pull, unit = last.pull, shown.torque_unit
     parts = [] if last.screw is None else [f"screw {last.screw}"]
     if pull.torque_nm != pull.wrench_nm or pull.pressure_bar:
         parts.append(f"got {format_in(pull.torque_nm, unit)}")
-    if pull.angle_deg:
-        parts.append(f"turned {format_number(pull.angle_deg, 1)}°")
+    if shown.angle:
+        parts.append(shown.angle)
     if pull.source != "measured":
         parts.append(pull.source if pull.source == "simulated" else "not measured")
     return ", ".join(parts)

@@ -18,7 +18,7 @@ from textual.widgets import Footer, Input
 from torquepass.errors import BadInput
 from torquepass.machine.answers import Answer, Back, Next, No, Value, Yes, need
 from torquepass.machine.events import Hold, Measured, Pulled, ResultsMissed
-from torquepass.machine.prompts import Prompt, Reply
+from torquepass.machine.prompts import Prompt, Reply, asks_about_late_pull
 from torquepass.machine.state import Status
 from torquepass.plan.model import ScrewStep
 from torquepass.runner import News, Runner, View
@@ -64,13 +64,13 @@ class JobScreen(Screen[Status]):
     """Owns its runner, and closes it on leaving. Its result is how the job then stands."""
 
     HELP: ClassVar[str] = """
-Pull the lit screw toward the target, a quarter turn at a time. The job moves on by itself with \
-one bell; three bells mean look at the screen. A short stroke is silent: keep pulling.
+Pull the lit screw until the wrench signals, a quarter turn at a time. The job moves on by itself \
+with one bell; three bells mean look at the screen. A short stroke is silent: keep pulling.
 
 ○ waiting  ░▒▓ on its way  ▶ next  ✓ done  ↻ turned in this lap  ✗ held
 
 Enter or y, n  yes or done; no
-Space          the screw has had its quarter turn (a wrench with no angle)
+Space          the screw has had its quarter turn, and the job has not moved on
 b              take back the last screw or answer
 r, s           a screw was replaced; a screw is stuck
 t              type a note for the certificate
@@ -167,7 +167,7 @@ Esc            leave; the job stays open
         if moved or isinstance(news, Pulled):
             self.refuse("")
             self._fresh = news if isinstance(news, Pulled) else None
-        if remark := wording.remark(news):
+        if remark := wording.remark(self.view, news):
             self.refuse(remark)
         view = self.view_on_show()
         if isinstance(news, Pulled) and self._readout.display and (asked := _on_screw(view)):
@@ -183,8 +183,8 @@ Esc            leave; the job stays open
         self._ring(news)
 
     def _ring(self, news: News | None) -> None:
-        if isinstance(news, Pulled):
-            bells = wording.signal(news.verdict, wording.had_quarter_turn(self.view)).bells
+        if isinstance(news, Pulled) and (signal := wording.last_signal(self.view)):
+            bells = 3 if self.view.job.state.hold else signal.bells
         elif isinstance(news, LinkState):
             bells = 0 if news.up else 3
         else:
@@ -204,15 +204,17 @@ Esc            leave; the job stays open
         lines["banner"].say(wording.banner(view, imperial))
         lines["banner"].set_class(bool(asked and view.link and not view.link.up), "down")
         lines["progress"].say(wording.progress(state))
-        lines["text"].say(on_screw.text if on_screw else "")
+        lines["text"].say(wording.instruction(on_screw, imperial) if on_screw else "")
         lines["warning"].say(warning_line(on_screw) if on_screw else "")
         self._readout.display, self._frame.display = bool(on_screw), not on_screw
         if on_screw:
             self._readout.show(self.figures(on_screw, view.last))
         else:
             lines["card"].say(card(view, imperial, self._fresh))
-            self._frame.border_title = Content(asked.kind.upper() if asked else "DONE")
-            completed = asked is None and row.status is not Status.ABORTED
+            question = asks_about_late_pull(state)
+            title = asked.kind.upper() if asked else "WHICH JOINT?" if question else "DONE"
+            self._frame.border_title = Content(title)
+            completed = asked is None and row.status is not Status.ABORTED and not question
             self._frame.set_classes("completed" if completed else asked.kind if asked else "hold")
         self._draw_circle()
         self._draw_value(asked)
@@ -228,7 +230,8 @@ Esc            leave; the job stays open
             self._live_nm,
             app_of(self).imperial,
             chart=wrench.chart if wrench else (),
-            quarter_turn=wording.had_quarter_turn(self.view),
+            signal=wording.last_signal(self.view),
+            angle=wording.angle_words(self.view),
         )
 
     def _draw_circle(self) -> None:
@@ -317,6 +320,9 @@ Esc            leave; the job stays open
             return  # A key that is held down confirms nothing.
         if self.view.prompt:
             self.answer(Yes())
+        elif asks_about_late_pull(self.view.job.state):
+            # Enter closes a finished job, and that habit must not answer this.
+            self.refuse("Press b if that pull was on this joint, or n if it was not.")
         elif not self.view.job.state.strays:
             self.action_leave()
 

@@ -4,9 +4,12 @@ from typing import NamedTuple, assert_never
 
 from rich.style import Style
 
-from torquepass.machine.events import NoiseHeard, Pulled, Verdict
-from torquepass.machine.prompts import Prompt, Reply
+from torquepass.machine.angles import MOST_WINDUP_DEG
+from torquepass.machine.events import Located, NoiseHeard, Pulled, Verdict
+from torquepass.machine.prompts import Prompt, Reply, asks_about_late_pull
 from torquepass.machine.state import State, Status
+from torquepass.machine.strays import step_not_reached
+from torquepass.numerals import format_number
 from torquepass.plan.measuring import measuring_hint
 from torquepass.plan.model import Check, Loosen, Measure, PullStep, ScrewStep
 from torquepass.report import figures
@@ -40,12 +43,51 @@ class Signal(NamedTuple):
     bells: int = 3
 
 
-def signal(verdict: Verdict, quarter_turn: bool = False) -> Signal:
+def last_signal(view: View) -> Signal | None:
+    """Of the last pull, in the light of where it has left the job."""
+    last, state = view.last, view.job.state
+    if last is None:
+        return None
+    if last.sign:
+        return signal(Verdict.HELD)
+    if state.position.measuring and not state.strokes.begun:
+        return Signal("SAME SCREW AGAIN", CAUTION)
+    if last.windup_deg is not None and last.verdict is Verdict.OK:
+        return Signal("WIND-UP MEASURED", GOOD, 1)
+    if last.verdict is Verdict.LOW and state.position.reached_nm and not state.strokes.begun:
+        return Signal("NEXT SCREW", GOOD, 1)
+    unmeasured = state.rules.measures_windup and state.group not in state.windups
+    if last.verdict is Verdict.TURNED and unmeasured and turn_deg(view) <= MOST_WINDUP_DEG:
+        return Signal("NEXT, may have turned", CAUTION, 1)
+    return signal(last.verdict)
+
+
+def turn_deg(view: View) -> float:
+    """Of the last pull, less the wind-up once that is known."""
+    last, state = view.last, view.job.state
+    step = last and last.screw and state.plan.steps[last.step]
+    return state.turn_deg(last.pull, step.screws) if last and isinstance(step, ScrewStep) else 0
+
+
+def angle_words(view: View) -> str:
+    last = view.last
+    if last and last.windup_deg is not None:
+        return f"wind-up {format_number(last.windup_deg, 1)}°"
+    if not (last and last.pull.angle_deg):
+        return ""
+    # Until wind-up is taken off, the figure is the wrench's angle and not the screw's turn.
+    known = turn_deg(view) != abs(last.pull.angle_deg)
+    return f"{'turned' if known else 'angle'} {format_number(turn_deg(view), 1)}°"
+
+
+def signal(verdict: Verdict) -> Signal:
     match verdict:
         case Verdict.OK:
             return Signal("OK", GOOD, 1)
-        case Verdict.LOW if quarter_turn:
-            return Signal("NEXT SCREW", GOOD, 1)
+        case Verdict.BACKED_OFF:
+            return Signal("BACKED OFF, pull again", CAUTION, 1)
+        case Verdict.HELD:
+            return Signal("STOP")
         case Verdict.LOW:
             return Signal("LOW, keep pulling", CAUTION, 0)
         case Verdict.TURNED:
@@ -118,8 +160,16 @@ def progress(state: State) -> str:
         parts.append(f"pass {passes.index(position.step) + 1}/{len(passes)}")
         if isinstance(step, Check) or position.lap > 1:
             parts.append(f"lap {position.lap}")
-        parts.append(f"{len(step.order) - len(position.to_do)}/{len(step.order)} done")
+        done = f"{len(step.order) - len(position.to_do)}/{len(step.order)} done"
+        parts.append("wind-up" if position.measuring else done)
     return " · ".join(parts)
+
+
+def instruction(asked: Prompt, imperial: bool) -> str:
+    """A hand goes on a little after the signal, and so lands on the target."""
+    if asked.signal_nm is None or asked.signal_nm == asked.set_nm:
+        return asked.text
+    return f"{asked.text} Stop at the signal: {format_torque(asked.signal_nm, imperial)}."
 
 
 def limits(asked: Prompt, imperial: bool) -> str:
@@ -153,16 +203,11 @@ def pressure_unit(imperial: bool) -> str:
     return "psi" if imperial else "bar"
 
 
-def had_quarter_turn(view: View) -> bool:
-    """The last pull was short of the window, but the job has moved on to another screw."""
-    last, state = view.last, view.job.state
-    left = last is not None and last.verdict is Verdict.LOW and bool(state.position.reached_nm)
-    return left and not state.strokes.begun
-
-
 def keys(view: View) -> str:
     """The keys that answer the prompt, one on each line."""
     asked, state = view.prompt, view.job.state
+    if asks_about_late_pull(state):
+        return "n: no, it was on another joint\nb: yes, go back and put it right"
     if asked is None:
         put_right = state.strays and not state.aborted
         return "b: go back, and put it right\nEsc: close" if put_right else "Enter: close"
@@ -176,7 +221,13 @@ def keys(view: View) -> str:
     return "\n".join(lines)
 
 
-def remark(news: News | None) -> str:
+def remark(view: View, news: News | None) -> str:
+    state = view.job.state
+    if isinstance(news, Located) and view.prompt is None:
+        return "Close this job, and start the other joint's job before you pull again."
+    stray = isinstance(news, Pulled) and news.verdict is Verdict.STRAY and news.pull
+    if stray and not state.screw and step_not_reached(state, stray) is not None:
+        return "Do not use the wrench yet: this step comes first. The record shows that pull."
     if isinstance(news, NoiseHeard):
         return f"The wrench sent something that is no reading: {news.reason}."
     if isinstance(news, Pulled) and news.verdict is Verdict.TOO_FAST and news.pull.result_id:
@@ -185,5 +236,6 @@ def remark(news: News | None) -> str:
 
 
 def last_line(last: Pulled, imperial: bool) -> str:
-    torque = format_torque(last.pull.torque_nm, imperial)
-    return f"Last pull: {torque}, {signal(last.verdict).word}"
+    more = "more than " if last.pull.above_chart else ""
+    word = signal(Verdict.HELD if last.sign else last.verdict).word
+    return f"Last pull: {more}{format_torque(last.pull.torque_nm, imperial)}, {word}"

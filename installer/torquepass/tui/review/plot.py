@@ -14,6 +14,7 @@ _SYMBOLS: dict[Verdict | None, tuple[str, str, Style]] = {
     Verdict.LOW: ("▽", "low", FAINT),
     Verdict.OK: ("●", "ok", GOOD),
     Verdict.TURNED: ("↻", "turned", CAUTION),
+    Verdict.BACKED_OFF: ("<", "backed off", CAUTION),
     None: ("x", "refused", ALARM),
     Verdict.REHIT: ("R", "re-hit", ALARM),
     Verdict.HIGH: ("▲", "high", ALARM),

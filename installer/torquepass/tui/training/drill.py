@@ -40,7 +40,7 @@ def target_unit(app: TorquepassApp) -> TorqueUnit:
 
 class DrillScreen(JobScreen):
     HELP: ClassVar[str] = """
-Move the wrench to a screw. Press Space to start pulling, and again to stop inside the window, \
+Move the wrench to a screw. Press Space to start pulling, and again to stop at the signal, \
 or after a quarter turn (90°) if that comes first. \
 A low pull can be repeated; after a high one, back the screw off.
 
@@ -166,7 +166,7 @@ Esc or x     end the drill, and see the debrief
         return self.focused is None or action not in {"enter", "move"}
 
     def action_not_in_training(self) -> None:
-        self.refuse("A drill has no broken screws and no notes.")
+        self.refuse("A drill takes no notes. If it asks for a new screw, Enter fits one.")
 
     def action_enter(self) -> None:
         self.action_yes()

@@ -1,0 +1,131 @@
+"""Keeps each screw's story, in which `signs` looks for a screw that is failing."""
+
+from collections.abc import Iterable
+
+from msgspec.structs import replace
+
+from torquepass.machine.angles import MOST_WINDUP_DEG
+from torquepass.machine.events import Pull
+from torquepass.machine.position import ScrewName
+from torquepass.machine.state import LapTurn, State, Story
+from torquepass.plan.model import Check, PullStep, Tighten
+
+LOADED = 0.2
+"""Below this share of M_A a screw is only running down, however far it turns."""
+
+_A_FALL = 0.05
+_WON_BACK = 0.4
+"""Of a turn in a later lap of a rising pass. On a soft hub it is still more."""
+_LAPS_KEPT = 12
+_LEAST_QUARTER_DEG = 60
+"""What the technician's word on a quarter turn counts for."""
+_BLANK = Story()
+
+
+def story_of(state: State, screw: int | None = None) -> Story:
+    return state.stories.get((state.group, screw or state.screw or 0), _BLANK)
+
+
+def with_pull(state: State, pull: Pull) -> Story:
+    """The story of the screw in hand, once this pull is part of it."""
+    step, story = state.step, story_of(state)
+    assert isinstance(step, PullStep)
+    if pull.loosens:
+        return _backed_off(story)
+    story, turn_deg = _with_torque(state, step, story, pull), state.turn_deg(pull)
+    if story.loose:
+        return replace(story, loose=pull.torque_nm < step.min_nm)
+    if isinstance(step, Check):
+        at, laps = state.position, story.laps[-_LAPS_KEPT:]
+        if laps and (laps[-1].step, laps[-1].lap) == (at.step, at.lap):
+            turn_deg, laps = turn_deg + laps[-1].turn_deg, laps[:-1]
+        return replace(story, laps=(*laps, LapTurn(at.step, at.lap, turn_deg, pull.torque_nm)))
+    return _in_pass(state, story, turn_deg) if pull.torque_nm >= LOADED * state.full_nm else story
+
+
+def after_pull(state: State, pull: Pull) -> State:
+    return _told(state, with_pull(state, pull)) if isinstance(state.step, PullStep) else state
+
+
+def after_quarter_turn(state: State) -> State:
+    """The technician's word stands for the part of the turn that the wrench did not count."""
+    strokes, story, wrench = state.strokes, story_of(state), state.wrench
+    loaded = strokes.torque_nm >= LOADED * state.full_nm or bool(wrench and wrench.manual)
+    if story.loose or not loaded:
+        return state
+    return _told(state, _in_pass(state, story, max(0, _LEAST_QUARTER_DEG - strokes.turn_deg)))
+
+
+def after_back(state: State) -> State:
+    """The pull that was withdrawn may have been on another screw."""
+    if not state.screw:
+        return state
+    return _told(state, replace(story_of(state), later_deg=0, gained_deg={}, falls=0))
+
+
+def eased(state: State, screws: Iterable[ScrewName], *, new: bool = False) -> State:
+    stories, screws = dict(state.stories), set(screws)
+    for screw in screws:
+        stories[screw] = _backed_off(_BLANK if new else stories.get(screw, _BLANK))
+    warned = frozenset(one for one in state.warned if not (new and one[0] in screws))
+    return replace(state, stories=stories, warned=warned)
+
+
+def surely_turned(state: State, pull: Pull) -> bool:
+    """Until the wind-up is measured, it is taken to be as large as it may be."""
+    unknown_deg = MOST_WINDUP_DEG * pull.torque_nm / state.full_nm
+    spare_deg = 0 if state.group in state.windups else unknown_deg
+    return state.turn_deg(pull) >= state.plan.tolerances.turn_deg + spare_deg
+
+
+def turn_dies_away(state: State) -> bool:
+    """In the check in hand, every screw's latest turn is small beside the largest of any lap."""
+    laps = [story.laps for (group, _), story in state.stories.items() if group == state.group]
+    most_deg = max((lap.turn_deg for own in laps for lap in own), default=0)
+    return max((own[-1].turn_deg for own in laps if own), default=0) < most_deg / 2
+
+
+def first_pass(state: State, group: str) -> tuple[int, Tighten] | None:
+    steps = state.plan.steps
+    passes = ((n, s) for n, s in enumerate(steps) if isinstance(s, Tighten) and s.screws == group)
+    return next(passes, None)
+
+
+def _with_torque(state: State, step: PullStep, story: Story, pull: Pull) -> Story:
+    torque_nm = pull.torque_nm
+    same_visit = state.last_place == state.place and (state.strokes.begun or step.kind == "tighten")
+    top_nm = max(torque_nm, story.visit_top_nm if same_visit else 0)
+    if torque_nm >= min(step.min_nm, story.last_nm):
+        return replace(
+            story, last_nm=torque_nm, visit_top_nm=top_nm, fell_from_nm=torque_nm, falls=0
+        )
+    # A weak pull that does not move the screw says nothing about it.
+    seen = state.sees_angle(pull) and not state.trigger_may_hide_turn(pull)
+    if seen and state.turn_deg(pull) < state.plan.tolerances.turn_deg:
+        return replace(story, visit_top_nm=top_nm)
+    fell = torque_nm <= story.last_nm - _A_FALL * state.full_nm
+    return replace(story, last_nm=torque_nm, visit_top_nm=top_nm, falls=story.falls + fell)
+
+
+def _in_pass(state: State, story: Story, turn_deg: float) -> Story:
+    first = first_pass(state, state.group)
+    if first and first[0] == state.position.step:
+        return replace(story, first_deg=story.first_deg + turn_deg)
+    at, returned = state.position, story.returned
+    if not state.strokes.begun:
+        returned = state.last_place != state.place and (at.step, state.screw) in at.reached_nm
+    gained_deg = story.gained_deg.get(at.step, 0) + turn_deg * (1 - _WON_BACK * returned)
+    return replace(
+        story,
+        later_deg=story.later_deg + turn_deg,
+        gained_deg={**story.gained_deg, at.step: gained_deg},
+        returned=returned,
+    )
+
+
+def _backed_off(story: Story) -> Story:
+    return replace(story, last_nm=0, visit_top_nm=0, fell_from_nm=0, falls=0, loose=True)
+
+
+def _told(state: State, story: Story) -> State:
+    return replace(state, stories={**state.stories, (state.group, state.screw or 0): story})
