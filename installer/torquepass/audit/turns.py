@@ -8,11 +8,12 @@ from statistics import median
 from torquepass.audit.evidence import Evidence, Heard, may_hide_a_pull
 from torquepass.audit.finding import Code, Finding, and_more
 from torquepass.machine import signs, stories
+from torquepass.machine.book import Story
 from torquepass.machine.events import Hold, Sign, Verdict
 from torquepass.machine.holds import screw_words, sign_words
 from torquepass.machine.judge import should_turn
 from torquepass.machine.position import ScrewName
-from torquepass.machine.state import Place, State, Story
+from torquepass.machine.state import Place, State
 from torquepass.plan.model import Check, PullStep, Tighten
 
 # These limits are ours, and no setting moves them.
@@ -80,6 +81,8 @@ def _far_turns(evidence: Evidence) -> Iterator[Finding]:
         totals = {screw: _forward_deg(pulls) for screw, pulls in by_screw.items()}
         whole = {s: deg for s, deg in totals.items() if Place(index, s) not in partly_heard}
         for screw, (*_, last) in by_screw.items():
+            if totals[screw] <= _FAR_IN_CHECK[1]:
+                continue
             others = [deg for other, deg in whole.items() if other != screw]
             times, more_deg = _far(last)
             usual = median(others) if others else math.inf
@@ -101,7 +104,7 @@ def _forward_deg(pulls: list[Heard]) -> float:
     total_deg, most_deg, free_deg = 0.0, 0.0, float(_RUN_DOWN_DEG)
     for heard in pulls:
         turn_deg = 0 if heard.pull.loosens else heard.least_deg
-        if heard.pull.torque_nm < stories.LOADED * heard.before.full_nm:
+        if turn_deg and heard.pull.torque_nm < stories.LOADED * heard.before.full_nm:
             turn_deg, free_deg = max(0, turn_deg - free_deg), max(0, free_deg - turn_deg)
         total_deg += turn_deg
         most_deg = max(most_deg, total_deg)

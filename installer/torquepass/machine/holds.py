@@ -4,8 +4,9 @@ from typing import assert_never
 
 from torquepass.machine import stories
 from torquepass.machine.angles import MOST_WINDUP_DEG
+from torquepass.machine.book import Story
 from torquepass.machine.events import Hold, Pull, Sign, Wrench
-from torquepass.machine.state import Cause, Place, State, Story, Strays
+from torquepass.machine.state import Cause, Place, State, Strays
 from torquepass.machine.strays import harm
 from torquepass.plan.model import Measure, PullStep, QuestionStep
 from torquepass.text import capital
@@ -42,7 +43,7 @@ def hold_words(state: State, hold: Hold) -> Words:
             assert cause.pulled
             assert cause.pulled.sign
             assert cause.place
-            story = state.stories.get(state.screws_at(cause.place)[0], Story())
+            story = state.book.read().get(state.screws_at(cause.place)[0], Story())
             return sign_words(state, cause.pulled.sign, cause.place, cause.pulled.pull, story)
         case Hold.OVERLOAD:
             return plan.overload, "Abort and choose other parts or figures, or record a deviation."

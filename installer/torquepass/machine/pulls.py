@@ -139,12 +139,12 @@ def _with_stroke(state: State, event: Pulled) -> State:
 
 def _with_angle(state: State, pull: Pull) -> State:
     known = state.triggers.get(pull.wrench, Trigger())
+    if pull.torque_nm >= max(known.below_nm, known.clear_nm):
+        return state
     if isinstance(state.step, PullStep) and not pull.loosens:
         trigger = known.after(pull.torque_nm, state.turn_deg(pull), state.full_nm)
     else:
         trigger = replace(known, below_nm=min(known.below_nm, pull.torque_nm))
-    if trigger == known and pull.wrench in state.gives_angle:
-        return state
     triggers = {**state.triggers, pull.wrench: trigger}
     return replace(state, gives_angle=state.gives_angle | {pull.wrench}, triggers=triggers)
 

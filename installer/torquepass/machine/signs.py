@@ -9,8 +9,9 @@ from statistics import median
 
 from torquepass.machine import stories
 from torquepass.machine.angles import MOST_WINDUP_DEG
+from torquepass.machine.book import Story
 from torquepass.machine.events import Hold, Pull, Sign
-from torquepass.machine.state import Place, State, Story
+from torquepass.machine.state import Place, State
 from torquepass.plan.model import Check, Loosen, PullStep, Tighten
 
 # Shares of M_A.

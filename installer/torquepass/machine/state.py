@@ -6,6 +6,7 @@ from enum import StrEnum
 from msgspec import Struct
 
 from torquepass.machine.angles import Trigger, WindUp, screw_turn_deg
+from torquepass.machine.book import Book
 from torquepass.machine.events import Hold, Pull, Pulled, Sign, Wrench
 from torquepass.machine.position import Position, ScrewName
 from torquepass.machine.rules import Rules
@@ -39,36 +40,6 @@ class Strokes(Struct, frozen=True, kw_only=True):
     last: Pull | None = None
     alone: bool = False
     """`last` is all that has happened to this screw in this lap."""
-
-
-class LapTurn(Struct, frozen=True):
-    step: int
-    lap: int
-    turn_deg: float
-    torque_nm: float
-
-
-class Story(Struct, frozen=True, kw_only=True):
-    """One screw's pulls in brief. No move depends on it, so it is free to change."""
-
-    last_nm: float = 0.0
-    visit_top_nm: float = 0.0
-    """The most since the wrench came to this screw."""
-    fell_from_nm: float = 0.0
-    falls: int = 0
-    """The strokes in a row that each ended lower than the one before."""
-    first_deg: float = 0.0
-    """Its turn under load in the first pass."""
-    later_deg: float = 0.0
-    """Its turn under load in all the later passes."""
-    gained_deg: Mapping[int, float] = {}
-    """That turn by pass, without what may only have won back load that the others took."""
-    returned: bool = False
-    """The wrench has come back to it in a rising pass, from other screws."""
-    laps: tuple[LapTurn, ...] = ()
-    """The latest check laps."""
-    loose: bool = False
-    """It was backed off, so its turn up to the next window says nothing."""
 
 
 class Place(Struct, frozen=True):
@@ -124,7 +95,7 @@ class State(Struct, frozen=True, kw_only=True):
     windups: Mapping[str, WindUp] = {}
     """By group, as measured since the wrench was last chosen."""
     wrench_seq: int = 0
-    stories: Mapping[ScrewName, Story] = {}
+    book: Book = Book()
     warned: frozenset[tuple[ScrewName, Sign]] = frozenset()
     """The signs that have held the job. Screw 0 stands for any screw of the group."""
     must_be_new: frozenset[ScrewName] = frozenset()
@@ -258,7 +229,7 @@ class State(Struct, frozen=True, kw_only=True):
         """How far the screw itself turned, as far as the job knows by now."""
         if not self.rules.measures_windup:
             return abs(pull.angle_deg or 0)
-        return screw_turn_deg(pull, self.windups.get(group or self.group))
+        return screw_turn_deg(pull, self.windups.get(group or self.group) if self.windups else None)
 
     def after_stroke(self, pull: Pull) -> Strokes:
         so_far, turn_deg, loosens = self.strokes, self.turn_deg(pull), pull.loosens

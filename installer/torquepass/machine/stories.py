@@ -1,13 +1,14 @@
 """Keeps each screw's story, in which `signs` looks for a screw that is failing."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Collection
 
 from msgspec.structs import replace
 
 from torquepass.machine.angles import MOST_WINDUP_DEG
+from torquepass.machine.book import Book, LapTurn, Stories, Story
 from torquepass.machine.events import Pull
 from torquepass.machine.position import ScrewName
-from torquepass.machine.state import LapTurn, State, Story
+from torquepass.machine.state import State
 from torquepass.plan.model import Check, PullStep, Tighten
 
 LOADED = 0.2
@@ -23,7 +24,7 @@ _BLANK = Story()
 
 
 def story_of(state: State, screw: int | None = None) -> Story:
-    return state.stories.get((state.group, screw or state.screw or 0), _BLANK)
+    return state.book.read().get((state.group, screw or state.screw or 0), _BLANK)
 
 
 def with_pull(state: State, pull: Pull) -> Story:
@@ -44,31 +45,27 @@ def with_pull(state: State, pull: Pull) -> Story:
 
 
 def after_pull(state: State, pull: Pull) -> State:
-    return _told(state, with_pull(state, pull)) if isinstance(state.step, PullStep) else state
+    return (
+        _told(state, lambda: with_pull(state, pull)) if isinstance(state.step, PullStep) else state
+    )
 
 
 def after_quarter_turn(state: State) -> State:
-    """The technician's word stands for the part of the turn that the wrench did not count."""
-    strokes, story, wrench = state.strokes, story_of(state), state.wrench
-    loaded = strokes.torque_nm >= LOADED * state.full_nm or bool(wrench and wrench.manual)
-    if story.loose or not loaded:
-        return state
-    return _told(state, _in_pass(state, story, max(0, _LEAST_QUARTER_DEG - strokes.turn_deg)))
+    return _told(state, lambda: _with_quarter_turn(state))
 
 
 def after_back(state: State) -> State:
     """The pull that was withdrawn may have been on another screw."""
-    if not state.screw:
-        return state
-    return _told(state, replace(story_of(state), later_deg=0, gained_deg={}, falls=0))
+    return _told(state, lambda: replace(story_of(state), later_deg=0, gained_deg={}, falls=0))
 
 
-def eased(state: State, screws: Iterable[ScrewName], *, new: bool = False) -> State:
-    stories, screws = dict(state.stories), set(screws)
-    for screw in screws:
-        stories[screw] = _backed_off(_BLANK if new else stories.get(screw, _BLANK))
+def eased(state: State, screws: Collection[ScrewName], *, new: bool = False) -> State:
+    def write() -> Stories:
+        old = state.book.read()
+        return {**old, **{s: _backed_off(_BLANK if new else old.get(s, _BLANK)) for s in screws}}
+
     warned = frozenset(one for one in state.warned if not (new and one[0] in screws))
-    return replace(state, stories=stories, warned=warned)
+    return replace(state, book=Book(state.book, write), warned=warned)
 
 
 def surely_turned(state: State, pull: Pull) -> bool:
@@ -80,7 +77,7 @@ def surely_turned(state: State, pull: Pull) -> bool:
 
 def turn_dies_away(state: State) -> bool:
     """In the check in hand, every screw's latest turn is small beside the largest of any lap."""
-    laps = [story.laps for (group, _), story in state.stories.items() if group == state.group]
+    laps = [story.laps for (group, _), story in state.book.read().items() if group == state.group]
     most_deg = max((lap.turn_deg for own in laps for lap in own), default=0)
     return max((own[-1].turn_deg for own in laps if own), default=0) < most_deg / 2
 
@@ -107,6 +104,15 @@ def _with_torque(state: State, step: PullStep, story: Story, pull: Pull) -> Stor
     return replace(story, last_nm=torque_nm, visit_top_nm=top_nm, falls=story.falls + fell)
 
 
+def _with_quarter_turn(state: State) -> Story:
+    """The technician's word stands for the part of the turn that the wrench did not count."""
+    strokes, story, wrench = state.strokes, story_of(state), state.wrench
+    loaded = strokes.torque_nm >= LOADED * state.full_nm or bool(wrench and wrench.manual)
+    if story.loose or not loaded:
+        return story
+    return _in_pass(state, story, max(0, _LEAST_QUARTER_DEG - strokes.turn_deg))
+
+
 def _in_pass(state: State, story: Story, turn_deg: float) -> Story:
     first = first_pass(state, state.group)
     if first and first[0] == state.position.step:
@@ -127,5 +133,8 @@ def _backed_off(story: Story) -> Story:
     return replace(story, last_nm=0, visit_top_nm=0, fell_from_nm=0, falls=0, loose=True)
 
 
-def _told(state: State, story: Story) -> State:
-    return replace(state, stories={**state.stories, (state.group, state.screw or 0): story})
+def _told(state: State, story: Callable[[], Story]) -> State:
+    def write() -> Stories:
+        return {**state.book.read(), (state.group, state.screw or 0): story()}
+
+    return replace(state, book=Book(state.book, write))
