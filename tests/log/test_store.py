@@ -154,7 +154,7 @@ def test_a_log_of_release_1_0_gains_its_columns_only_when_it_is_written_to(db, p
         assert sql(db, "PRAGMA user_version") == [(1,)]
         play.save(db)
         assert list(reader.job_rows("WHERE job != ? ORDER BY job", (play.id,))) == before
-    assert sql(db, "PRAGMA user_version") == [(2,)]
+    assert sql(db, "PRAGMA user_version") == [(3,)]
     with Log(db, read_only=True) as log:
         assert list(log.job_rows("WHERE rules = 1 ORDER BY job")) == before
 

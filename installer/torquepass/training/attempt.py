@@ -51,7 +51,7 @@ class Attempt:
         asset = f"Drill {drill.name}"
         started = Started(plan=plan, asset=asset, technician=sitting.trainee, training=True)
         self.runner = Runner.start(log_path, started, Setup.simulated(self._wrench.open))
-        self._wait(_linked)
+        wait_until(self.runner, _linked)
 
     @property
     def state(self) -> State:
@@ -85,7 +85,7 @@ class Attempt:
             raise Refused("the cable is in already")
         self.bench.plugged_in = True
         self._wrench.plug_in()
-        self._wait(_linked)
+        wait_until(self.runner, _linked)
 
     def answer(self, answer: Answer, used: Lubricant | None = None) -> None:
         self.bench.need_free_hands()
@@ -117,23 +117,25 @@ class Attempt:
             self._report(stroke)
         if not self.bench.plugged_in:
             self._wrench.unplug()
-            self._wait(lambda view: not _linked(view))
+            wait_until(self.runner, lambda view: not _linked(view))
 
     def _report(self, stroke: Stroke) -> None:
         before = self.runner.view()
         self._wrench.pull(stroke.torque, stroke.angle_deg, stroke.clockwise, stroke.unit)
         if _linked(before):
-            view = self._wait(lambda view: view.last is not before.last)
+            view = wait_until(self.runner, lambda view: view.last is not before.last)
             if view.last and view.last is not before.last:
                 self.bench.judged(view.job.state, view.last.verdict)
 
-    def _wait(self, until: Callable[[View], bool]) -> View:
-        deadline = time.monotonic() + _WAIT_S
-        while not (until(view := self.runner.view()) or _stalled(view)):
-            if time.monotonic() > deadline:
-                break
-            time.sleep(_POLL_S)
-        return view
+
+def wait_until(runner: Runner, until: Callable[[View], bool]) -> View:
+    """Lets the link's thread catch up. It gives up if the log cannot be written."""
+    deadline = time.monotonic() + _WAIT_S
+    while not (until(view := runner.view()) or _stalled(view)):
+        if time.monotonic() > deadline:
+            break
+        time.sleep(_POLL_S)
+    return view
 
 
 def _stalled(view: View) -> bool:

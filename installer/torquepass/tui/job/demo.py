@@ -12,6 +12,7 @@ from torquepass.machine.events import Hold, Started
 from torquepass.machine.prompts import Prompt
 from torquepass.plan.build import Request, build_plan
 from torquepass.runner import Runner
+from torquepass.training.attempt import wait_until
 from torquepass.training.conditions import draw_conditions
 from torquepass.training.hands import Hands, Result
 from torquepass.tui.job.screen import JobScreen
@@ -90,4 +91,8 @@ l stops short and h pulls too hard.
         return None
 
     def _send(self, result: Result) -> None:
+        """Returns once the job has it, so that a key that is held down pulls the right screws."""
+        before = self.runner.view()
         self._wrench.pull(result.torque_nm, result.angle_deg, result.clockwise)
+        if before.link and before.link.up:
+            wait_until(self.runner, lambda view: view.last is not before.last)
