@@ -101,12 +101,13 @@ def _is_skip(evidence: Evidence, state: State, seq: int) -> bool:
     in_pass = [heard for heard in asked if heard.event.step == at.step]
     first = first_pass(state, state.group)
     # A wrench may send nothing for a screw that runs down with hardly any torque.
-    running_down = (
-        first is not None
-        and first[0] == at.step
-        and (at.step, state.screw) not in at.reached_nm
-        and not any(heard.credited and heard.event.lap == 1 for heard in in_pass)
+    # Then no screw is done in the first lap, or a whole lap goes by in silence.
+    laps = {heard.event.lap for heard in in_pass}
+    slow = len(laps) < max(laps, default=0) or not any(
+        heard.credited and heard.event.lap == 1 for heard in in_pass
     )
-    others_went_on = any(heard.event.lap == at.lap for heard in in_pass)
+    untouched = (at.step, state.screw) not in at.reached_nm
+    running_down = first is not None and first[0] == at.step and untouched and slow
+    others_went_on = at.lap in laps
     has_angle = any(heard.pull.angle_deg and heard.before.wrench == state.wrench for heard in asked)
     return has_angle and others_went_on and not running_down

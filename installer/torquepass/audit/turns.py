@@ -77,11 +77,17 @@ def _far_turns(evidence: Evidence) -> Iterator[Finding]:
                 rounds.setdefault((at.step, lap), {}).setdefault(screw, []).append(heard)
             if heard.pull.loosens:
                 eased.add((group, screw))
-    for (index, _), by_screw in rounds.items():
+    pass_deg: dict[str, float] = {}
+    for (index, lap), by_screw in sorted(rounds.items()):
         totals = {screw: _forward_deg(pulls) for screw, pulls in by_screw.items()}
+        group = next(iter(by_screw.values()))[0].before.group
+        if not lap:
+            pass_deg[group] = median(totals.values())
+        # On a soft hub, the first screws of a pass give up most of it to those that follow.
+        least_deg = max(_FAR_IN_CHECK[1], pass_deg.get(group, 0) if lap == 1 else 0)
         whole = {s: deg for s, deg in totals.items() if Place(index, s) not in partly_heard}
         for screw, (*_, last) in by_screw.items():
-            if totals[screw] <= _FAR_IN_CHECK[1]:
+            if totals[screw] <= least_deg:
                 continue
             others = [deg for other, deg in whole.items() if other != screw]
             times, more_deg = _far(last)

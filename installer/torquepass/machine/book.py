@@ -31,6 +31,8 @@ class Story(Struct, frozen=True, kw_only=True):
     """The wrench has come back to it in a rising pass, from other screws."""
     laps: tuple[LapTurn, ...] = ()
     """The latest check laps."""
+    most_lap_deg: float = 0.0
+    """Of all its check laps."""
     loose: bool = False
     """It was backed off, so its turn up to the next window says nothing."""
 

@@ -40,7 +40,8 @@ def with_pull(state: State, pull: Pull) -> Story:
         at, laps = state.position, story.laps[-_LAPS_KEPT:]
         if laps and (laps[-1].step, laps[-1].lap) == (at.step, at.lap):
             turn_deg, laps = turn_deg + laps[-1].turn_deg, laps[:-1]
-        return replace(story, laps=(*laps, LapTurn(at.step, at.lap, turn_deg, pull.torque_nm)))
+        laps = (*laps, LapTurn(at.step, at.lap, turn_deg, pull.torque_nm))
+        return replace(story, laps=laps, most_lap_deg=max(story.most_lap_deg, turn_deg))
     return _in_pass(state, story, turn_deg) if pull.torque_nm >= LOADED * state.full_nm else story
 
 
@@ -77,9 +78,11 @@ def surely_turned(state: State, pull: Pull) -> bool:
 
 def turn_dies_away(state: State) -> bool:
     """In the check in hand, every screw's latest turn is small beside the largest of any lap."""
-    laps = [story.laps for (group, _), story in state.book.read().items() if group == state.group]
-    most_deg = max((lap.turn_deg for own in laps for lap in own), default=0)
-    return max((own[-1].turn_deg for own in laps if own), default=0) < most_deg / 2
+    own = [
+        one for (group, _), one in state.book.read().items() if group == state.group and one.laps
+    ]
+    most_deg = max((story.most_lap_deg for story in own), default=0)
+    return max((story.laps[-1].turn_deg for story in own), default=0) < most_deg / 2
 
 
 def first_pass(state: State, group: str) -> tuple[int, Tighten] | None:
