@@ -235,3 +235,13 @@ def test_a_recheck_in_which_every_screw_turns_far(catalog):
     play = Play(plan_for(catalog, work="recheck"))
     holds = work(play, lambda asked: 600 * (asked.lap == 1 and not asked.measures_windup))
     assert (holds, codes(play)) == (["soft"], ["slack_joint"])
+
+
+def test_too_much_wind_up_holds_until_a_pull_shows_a_stiffer_extension(ring):
+    play = Play(ring).until("check")
+    for _ in range(15):
+        play.pull(125, 20)
+    assert (play.pull(125, 16), play.pull(60, 5), play.prompt.hold) == ("stray", "stray", "windup")
+    assert (play.pull(125, 6), play.prompt.screw) == ("turned", 8)
+    assert (work(play, lambda asked: 6), codes(play)) == ([], [])
+    assert "much_windup" in notes(play)

@@ -120,17 +120,21 @@ def test_mishaps_and_notes_have_keys(db):
     assert all(words in shown for words in ("Snapped", "Seized", "Raining [/]"))
 
 
+async def finish(pilot, tool):
+    screen = pilot.app.screen
+    while asked := screen.view.prompt:
+        if asked.screw:
+            tool.pull_for(asked.kind, asked.min_nm, asked.max_nm)
+        else:
+            await pilot.press("enter")
+        await until(pilot, lambda asked=asked: screen.view.prompt != asked)
+
+
 def test_a_pull_after_the_end_is_put_right_on_the_spot(db, cable):
     tool = Tool(cable)
 
     async def script(pilot):
-        screen = pilot.app.screen
-        while asked := screen.view.prompt:
-            if asked.screw:
-                tool.pull_for(asked.kind, asked.min_nm, asked.max_nm)
-            else:
-                await pilot.press("enter")
-            await until(pilot, lambda asked=asked: screen.view.prompt != asked)
+        await finish(pilot, tool)
         tool.pull(250, 40)
         await see(pilot, "A pull came after the end")
         await pilot.press("enter", "b")
@@ -176,13 +180,7 @@ def test_a_pull_on_the_next_joint_is_asked_about_at_once(db, cable):
     tool = Tool(cable)
 
     async def script(pilot):
-        screen = pilot.app.screen
-        while asked := screen.view.prompt:
-            if asked.screw:
-                tool.pull_for(asked.kind, asked.min_nm, asked.max_nm)
-            else:
-                await pilot.press("enter")
-            await until(pilot, lambda asked=asked: screen.view.prompt != asked)
+        await finish(pilot, tool)
         tool.pull(20, 0)
         await see(pilot, "WHICH JOINT?")
         await pilot.press("enter")

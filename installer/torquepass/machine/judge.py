@@ -73,7 +73,12 @@ def _obeys_hold(state: State, pull: Pull) -> bool:
     cause = state.cause
     if not (state.rules.reads_stories and cause and cause.pulled) or state.strays:
         return False
-    if cause.place != state.place or _from_another_tool(state, pull):
+    if _from_another_tool(state, pull):
+        return False
+    if cause.hold is Hold.WINDUP:
+        at_torque = _on_screw(state, pull) in {Verdict.OK, Verdict.TURNED}
+        return at_torque and 0 < shown_deg(pull) <= MOST_WINDUP_DEG
+    if cause.place != state.place:
         return False
     match cause.hold:
         case Hold.HIGH | Hold.UNMOVED | Hold.REJECTED:
