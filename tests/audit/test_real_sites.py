@@ -14,6 +14,8 @@ from torquepass.plan.build import Request, build_plan
 from torquepass.plan.model import Measure
 from torquepass.signoff.decisions import deviations
 from torquepass.training.conditions import draw_conditions
+from torquepass.tui.bolt_circle import Mark
+from torquepass.tui.job.marks import screw_marks
 
 DISC = "110 RfN 4071"
 TWO_PASSES = """
@@ -245,3 +247,26 @@ def test_too_much_wind_up_holds_until_a_pull_shows_a_stiffer_extension(ring):
     assert (play.pull(125, 6), play.prompt.screw) == ("turned", 8)
     assert (work(play, lambda asked: 6), codes(play)) == ([], [])
     assert "much_windup" in notes(play)
+
+
+def test_a_screw_that_stretches_says_nothing_about_the_trigger(ring):
+    def angle_of(asked):
+        return 1 if asked.target_nm < 100 else 40 * (asked.kind == "tighten")
+
+    play = Play(ring)
+    while play.prompt.target_nm != 131.25:
+        play.pull(angle_deg=1) if play.prompt.target_nm else play.step()
+    assert (play.pull(131, 720), play.pull(90, 300, clockwise=False)) == ("held", "stray")
+    play.answer(Yes())
+    assert play.prompt.text.startswith("Screw 1 is new")
+    assert (work(play, angle_of), codes(play)) == ([], ["failing_screw", "replaced"])
+
+
+def test_a_failing_screw_may_be_taken_out_with_the_wrench(ring):
+    play = Play(ring)
+    for lap in (1, 2, 3):
+        play.until("check", lap=lap, screw=5).pull(125, 30)
+    assert (play.prompt.hold, play.prompt.screw, play.state.screw) == ("failing", 5, 12)
+    assert Mark.NEXT not in screw_marks(play.state, play.state.step).values()
+    play.pull(110, 300, clockwise=False)
+    assert codes(play.until()) == ["failing_screw", "replaced"]

@@ -189,3 +189,18 @@ def test_a_pull_on_the_next_joint_is_asked_about_at_once(db, cable):
         await see(pilot, "start the other joint's job")
 
     assert run(db, script, port=cable.port, protocol="tohnichi").row.status == "completed"
+
+
+def test_a_form_about_one_screw_closes_when_a_pull_moves_the_job_on(db, cable):
+    tool = Tool(cable)
+
+    async def script(pilot):
+        await see(pilot, "● linked")
+        await pilot.press("s")
+        await see(pilot, "Screw stuck")
+        tool.pull(200, 40)
+        await see(pilot, "Replace it with a new screw")
+        await pilot.press("n")
+        await see(pilot, "No is not an answer here")
+
+    run(db, script, answers=[Yes()], port=cable.port, protocol="tohnichi")

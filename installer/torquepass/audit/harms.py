@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from torquepass.audit.evidence import Easing, Evidence, Heard
 from torquepass.audit.finding import Code, Finding
+from torquepass.machine.events import Hold
 from torquepass.machine.holds import place_words, pull_words, screw_words
 from torquepass.machine.position import ScrewName
 from torquepass.machine.state import Place
@@ -34,8 +35,9 @@ def _of_pull(evidence: Evidence, heard: Heard, place: Place) -> Finding | None:
     if heard.before.step is None and heard.said_elsewhere and not heard.pull.loosens:
         told = f"A pull came after the job's end: {pull_words(heard.pull)}.{_said(heard, place)}"
         return Finding(Code.OTHER_WORK, heard.seq, told)
-    # On the screw in hand, the pull that it still needs puts any other harm right.
-    if heard.likely is None and place == heard.before.place:
+    # On the screw in hand, the pull that it still needs puts any other harm right. A failing
+    # screw is meant to come out.
+    if heard.likely is None and (place == heard.before.place or heard.before.hold is Hold.FAILING):
         return None
     done = harm(heard.before, heard.pull, place.step)
     if not done and heard.likely and harm(heard.before, heard.pull, heard.likely.step):

@@ -17,8 +17,9 @@ _MOST_GEARING = 1.25
 _GEAR_PLAY_DEG = 3
 """At the screw. It differs from pull to pull, so the wind-up does not cover it."""
 _CLEAR_DEG = 10
-_SOFTEST_DEG = 300
-"""The most that a screw turns for the whole of M_A."""
+_SOFTEST_DEG, _MOST_BELOW = 300, 0.08
+"""A sound screw turns no further for the whole of M_A, so a large angle vouches for a lower torque
+too. A screw that yields turns without limit, so that goes down by only this share of M_A."""
 _ALWAYS_CLEAR = 0.8
 """A share of M_A that is well above any trigger."""
 
@@ -39,7 +40,8 @@ class Trigger(Struct, frozen=True):
     def after(self, torque_nm: float, turn_deg: float, full_nm: float) -> "Trigger":
         clear_nm = self.clear_nm
         if turn_deg >= _CLEAR_DEG:
-            clear_nm = min(clear_nm, torque_nm - full_nm * (turn_deg - _CLEAR_DEG) / _SOFTEST_DEG)
+            below = min((turn_deg - _CLEAR_DEG) / _SOFTEST_DEG, _MOST_BELOW)
+            clear_nm = min(clear_nm, torque_nm - below * full_nm)
         return Trigger(min(self.below_nm, torque_nm), clear_nm)
 
     def may_hide_turn(self, torque_nm: float, full_nm: float) -> bool:

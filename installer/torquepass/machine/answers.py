@@ -151,7 +151,7 @@ def _plain_answer(state: State, asked: Prompt, answer: Yes | No | Value) -> Even
     if state.strays and asked.hold is Hold.WHICH_SCREW:
         return _locate(state, state.strays, answer)
     if asked.hold is Hold.FAILING and isinstance(answer, Yes):
-        return _replaced(state, asked, None, asked.text)
+        return _replaced(state, asked, None, "The job found that it was failing.")
     if asked.kind == "measure":
         return _measure(state, answer if isinstance(answer, Value) else None)
     return Answered(step=asked.step, yes=reply is Reply.OK, hold=asked.hold, screw=asked.screw)

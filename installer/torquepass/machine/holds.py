@@ -36,7 +36,7 @@ def hold_words(state: State, hold: Hold) -> Words:
                 f"The wrench counted over {MOST_WINDUP_DEG}° on a screw that should stand still. "
                 "So much twist would hide a screw that turns.",
                 "Fit a shorter or stiffer extension, and see that the bit is a good fit. "
-                "If the screw itself turned, replace it. Then do the lap again.",
+                "If you have none, change to a click wrench. Then do the lap again.",
             )
         case Hold.FAILING | Hold.SOFT | Hold.REMOVAL:
             cause = _cause(state)
@@ -113,8 +113,8 @@ def sign_words(state: State, sign: Sign, place: Place, pull: Pull, story: Story)
             )
         case Sign.SOFT:
             return (
-                f"The joint is soft all round: {which} took {turn} under load, and others did the "
-                "same. This may be the wrong part, or the screws or the hub are yielding.",
+                f"The joint is soft all round: {which} took {turn} under load, and it is not the "
+                "only one. This may be the wrong part, or the screws or the hub are yielding.",
                 "Stop. Check the part, the screws' grade, the shaft and the hub. If one is wrong "
                 "or has given way, abort and release the joint evenly.",
             )
@@ -262,7 +262,7 @@ def _which_screw(state: State, strays: Strays) -> Words:
         [(name, _), *_] = state.screws_at(likely)
         advice += f" A number alone is of {state.plan.group(name).label}. For another group, "
         advice += f"type group/screw, such as 2/1 ({groups})."
-    return text, f"{advice} Answer no if it was on no screw of this joint, as in a memory dump."
+    return text, f"{advice} Answer no if it was not on this joint, or is an old result."
 
 
 def _cause(state: State) -> Cause:

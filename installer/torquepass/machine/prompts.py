@@ -115,6 +115,9 @@ def _step_prompt(state: State, step: Step) -> Prompt:
                 "now, so this measures how far the bit and the extension twist."
             )
             return _pull_prompt(state, step, replace(asked, text=text, measures_windup=True))
+        case Tighten() if here.waiting and (step.screws, screw) in state.must_be_new:
+            text = f"Screw {screw} is new, and goes through its passes again. {step.text}"
+            return _pull_prompt(state, step, replace(asked, text=text))
         case Tighten() | Check():
             return _pull_prompt(state, step, asked)
         case _:

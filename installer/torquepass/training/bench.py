@@ -4,6 +4,7 @@ The bench knows what the step machine cannot: which screw the wrench is really o
 what the trainee confirms was really done.
 """
 
+import math
 import random
 from dataclasses import dataclass, replace
 
@@ -26,6 +27,7 @@ _STRONGEST_PULL = 1.15
 _BACKED_OFF_TO = 0.5
 _QUARTER_TURN_DEG, _TOO_FAR_DEG = 75, 135
 _MOST_DEG_A_TICK = 5
+_SPIN_DEG_A_TICK, _MOST_SPIN_DEG = 1.5, 270
 _FAILS = {
     "strips": Failing("strips", lasts_deg=450),
     "creeps": Failing("creeps", lasts_deg=600),
@@ -51,6 +53,8 @@ class _Pull:
     misreading: float
     """The true torque over what the wrench's number seems to say."""
     shown_nm: float = 0.0
+    most_deg: float = math.inf
+    """Once the screw strips, the torque stands still and this grows."""
 
     @property
     def torque_nm(self) -> float:
@@ -79,7 +83,10 @@ class Bench:
     @property
     def shown_nm(self) -> float | None:
         """In mid-pull: the wrench's number, taken to be in the target's unit."""
-        return self._pull.shown_nm if self._pull else None
+        pull = self._pull
+        if pull and pull.most_deg < math.inf:
+            return pull.shown_nm * self._motion(pull).torque / self._true_share(pull)
+        return pull.shown_nm if pull else None
 
     @property
     def turn_deg(self) -> float:
@@ -90,7 +97,9 @@ class Bench:
         return self._motion(pull).turn_deg
 
     def _motion(self, pull: _Pull) -> Motion:
-        return self.rings[pull.step.screws].motion(pull.screw, self._true_share(pull))
+        return self.rings[pull.step.screws].motion(
+            pull.screw, self._true_share(pull), pull.most_deg
+        )
 
     def _true_share(self, pull: _Pull) -> float:
         return pull.torque_nm / (self._full_nm(pull.step) or 1) / (1 + self.conditions.error)
@@ -142,18 +151,20 @@ class Bench:
         self._pull = _Pull(step, screw, to_metric(1, self.unit) / to_metric(1, unit))
 
     def tick(self) -> bool:
-        """False once the pull must stop: the trainee can pull no harder, or the screw gives."""
+        """False once the pull must stop: the trainee can pull no harder, or no further."""
         assert self._pull is not None
+        if self._pull.most_deg < math.inf:
+            self._pull = replace(self._pull, most_deg=self._pull.most_deg + _SPIN_DEG_A_TICK)
+            return self._motion(self._pull).failed_deg < _MOST_SPIN_DEG
         pull = replace(self._pull, shown_nm=risen_nm(self._pull.shown_nm, self._pull.step))
         # A hand swings the wrench only so fast, however easily the screw turns.
         for _ in range(8 if self.drill.seating_deg or self.drill.failing == "yields" else 0):
             if self._turn(pull) - self.turn_deg > _MOST_DEG_A_TICK:
                 pull = replace(pull, shown_nm=(pull.shown_nm + self._pull.shown_nm) / 2)
+        if not (motion := self._motion(pull)).reached:
+            pull = replace(pull, most_deg=motion.turn_deg - motion.failed_deg + _SPIN_DEG_A_TICK)
         self._pull = pull
-        return (
-            self._motion(pull).reached
-            and pull.torque_nm < _STRONGEST_PULL * pull.step.replace_above_nm
-        )
+        return pull.torque_nm < _STRONGEST_PULL * pull.step.replace_above_nm
 
     def stop(self, state: State) -> Stroke | None:
         """None if the pull had not begun to load the screw."""
@@ -161,7 +172,7 @@ class Bench:
         if pull is None or not pull.torque_nm:
             return None
         step, ring, screw = self._at_rest(state)
-        motion = ring.tighten(screw, self._true_share(pull))
+        motion = ring.tighten(screw, self._true_share(pull), pull.most_deg)
         twist_deg = self.conditions.twist_deg(motion.torque, self._chance)
         self._last = self._seen(screw, motion, twist_deg)
         self._right_to_stop = not motion.reached or motion.turn_deg >= _QUARTER_TURN_DEG

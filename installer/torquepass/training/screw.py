@@ -17,7 +17,7 @@ _CREEPS_FROM = 0.85
 _FALL_PER_DEG = 0.12 / 90
 _SPINS_AT = 0.05
 _HAND_STOPS_DEG = 90
-"""A screw that only spins is given no more than this in one pull."""
+"""A screw that only spins is given this much by a stroke that has no limit."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +70,7 @@ class Screw:
                 turn_deg += more_deg
         reached, failed_deg = at >= torque, 0.0
         if self.failing and flaw == "strips" and torque > at >= onset:
-            failed_deg = min(most_deg - turn_deg, _HAND_STOPS_DEG)
+            failed_deg = _HAND_STOPS_DEG if most_deg == math.inf else most_deg - turn_deg
         elif self.failing and flaw == "creeps" and rested and at >= torque >= _CREEPS_FROM:
             failed_deg = self.failing.deg
         counted_deg += failed_deg if at > trigger else 0

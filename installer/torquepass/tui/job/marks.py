@@ -24,7 +24,8 @@ def screw_marks(state: State, step: ScrewStep) -> dict[int, Mark]:
         marks |= dict.fromkeys(state.turned_this_lap.intersection(marks), Mark.TURNED)
         for screw in at.to_do if at.lap > 1 and step.kind == "tighten" else at.next_lap:
             marks[screw] = _how_far(step, at.reached_nm.get((at.step, screw), 0))
-        if state.screw:
+        # The job may have moved on from the screw that a hold is about.
+        if state.screw and not (cause and cause.place and cause.place != state.place):
             marks[state.screw] = Mark.NEXT
     else:
         passed = any(step is earlier for earlier in state.plan.steps[: at.step])

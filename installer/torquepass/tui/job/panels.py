@@ -6,7 +6,6 @@ from textual import events
 from textual.content import Content
 from textual.widgets import Input, Static
 
-from torquepass.machine.events import Pulled
 from torquepass.machine.prompts import Prompt, asks_about_late_pull
 from torquepass.runner import View
 from torquepass.tui.job import wording
@@ -50,7 +49,7 @@ class ValueInput(Input):
             self._first_key(event)
 
 
-def card(view: View, imperial: bool, fresh: Pulled | None) -> Content:
+def card(view: View, imperial: bool, fresh: bool) -> Content:
     """A step that is not about one screw, a hold, or the job's end; and any pull just made."""
     asked, row = view.prompt, view.job.row
     if asks_about_late_pull(view.job.state):
@@ -71,7 +70,7 @@ def card(view: View, imperial: bool, fresh: Pulled | None) -> Content:
         ]
     parts += [
         (wording.keys(view), "$text-accent"),
-        (wording.last_line(fresh, imperial) if fresh else "", ""),
+        (wording.last_line(view, imperial) if fresh else "", ""),
     ]
     return Content("\n\n").join(Content.styled(text, style) for text, style in parts if text)
 

@@ -124,7 +124,8 @@ Esc            leave; the job stays open
         self.view = runner.view()
         self._live_nm: float | None = None
         self._yes_at = -math.inf
-        self._fresh: Pulled | None = None
+        self._fresh = False
+        self._form: FormDialog[None] | None = None
         self._circle, self._readout = BoltCircle(), Readout()
         self._frame = VerticalScroll(id="frame", can_focus=False)
         self._value = ValueInput(self._sort_key)
@@ -162,11 +163,13 @@ Esc            leave; the job stays open
             self._live_nm = news.torque_nm or None
         elif moved or isinstance(news, Pulled | LinkState):
             self._live_nm = None
+        if moved and isinstance(news, Pulled) and self._form and self._form.is_active:
+            self._form.dismiss()  # Its answer would be refused now, and it may hide a hold.
         if moved and not isinstance(news, Measured | Pulled):
             self._value.clear()
         if moved or isinstance(news, Pulled):
             self.refuse("")
-            self._fresh = news if isinstance(news, Pulled) else None
+            self._fresh = isinstance(news, Pulled)
         if remark := wording.remark(self.view, news):
             self.refuse(remark)
         view = self.view_on_show()
@@ -184,7 +187,7 @@ Esc            leave; the job stays open
 
     def _ring(self, news: News | None) -> None:
         if isinstance(news, Pulled) and (signal := wording.last_signal(self.view)):
-            bells = 3 if self.view.job.state.hold else signal.bells
+            bells = 3 if signal.bells and self.view.job.state.hold else signal.bells
         elif isinstance(news, LinkState):
             bells = 0 if news.up else 3
         else:
@@ -327,7 +330,11 @@ Esc            leave; the job stays open
             self.action_leave()
 
     def action_no(self) -> None:
-        self.answer(No())
+        asked = self.view.prompt
+        if asked and asked.hold and Reply.NO not in asked.takes:
+            self.refuse("No is not an answer here. The box lists the keys that are.")
+        else:
+            self.answer(No())
 
     def action_back(self) -> None:
         self.answer(Back())
@@ -357,7 +364,9 @@ Esc            leave; the job stays open
         def submit(typed: Mapping[str, str]) -> None:
             self.runner.answer(wanted.answer(typed), asked if wanted.needs else None)
 
-        self.app.push_screen(FormDialog(wanted.title, wanted.text, wanted.fields, submit))
+        dialog = FormDialog(wanted.title, wanted.text, wanted.fields, submit)
+        self._form = dialog if wanted.needs else None
+        self.app.push_screen(dialog)
 
     def action_wrench(self) -> None:
         if self.view.prompt:

@@ -5,7 +5,7 @@ from typing import NamedTuple, assert_never
 from rich.style import Style
 
 from torquepass.machine.angles import MOST_WINDUP_DEG
-from torquepass.machine.events import Located, NoiseHeard, Pulled, Verdict
+from torquepass.machine.events import Hold, Located, NoiseHeard, Pulled, Verdict
 from torquepass.machine.prompts import Prompt, Reply, asks_about_late_pull
 from torquepass.machine.state import State, Status
 from torquepass.machine.strays import step_not_reached
@@ -48,18 +48,27 @@ def last_signal(view: View) -> Signal | None:
     last, state = view.last, view.job.state
     if last is None:
         return None
-    if last.sign:
-        return signal(Verdict.HELD)
+    if last.sign or (last.windup_deg or 0) > MOST_WINDUP_DEG:
+        return signal(Verdict.HELD) if state.hold else Signal("WAS HELD", CAUTION)
+    if last.verdict is Verdict.STRAY and _goes_with_the_step(state, last):
+        return Signal("RECORDED", CAUTION, 0)
     if state.position.measuring and not state.strokes.begun:
         return Signal("SAME SCREW AGAIN", CAUTION)
     if last.windup_deg is not None and last.verdict is Verdict.OK:
         return Signal("WIND-UP MEASURED", GOOD, 1)
     if last.verdict is Verdict.LOW and state.position.reached_nm and not state.strokes.begun:
-        return Signal("NEXT SCREW", GOOD, 1)
+        return Signal("GO ON" if last.screw == state.screw else "NEXT SCREW", GOOD, 1)
     unmeasured = state.rules.measures_windup and state.group not in state.windups
     if last.verdict is Verdict.TURNED and unmeasured and turn_deg(view) <= MOST_WINDUP_DEG:
-        return Signal("NEXT, may have turned", CAUTION, 1)
+        return Signal("TURNED or twisted", CAUTION, 1)
     return signal(last.verdict)
+
+
+def _goes_with_the_step(state: State, last: Pulled) -> bool:
+    """No screw was asked for by its number, but the screen's words call for such a pull."""
+    if state.plan.work == "removal":
+        return step_not_reached(state, last.pull) is None and state.step is not None
+    return last.pull.loosens and (state.hold in {Hold.FAILING, Hold.REPLACE} or bool(state.redo))
 
 
 def turn_deg(view: View) -> float:
@@ -71,7 +80,7 @@ def turn_deg(view: View) -> float:
 
 def angle_words(view: View) -> str:
     last = view.last
-    if last and last.windup_deg is not None:
+    if last and last.windup_deg is not None and last.windup_deg <= MOST_WINDUP_DEG:
         return f"wind-up {format_number(last.windup_deg, 1)}°"
     if not (last and last.pull.angle_deg):
         return ""
@@ -235,7 +244,9 @@ def remark(view: View, news: News | None) -> str:
     return ""
 
 
-def last_line(last: Pulled, imperial: bool) -> str:
+def last_line(view: View, imperial: bool) -> str:
+    last, shown = view.last, last_signal(view)
+    if not (last and shown):
+        return ""
     more = "more than " if last.pull.above_chart else ""
-    word = signal(Verdict.HELD if last.sign else last.verdict).word
-    return f"Last pull: {more}{format_torque(last.pull.torque_nm, imperial)}, {word}"
+    return f"Last pull: {more}{format_torque(last.pull.torque_nm, imperial)}, {shown.word}"
