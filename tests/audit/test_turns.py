@@ -6,7 +6,7 @@ from msgspec.structs import replace
 from support.findings import codes, findings, forged, last_seq, notes, told
 from support.jobs import WRENCH, Play
 from support.laps import MULTIPLIER, pulls, rising
-from support.plans import RECHECK, REMOVAL, RING, TWO_RINGS, check, full, half, plan_of
+from support.plans import RECHECK, REMOVAL, RING, TWO_RINGS, check, full, half, loosen, plan_of
 from torquepass.machine.answers import Back, No, Replace, Yes
 from torquepass.machine.events import NoiseHeard, WrenchChosen
 
@@ -288,3 +288,41 @@ def test_a_screw_that_was_loosened_may_take_two_turns_more(angle_deg, expected):
     play.pull(50, 700, clockwise=False)
     play.pull(100, angle_deg)
     assert codes(play.until()) == expected
+
+
+@pytest.mark.parametrize("last_lap", [(6, 6, 6, 8, 8), (8, 8, 8, 8, 8)])
+def test_the_pull_that_measures_the_wind_up_is_no_further_turn_of_its_screw(last_lap):
+    play = Play(RING).until("check")
+    for others_deg, own_deg in ((20, 20), (10, 16), (8, 12)):
+        pulls(play, 0, others_deg, others_deg, own_deg)
+    pulls(play, *last_lap)
+    assert (play.prompt.text, codes(play)) == ("Even?", [])
+
+
+@pytest.mark.parametrize(("torque_nm", "hold"), [(9.9, "failing"), (10, None)])
+def test_the_drag_of_a_ratchet_does_not_excuse_a_screw_that_stretches(torque_nm, hold):
+    play = Play(RING).until("tighten", target_nm=100)
+    play.pull(torque_nm, 0, clockwise=False)
+    play.pull(100, 700)
+    assert play.prompt.hold == hold
+
+
+def test_a_screw_that_is_backed_off_and_then_loosened_is_not_unmoved():
+    play = Play(plan_of(loosen(), full())).until("tighten")
+    play.pull(111, 40)
+    for answer in (Yes(), *[Back()] * 4):
+        play.answer(answer)
+    play.pull(50, 40, clockwise=False)
+    assert "unmoved" not in codes(play)
+
+
+def test_a_result_that_the_tool_had_kept_blames_nobody_during_a_hold():
+    play = Play(RING, wrench=replace(WRENCH, max_nm=10)).until("hold")
+    play.pull(200, 40, late=True, before_link=True)
+    assert (play.prompt.hold, codes(play)) == ("range", [])
+    assert "other_work" in notes(play)
+
+
+def test_no_torque_through_a_multiplier_is_no_turn():
+    play = Play(RING, wrench=MULTIPLIER).until("check")
+    assert (play.pull(0, wrench_deg=90), play.state.turned) == ("low", {})

@@ -15,10 +15,13 @@ def test_a_still_screw_is_a_rehit_once_another_has_clearly_turned_there(angle_de
     assert pulls(Play(RING).until("tighten"), angle_deg, 0) == ["ok", verdict]
 
 
-@pytest.mark.parametrize(("torque_nm", "verdict"), [(44.99, "ok"), (45, "rehit")])
-def test_a_large_turn_shows_that_the_trigger_lies_well_below(torque_nm, verdict):
+@pytest.mark.parametrize(
+    ("angle_deg", "torque_nm", "verdict"),
+    [(25, 49.99, "ok"), (25, 50, "rehit"), (300, 46.99, "ok"), (300, 47, "rehit")],
+)
+def test_a_large_turn_shows_that_the_trigger_lies_a_little_below(angle_deg, torque_nm, verdict):
     play = Play(RING).until("tighten")
-    play.pull(55, 40)
+    play.pull(55, angle_deg)
     assert play.pull(torque_nm, 0) == verdict
 
 
@@ -26,7 +29,7 @@ def test_the_lowest_torque_that_showed_a_clear_turn_is_kept():
     play = Play(RING).until("tighten")
     play.pull(55, 40)
     play.pull(52, 10)
-    assert play.pull(46, 0) == "rehit"
+    assert play.pull(47, 0) == "rehit"
 
 
 def test_a_clear_turn_counts_though_a_weaker_pull_has_shown_some_angle():

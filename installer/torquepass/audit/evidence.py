@@ -150,6 +150,8 @@ class Evidence(Struct, frozen=True, kw_only=True):
     def shows_turn(self, pulls: Sequence[Heard]) -> bool:
         """Had these pulls on one screw drawn it up, their angles would show it."""
         last = pulls[-1]
+        if not isinstance(last.before.step, PullStep):
+            return False
         trigger = self.triggers.get(last.pull.wrench, Trigger())
         hidden = trigger.may_hide_turn(last.pull.torque_nm, last.before.full_nm)
         return not hidden and all(heard.turn_deg is not None for heard in pulls)

@@ -26,7 +26,8 @@ def findings(evidence: Evidence) -> Iterator[Finding]:
 
 def _of_pull(evidence: Evidence, heard: Heard, place: Place) -> Finding | None:
     too_much = over_torque(heard.before, heard.pull, place.step)
-    if heard.pull.before_link and (heard.said_elsewhere or not heard.before.screw):
+    no_screw_was_due = heard.before.hold or not heard.before.screw
+    if heard.pull.before_link and (heard.said_elsewhere or no_screw_was_due):
         told = f"As it connected, the tool sent a result of earlier work: {pull_words(heard.pull)}."
         return Finding(Code.OTHER_WORK, heard.seq, told)
     if too_much:

@@ -37,7 +37,8 @@ def _signs(evidence: Evidence) -> Iterator[Finding]:
     for heard in evidence.pulls.values():
         state, pull = heard.before, heard.pull
         in_hand = heard.place == state.place and heard.placed and not state.hold
-        if pull.before_link or not (sign := signs.sign(state, pull, in_hand=in_hand)):
+        passed_over = pull.before_link or heard.measures_windup
+        if passed_over or not (sign := signs.sign(state, pull, in_hand=in_hand)):
             continue
         place = signs.place_of(state)
         screw = state.screws_at(place)[0]

@@ -50,7 +50,7 @@ class Trigger(Struct, frozen=True):
 
 def shown_deg(pull: Pull) -> float:
     """At the screw, with the wind-up. Through a multiplier, it is the least that it can be."""
-    if pull.wrench_deg:
+    if pull.wrench_deg and pull.torque_nm:
         return round(abs(pull.wrench_deg) * pull.wrench_nm / pull.torque_nm / _MOST_GEARING, 1)
     return abs(pull.angle_deg or 0)
 

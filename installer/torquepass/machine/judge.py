@@ -16,8 +16,6 @@ from torquepass.plan.model import Check, Confirm, Loosen, Measure, PullStep, Tig
 # In minimum gaps: about the least time in which a person changes screws, and a quick person's.
 NO_TIME_TO_MOVE = 2
 _LITTLE_TIME_TO_MOVE = 4
-_BACKS_OFF = 0.2
-"""With no angle, a pull backs a screw off if it takes this share of what the screw holds."""
 _LEAST_RISE = 0.15
 """Of M_A. A stiff screw may hardly turn in a pass that adds less."""
 
@@ -82,9 +80,8 @@ def _obeys_hold(state: State, pull: Pull) -> bool:
         return False
     match cause.hold:
         case Hold.HIGH | Hold.UNMOVED | Hold.REJECTED:
-            held_nm = cause.pulled.pull.torque_nm
-            moved = shown_deg(pull) > MOST_WINDUP_DEG or pull.torque_nm >= _BACKS_OFF * held_nm
-            return pull.loosens and moved and not (pull.tool_fault or state.awaits_new_screw)
+            moved = stories.backs_off(pull, cause.pulled.pull.torque_nm)
+            return moved and not (pull.tool_fault or state.awaits_new_screw)
         case Hold.REHIT:
             # A screw that turns is not the tight one: the wrench has moved to the right screw.
             insisted = (state.group, state.screw) in state.must_move
@@ -106,12 +103,14 @@ def _with_sign(state: State, event: Pulled) -> Pulled:
     quiet = {Verdict.OK, Verdict.TURNED, Verdict.LOW, Verdict.WRONG_DIRECTION}
     in_hand = was_asked_for(event.verdict)
     unasked = event.verdict in {Verdict.STRAY, Verdict.TOO_FAST} and state.plan.work == "removal"
+    if event.windup_deg is not None:
+        return event  # Its screw has had its say in this lap, and a turn brings another.
     if state.hold or event.pull.late or not (event.verdict in quiet or unasked):
         return event
     sign = signs.sign(state, event.pull, in_hand=in_hand)
     if sign is None or not signs.is_news(state, sign):
         return event
-    waits = event.verdict is Verdict.OK and event.windup_deg is None
+    waits = event.verdict is Verdict.OK
     return replace(event, sign=sign, verdict=Verdict.HELD if waits else event.verdict)
 
 

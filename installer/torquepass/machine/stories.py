@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 
 from msgspec.structs import replace
 
-from torquepass.machine.angles import MOST_WINDUP_DEG
+from torquepass.machine.angles import MOST_WINDUP_DEG, shown_deg
 from torquepass.machine.book import Book, LapTurn, Stories, Story
 from torquepass.machine.events import Pull
 from torquepass.machine.position import ScrewName
@@ -15,6 +15,8 @@ LOADED = 0.2
 """Below this share of M_A a screw is only running down, however far it turns."""
 
 _A_FALL = 0.05
+_BACKS_OFF = 0.2
+"""With no angle, a pull backs a screw off if it takes this share of what the screw holds."""
 _WON_BACK = 0.4
 """Of a turn in a later lap of a rising pass. On a soft hub it is still more."""
 _LAPS_KEPT = 12
@@ -32,7 +34,7 @@ def with_pull(state: State, pull: Pull) -> Story:
     step, story = state.step, story_of(state)
     assert isinstance(step, PullStep)
     if pull.loosens:
-        return _backed_off(story)
+        return _backed_off(story) if backs_off(pull, story.last_nm) else story
     story, turn_deg = _with_torque(state, step, story, pull), state.turn_deg(pull)
     if story.loose:
         return replace(story, loose=pull.torque_nm < step.min_nm)
@@ -67,6 +69,12 @@ def eased(state: State, screws: Collection[ScrewName], *, new: bool = False) -> 
 
     warned = frozenset(one for one in state.warned if not (new and one[0] in screws))
     return replace(state, book=Book(state.book, write), warned=warned)
+
+
+def backs_off(pull: Pull, held_nm: float) -> bool:
+    """The drag of a ratchet on its way back does not."""
+    moved = shown_deg(pull) > MOST_WINDUP_DEG or pull.torque_nm >= _BACKS_OFF * held_nm
+    return pull.loosens and moved
 
 
 def surely_turned(state: State, pull: Pull) -> bool:
@@ -133,7 +141,7 @@ def _in_pass(state: State, story: Story, turn_deg: float) -> Story:
 
 
 def _backed_off(story: Story) -> Story:
-    return replace(story, last_nm=0, visit_top_nm=0, fell_from_nm=0, falls=0, loose=True)
+    return replace(story, last_nm=0, visit_top_nm=0, loose=True)
 
 
 def _told(state: State, story: Callable[[], Story]) -> State:

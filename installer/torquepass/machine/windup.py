@@ -45,9 +45,8 @@ def measure_deg(state: State, pull: Pull) -> float | None:
 def measured(state: State, windup: WindUp) -> State:
     """A first measurement clears the screws of this lap whose angle was only wind-up."""
     group, at = state.group, state.position
-    others = {name: one for name, one in state.windups.items() if name != group}
     if windup.deg > MOST_WINDUP_DEG:
-        return replace(state, windups=others)
+        return state
     still = {
         one.screw
         for one in _with_this_wrench(state, at)
@@ -55,7 +54,7 @@ def measured(state: State, windup: WindUp) -> State:
     }
     if state.strokes.begun:
         still.discard(state.screw or 0)
-    state = replace(state, windups={**others, group: windup})
+    state = replace(state, windups={**state.windups, group: windup})
     return _with_turned(state, state.turned_this_lap - still)
 
 
