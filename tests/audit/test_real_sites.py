@@ -270,3 +270,21 @@ def test_a_failing_screw_may_be_taken_out_with_the_wrench(ring):
     assert Mark.NEXT not in screw_marks(play.state, play.state.step).values()
     play.pull(110, 300, clockwise=False)
     assert codes(play.until()) == ["failing_screw", "replaced"]
+
+
+@pytest.mark.parametrize(("last_pass_deg", "expected"), [(40, ["rehit"]), (80, [])])
+def test_one_tight_screw_that_is_clicked_through_a_multiplier(ring, last_pass_deg, expected):
+    play = Play(ring, wrench=TOOLS["multiplier"])
+    while asked := play.prompt:
+        if asked.target_nm:
+            play.pull(wrench_deg=last_pass_deg if asked.target_nm > 125 else 40)
+        else:
+            play.step()
+    assert codes(play) == expected
+
+
+def test_a_ring_is_eased_a_little_and_only_then_run_out(catalog):
+    play = Play(plan_for(catalog, work="removal")).until("loosen")
+    assert [play.pull(100, deg, clockwise=False) for deg in (360, 999)] == ["ok", "held"]
+    play.until("loosen", step=play.prompt.step + 1)
+    assert play.pull(60, 999, clockwise=False) == "ok"

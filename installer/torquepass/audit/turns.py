@@ -20,6 +20,8 @@ from torquepass.plan.model import Check, PullStep, Tighten
 _FAR_IN_FIRST_PASS, _FAR_IN_PASS, _FAR_IN_CHECK = (5, 540), (3, 180), (3, 90)
 """A turn is far if it is so many times the median of the other screws, and so many degrees more."""
 _RUN_DOWN_DEG = 1080
+_HIDDEN_BY_PLAY = 0.15
+"""Of M_A."""
 _CODES = {Hold.FAILING: Code.FAILING_SCREW, Hold.REMOVAL: Code.ROUGH_REMOVAL}
 
 
@@ -153,13 +155,14 @@ def _tight_before(evidence: Evidence) -> Iterator[Finding]:
 def was_tight(evidence: Evidence, pulls: Sequence[Heard]) -> bool:
     """These pulls of a rising pass should have turned their screw, and did not."""
     last = pulls[-1]
-    return (
-        isinstance(last.before.step, Tighten)
-        and sum(heard.least_deg for heard in pulls) < evidence.plan.tolerances.turn_deg
-        and not any(heard.pull.loosens for heard in pulls)
-        and evidence.shows_turn(pulls)
-        and should_turn(last.before, last.pull.torque_nm)
-    )
+    state, torque_nm = last.before, last.pull.torque_nm
+    turned = sum(heard.least_deg for heard in pulls) >= evidence.plan.tolerances.turn_deg
+    if turned or not isinstance(state.step, Tighten) or any(one.pull.loosens for one in pulls):
+        return False
+    if last.pull.wrench_deg and last.windup:
+        # The play of a multiplier hides a small turn, so only a large last pass tells.
+        return state.step.final and should_turn(state, torque_nm - _HIDDEN_BY_PLAY * state.full_nm)
+    return evidence.shows_turn(pulls) and should_turn(state, torque_nm)
 
 
 def rightly_tight(evidence: Evidence, state: State, seq: int) -> bool:
@@ -169,7 +172,7 @@ def rightly_tight(evidence: Evidence, state: State, seq: int) -> bool:
     for previous, change in reversed(list(pairwise(evidence.history[:seq]))):
         then, heard = previous.job.state, evidence.pulls.get(change.stored.seq)
         if then.screw and then.screws_at(then.place) == screw and then.position.step >= step:
-            moved = heard and (heard.turn_deg or 0) >= state.plan.tolerances.turn_deg
+            moved = heard and heard.least_deg >= state.plan.tolerances.turn_deg
             if moved or (heard and (heard.seq in withdrawn or not heard.asked)):
                 return True
             if may_hide_a_pull(change.event):

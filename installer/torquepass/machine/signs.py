@@ -137,7 +137,7 @@ def _in_removal(state: State, pull: Pull) -> Sign | None:
         return None
     full_nm = state.plan.group(step.screws).torque_nm
     if pull.loosens:
-        loaded = full_nm is None or pull.torque_nm >= stories.LOADED * full_nm
+        loaded = pull.torque_nm >= stories.LOADED * full_nm if full_nm else here == index
         # People judge a turn by eye. The step after a pass goes on with the same screws.
         far = step.most_deg and state.turn_deg(pull) > 2 * step.most_deg + MOST_WINDUP_DEG
         return Sign.RUN_OUT if loaded and far and here <= index + 1 else None
