@@ -22,7 +22,12 @@ from _pytest.runner import runtestprotocol
 
 ROOT = Path(__file__).parents[2]
 PACKAGE = ROOT / "installer"
-TESTS = ["tests/machine", "tests/audit", "-k", "not in_its_own_process and not test_truth"]
+TESTS = [
+    "tests/machine",
+    "tests/audit",
+    "-k",
+    "not (in_its_own_process or test_truth or real_sites)",
+]
 SWAPS = {
     ast.Lt: [ast.LtE, ast.Gt],
     ast.LtE: [ast.Lt, ast.GtE],
