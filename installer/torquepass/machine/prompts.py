@@ -201,8 +201,8 @@ def _hold_takes(state: State, hold: Hold) -> dict[Reply, str]:
         case Hold.FAILING:
             return {
                 Reply.OK: "a new screw is in",
-                Reply.NO: "leave it in, with a doubt on the record",
-                Reply.REPLACED: "a new screw is in, with my own reason",
+                Reply.NO: "leave it in, with a doubt",
+                Reply.REPLACED: "screw replaced, with a reason",
             }
         case Hold.REHIT:
             return _YES_OR_NO
