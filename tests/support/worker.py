@@ -74,7 +74,8 @@ class Worker:
             with suppress(BadInput):
                 getattr(self, name)()
         while self.play.prompt:
-            if len(self.play.changes) > 4000 or self.holds.count(Hold.LAPS) > 2:
+            endless = len(self.play.changes) > 4000 or self.play.state.position.lap > 40
+            if endless or self.holds.count(Hold.LAPS) > 2:
                 if not any(s.failing for ring in self.rings.values() for s in ring.screws.values()):
                     raise NeverEnds(self.play.prompt)
                 self.play.answer(Abort("It will not tighten"))
