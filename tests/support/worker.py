@@ -74,11 +74,12 @@ class Worker:
             with suppress(BadInput):
                 getattr(self, name)()
         while self.play.prompt:
-            endless = len(self.play.changes) > 4000 or self.play.state.position.lap > 40
-            if endless or self.holds.count(Hold.LAPS) > 2:
-                if not any(s.failing for ring in self.rings.values() for s in ring.screws.values()):
-                    raise NeverEnds(self.play.prompt)
+            failing = any(s.failing for ring in self.rings.values() for s in ring.screws.values())
+            endless = len(self.play.changes) > 4000 or self.holds.count(Hold.LAPS) > 2
+            if failing and (endless or self.play.state.position.lap > 40):
                 self.play.answer(Abort("It will not tighten"))
+            elif endless:
+                raise NeverEnds(self.play.prompt)
             else:
                 self.step()
         return self
