@@ -87,7 +87,7 @@ def test_a_full_sheet_goes_on_in_another(db, plan):
     header = (*COLUMNS, "time_utc", "time_local")
     assert [(rows[0], len(rows)) for rows in sheets] == [(header, 21), (header, 21), (header, 3)]
     filtered = [sheet.auto_filter.ref for sheet in openpyxl.load_workbook(file)]
-    assert filtered == ["A1:AN21", "A1:AN21", "A1:AN3"]
+    assert filtered == ["A1:AO21", "A1:AO21", "A1:AO3"]
     seqs = [row[COLUMNS.index("seq")] for rows in sheets for row in rows[1:]]
     assert seqs == [change.stored.seq for change in play.changes if change.reading]
 

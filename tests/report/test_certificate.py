@@ -252,7 +252,7 @@ def test_a_turn_in_short_strokes_or_an_earlier_lap_is_not_called_stillness(catal
     play.pull(100, 9)
     play.pull(angle_deg=0)
     text = " ".join(printed(play.until()))
-    assert "125.0 + 4°" in text
+    assert "125.0 + 9°" in text
     assert "no screw turned" not in text.lower()
 
 

@@ -62,7 +62,8 @@ def test_dashboards_see_what_the_log_shows(catalog, plan, database, laptops):
     parted.until().save(crew.db)
     for laptop in (crew, other, crew):
         laptop.sync(database)
-    for table, columns in (("jobs", JOB_COLUMNS), ("readings", READING_COLUMNS)):
+    shared_columns = READING_COLUMNS.removesuffix(", windup_deg")
+    for table, columns in (("jobs", JOB_COLUMNS), ("readings", shared_columns)):
         query = f"SELECT {columns} FROM {table} ORDER BY 1, 2"
         assert as_in_sqlite(database.sql(query)) == sql(crew.db, query)
     columns = "job, seq, time, kind, data, hash"

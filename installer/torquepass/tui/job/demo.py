@@ -36,8 +36,7 @@ _CONDITIONS = replace(
 
 class DemoScreen(JobScreen):
     HELP: ClassVar[str] = f"""
-This job uses a simulated wrench and joint, and is stored as training. The bit twists, and the \
-hand goes a little past the signal. Space pulls well, or backs off a screw that is too tight. \
+This wrench and joint are simulated, with wind-up and overshoot. Space pulls well or backs off, \
 l stops short and h pulls too hard.
 {JobScreen.HELP}"""
     BINDINGS: ClassVar[list[BindingType]] = [

@@ -70,7 +70,7 @@ with one bell; three bells mean look at the screen. A short stroke is silent: ke
 ○ waiting  ░▒▓ on its way  ▶ next  ✓ done  ↻ turned in this lap  ✗ held
 
 Enter or y, n  yes or done; no
-Space          the screw has had its quarter turn, and the job has not moved on
+Space          the screw has had its quarter turn, but is still lit
 b              take back the last screw or answer
 r, s           a screw was replaced; a screw is stuck
 t              type a note for the certificate
