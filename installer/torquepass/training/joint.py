@@ -49,6 +49,8 @@ class Ring:
         self._trail: list[int] = []
         self._embedding = 0.0
         """What the screw in hand will lose once it is left."""
+        self._gave_way = False
+        """The screw in hand has crept or stripped since the wrench came to it."""
         self._low_side = 1
 
     def lubricate(self, used: Lubricant, right: Lubricant) -> None:
@@ -59,7 +61,7 @@ class Ring:
 
     def motion(self, number: int, torque: float, most_deg: float = math.inf) -> Motion:
         """What a stroke would do that stops at this torque, or after this turn."""
-        rested = self._trail[-1:] != [number]
+        rested = self._trail[-1:] != [number] or not self._gave_way
         return self.screws[number].motion(torque, most_deg, self._conditions.trigger, rested=rested)
 
     def tighten(self, number: int, torque: float, most_deg: float = math.inf) -> Motion:
@@ -69,6 +71,7 @@ class Ring:
         if motion.torque > peak:
             self._cock(number, motion.torque)
         screw.move(motion)
+        self._gave_way |= motion.failed_deg > 0
         self._embedding += _EMBEDDING * (screw.peak - peak)
         self._share_load(number, held)
         return motion
@@ -115,7 +118,7 @@ class Ring:
         if self._trail[-1:] != [number]:
             if self._trail:
                 self.screws[self._trail[-1]].held -= self._embedding
-            self._trail, self._embedding = [*self._trail[-2:], number], 0
+            self._trail, self._embedding, self._gave_way = [*self._trail[-2:], number], 0, False
 
     def _share_load(self, number: int, held_before: float) -> None:
         """The others lose load as this screw closes the cone, and regain it as it is eased."""

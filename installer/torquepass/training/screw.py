@@ -57,7 +57,7 @@ class Screw:
     ruined: bool = False
 
     def motion(self, torque: float, most_deg: float, trigger: float, *, rested: bool) -> Motion:
-        """What a stroke would do. `rested`: the wrench has been on another screw in between."""
+        """What a stroke would do. A screw creeps once in each visit, while it is `rested`."""
         flaw, onset = self._flaw()
         limit = min(torque, onset) if flaw == "strips" else torque
         at, turn_deg, counted_deg = self.held, 0.0, 0.0
