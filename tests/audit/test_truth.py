@@ -103,3 +103,8 @@ def _pulls_to_torque(worker):
     """Ratchet strokes and quarter turns that end below the window are left out."""
     readings = (change.reading for change in worker.play.changes if change.reading)
     return sum(reading.verdict not in {"low", "duplicate"} for reading in readings)
+
+
+@pytest.mark.parametrize("seed", [27508, 28719, 31475, 32215])
+def test_a_slow_fall_or_a_yield_after_backing_off_is_a_doubt(plans, seed):
+    assert "failing_screw" in {one.code.name.lower() for one in grave(careless_job(plans, seed))}

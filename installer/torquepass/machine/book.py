@@ -1,5 +1,6 @@
 """Each screw's pulls in brief. No move depends on them, so they are free to change."""
 
+import math
 from collections.abc import Callable, Mapping
 
 from msgspec import Struct
@@ -34,7 +35,8 @@ class Story(Struct, frozen=True, kw_only=True):
     most_lap_deg: float = 0.0
     """Of all its check laps."""
     loose: bool = False
-    """It was backed off, so its turn up to the next window says nothing."""
+    """It was backed off, so its turn says nothing until it reaches a window, or `regain_nm`."""
+    regain_nm: float = math.inf
 
 
 Stories = Mapping[ScrewName, Story]

@@ -1,5 +1,6 @@
 """Keeps each screw's story, in which `signs` looks for a screw that is failing."""
 
+import math
 from collections.abc import Callable, Collection
 
 from msgspec.structs import replace
@@ -34,10 +35,12 @@ def with_pull(state: State, pull: Pull) -> Story:
     step, story = state.step, story_of(state)
     assert isinstance(step, PullStep)
     if pull.loosens:
-        return _backed_off(story) if backs_off(pull, story.last_nm) else story
+        if story.loose or not backs_off(pull, story.last_nm):
+            return story
+        return replace(_backed_off(story), regain_nm=story.last_nm)
     story, turn_deg = _with_torque(state, step, story, pull), state.turn_deg(pull)
     if story.loose:
-        return replace(story, loose=pull.torque_nm < step.min_nm)
+        return replace(story, loose=pull.torque_nm < min(step.min_nm, story.regain_nm))
     if isinstance(step, Check):
         at, laps = state.position, story.laps[-_LAPS_KEPT:]
         if laps and (laps[-1].step, laps[-1].lap) == (at.step, at.lap):
@@ -111,8 +114,10 @@ def _with_torque(state: State, step: PullStep, story: Story, pull: Pull) -> Stor
     seen = state.sees_angle(pull) and not state.trigger_may_hide_turn(pull)
     if seen and state.turn_deg(pull) < state.plan.tolerances.turn_deg:
         return replace(story, visit_top_nm=top_nm)
-    fell = torque_nm <= story.last_nm - _A_FALL * state.full_nm
-    return replace(story, last_nm=torque_nm, visit_top_nm=top_nm, falls=story.falls + fell)
+    # Small falls add up, until together they make one that counts.
+    if torque_nm > story.last_nm - _A_FALL * state.full_nm:
+        return replace(story, visit_top_nm=top_nm)
+    return replace(story, last_nm=torque_nm, visit_top_nm=top_nm, falls=story.falls + 1)
 
 
 def _with_quarter_turn(state: State) -> Story:
@@ -141,7 +146,7 @@ def _in_pass(state: State, story: Story, turn_deg: float) -> Story:
 
 
 def _backed_off(story: Story) -> Story:
-    return replace(story, last_nm=0, visit_top_nm=0, loose=True)
+    return replace(story, last_nm=0, visit_top_nm=0, loose=True, regain_nm=math.inf)
 
 
 def _told(state: State, story: Callable[[], Story]) -> State:
