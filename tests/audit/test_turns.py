@@ -326,3 +326,11 @@ def test_a_result_that_the_tool_had_kept_blames_nobody_during_a_hold():
 def test_no_torque_through_a_multiplier_is_no_turn():
     play = Play(RING, wrench=MULTIPLIER).until("check")
     assert (play.pull(0, wrench_deg=90), play.state.turned) == ("low", {})
+
+
+def test_a_screw_that_is_backed_off_twice_has_no_falling_torque():
+    play = Play(RING).until("check")
+    for torque_nm in (80, 50):
+        play.pull(70, 60, clockwise=False)
+        play.pull(torque_nm, 30)
+    assert (play.prompt.hold, codes(play)) == (None, [])

@@ -35,9 +35,10 @@ def with_pull(state: State, pull: Pull) -> Story:
     step, story = state.step, story_of(state)
     assert isinstance(step, PullStep)
     if pull.loosens:
-        if story.loose or not backs_off(pull, story.last_nm):
+        if not backs_off(pull, story.last_nm):
             return story
-        return replace(_backed_off(story), regain_nm=story.last_nm)
+        regain_nm = story.regain_nm if story.loose else story.last_nm
+        return replace(_backed_off(story), regain_nm=regain_nm)
     story, turn_deg = _with_torque(state, step, story, pull), state.turn_deg(pull)
     if story.loose:
         return replace(story, loose=pull.torque_nm < min(step.min_nm, story.regain_nm))
