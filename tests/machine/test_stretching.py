@@ -221,3 +221,18 @@ def test_a_long_job_that_is_replayed_keeps_the_story_of_each_screw():
     for _ in range(1000):
         play.add(last_event(play))
     assert sign_of(play, 100, 400) == "stretching"
+
+
+@pytest.mark.parametrize(
+    ("loosening", "screw"),
+    [(None, 3), ((2, 5), 3), ((80, 400), 1), ((80, None), 1)],
+    ids=["untouched", "the drag of a ratchet", "taken out", "taken out, with no angle"],
+)
+def test_a_screw_that_was_taken_out_and_then_left_in_is_pulled_again(loosening, screw):
+    play = after_first_pass(plan=plan_of(half(), full()))
+    assert play.pull(100, 400) == "held"
+    if loosening:
+        play.pull(*loosening, clockwise=False)
+    play.answer(No())
+    assert (play.job.state.hold, play.job.state.screw) == (None, screw)
+    assert play.pull(100, 400 if screw == 1 else 40) == "ok"

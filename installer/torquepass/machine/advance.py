@@ -145,7 +145,8 @@ def _released(state: State, yes: bool, seq: int) -> State:
             return _interrupted(state)  # That pull's angle cannot be trusted either.
         case Hold.FAILING | Hold.SOFT | Hold.REMOVAL:
             waits = cause.pulled and cause.pulled.verdict is Verdict.HELD
-            return moves.credit_screw(state, seq, cause.seq) if waits else state
+            taken_out = cause.hold is Hold.FAILING and not state.strokes.torque_nm
+            return moves.credit_screw(state, seq, cause.seq) if waits and not taken_out else state
         case Hold.LAPS | Hold.WINDUP:
             return state
         case Hold.OVERLOAD | Hold.OVERDUE | Hold.RANGE | Hold.STORAGE | Hold.WHICH_SCREW:

@@ -165,6 +165,11 @@ def _unasked(before: State, state: State, event: Pulled, seq: int) -> State:
     if event.pull.before_link and (before.hold or not before.screw):
         return state  # It was made before the link was up, and nothing waits for a pull.
     if place := certain_place(before, event):
+        held_nm = before.strokes.torque_nm if place == before.place else 0
+        if before.hold is Hold.FAILING and held_nm and stories.backs_off(event.pull, held_nm):
+            # It may be looked at and put back. Then its last pull no longer counts.
+            state = stories.eased(state, state.screws_at(place))
+            return with_strokes(state, before.after_stroke(event.pull))
         if before.hold in {Hold.REPLACE, Hold.FAILING}:
             return state  # Nothing can make that screw worse.
         return _over_torqued(state, event, seq, place)
