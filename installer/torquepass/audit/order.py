@@ -8,7 +8,7 @@ from torquepass.audit.finding import Code, Finding
 from torquepass.machine.events import Hold, MovedOn, Verdict
 from torquepass.machine.holds import place_words, pull_words
 from torquepass.machine.state import State
-from torquepass.machine.stories import first_pass, surely_turned
+from torquepass.machine.stories import in_first_pass, surely_turned
 from torquepass.machine.strays import step_not_reached
 from torquepass.plan.model import Confirm, PullStep
 
@@ -99,7 +99,6 @@ def _is_skip(evidence: Evidence, state: State, seq: int) -> bool:
     if any(may_hide_a_pull(change.event) for change in evidence.between(at.seq, seq)):
         return False
     in_pass = [heard for heard in asked if heard.event.step == at.step]
-    first = first_pass(state, state.group)
     # A wrench may send nothing for a screw that runs down with hardly any torque.
     # Then no screw is done in the first lap, or a whole lap goes by in silence.
     laps = {heard.event.lap for heard in in_pass}
@@ -107,7 +106,7 @@ def _is_skip(evidence: Evidence, state: State, seq: int) -> bool:
         heard.credited and heard.event.lap == 1 for heard in in_pass
     )
     untouched = (at.step, state.screw) not in at.reached_nm
-    running_down = first is not None and first[0] == at.step and untouched and slow
+    running_down = in_first_pass(state) and untouched and slow
     others_went_on = at.lap in laps
     has_angle = any(heard.pull.angle_deg and heard.before.wrench == state.wrench for heard in asked)
     return has_angle and others_went_on and not running_down

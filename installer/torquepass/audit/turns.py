@@ -126,8 +126,7 @@ def _far(heard: Heard) -> tuple[int, int]:
     state = heard.before
     if not isinstance(state.step, Tighten):
         return _FAR_IN_CHECK
-    first = stories.first_pass(state, state.group)
-    return _FAR_IN_FIRST_PASS if first and first[0] == state.position.step else _FAR_IN_PASS
+    return _FAR_IN_FIRST_PASS if stories.in_first_pass(state) else _FAR_IN_PASS
 
 
 def _tight_before(evidence: Evidence) -> Iterator[Finding]:

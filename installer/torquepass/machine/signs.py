@@ -74,10 +74,9 @@ def _falls(state: State, story: Story, pull: Pull) -> bool:
 def _in_pass(state: State, step: PullStep, story: Story) -> Sign | None:
     gained_deg = story.gained_deg.values()
     far = max(gained_deg, default=0) > _SOFT_IN_ONE_PASS_DEG or sum(gained_deg) > _SOFT_IN_ALL_DEG
-    if not far or not (first := stories.first_pass(state, step.screws)):
+    if not far or not (first := stories.first_pass(state)):
         return None
-    share = first[1].share
-    if story.later_deg <= _SOFT_TIMES * story.first_deg * (1 - share) / share:
+    if story.later_deg <= _SOFT_TIMES * story.first_deg * (1 - first.share) / first.share:
         return None
     return _one_or_all(state, story.later_deg, [one.later_deg for one in _others(state, step)])
 

@@ -97,10 +97,15 @@ def turn_dies_away(state: State) -> bool:
     return max((story.laps[-1].turn_deg for story in own), default=0) < most_deg / 2
 
 
-def first_pass(state: State, group: str) -> tuple[int, Tighten] | None:
-    steps = state.plan.steps
-    passes = ((n, s) for n, s in enumerate(steps) if isinstance(s, Tighten) and s.screws == group)
-    return next(passes, None)
+def first_pass(state: State) -> Tighten | None:
+    """Of the group in hand."""
+    group = state.group
+    return next((s for s in state.plan.steps if isinstance(s, Tighten) and s.screws == group), None)
+
+
+def in_first_pass(state: State) -> bool:
+    first = first_pass(state)
+    return first is not None and first is state.step
 
 
 def _with_torque(state: State, step: PullStep, story: Story, pull: Pull) -> Story:
@@ -131,8 +136,7 @@ def _with_quarter_turn(state: State) -> Story:
 
 
 def _in_pass(state: State, story: Story, turn_deg: float) -> Story:
-    first = first_pass(state, state.group)
-    if first and first[0] == state.position.step:
+    if in_first_pass(state):
         return replace(story, first_deg=story.first_deg + turn_deg)
     at, returned = state.position, story.returned
     if not state.strokes.begun:

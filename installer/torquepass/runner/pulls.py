@@ -3,10 +3,12 @@
 import re
 from datetime import UTC, datetime, timedelta
 
+from msgspec.structs import replace
+
 from torquepass import chart
 from torquepass.errors import BadInput
 from torquepass.machine.answers import Value, Yes
-from torquepass.machine.events import Pull, Wrench
+from torquepass.machine.events import Pull, Pulled, Wrench
 from torquepass.machine.prompts import Prompt
 from torquepass.machine.state import State
 from torquepass.machine.stories import first_pass
@@ -19,6 +21,7 @@ _BARCODE = re.compile(r"0[0-9]+|[0-9]{6,}")
 _TRIGGER = 0.25
 """Of the first pass. That is 5 % of capacity where a wrench's range starts at a fifth of it."""
 _JUST_NOW = timedelta(minutes=2)
+_AT_ONCE_S, _AT_ONCE_GAPS = 1.0, 6
 
 
 def measured_pull(reading: Reading, wrench: Wrench) -> Pull:
@@ -43,7 +46,22 @@ def measured_pull(reading: Reading, wrench: Wrench) -> Pull:
     )
 
 
-def made_just_now(tool_time: datetime) -> bool:
+def mark_if_kept(
+    pull: Pull, tool_time: datetime | None, last: Pulled | None, linked_s: float, min_gap_s: float
+) -> Pull:
+    """A tool may send a result that it has kept as soon as the link is up, `linked_s` ago.
+
+    Once it has sent this job a result, its driver can tell an older one by itself.
+    """
+    at_once = linked_s < max(_AT_ONCE_S, _AT_ONCE_GAPS * min_gap_s)
+    if not at_once or tool_time is None or _made_just_now(tool_time):
+        return pull
+    if last and last.pull.wrench == pull.wrench and not pull.late:
+        return pull
+    return replace(pull, late=True, before_link=True)
+
+
+def _made_just_now(tool_time: datetime) -> bool:
     """A tool's clock may keep local time or UTC."""
     now = datetime.now(UTC)
     clocks = now.replace(tzinfo=None), now.astimezone().replace(tzinfo=None)
@@ -99,8 +117,8 @@ def _from_chart(wrench: Wrench, bar: float) -> float:
 def wrench_target(state: State, asked: Prompt | None, unit: TorqueUnit) -> Target | None:
     if not (asked and asked.target_nm and asked.signal_nm and asked.min_nm and asked.max_nm):
         return None
-    factor, first = state.wrench.factor if state.wrench else 1, first_pass(state, state.group)
-    trigger_nm = _TRIGGER * (first[1].target_nm if first else asked.target_nm)
+    factor, first = state.wrench.factor if state.wrench else 1, first_pass(state)
+    trigger_nm = _TRIGGER * (first.target_nm if first else asked.target_nm)
     low, high, trigger = (
         from_metric(torque_nm / factor, unit)
         for torque_nm in (asked.min_nm, asked.max_nm, trigger_nm)

@@ -45,7 +45,7 @@ from torquepass.machine.prompts import Prompt, prompt
 from torquepass.machine.rules import NEWEST_RULES
 from torquepass.machine.state import Status
 from torquepass.runner.journal import Journal
-from torquepass.runner.pulls import made_just_now, manual_pull, measured_pull, wrench_target
+from torquepass.runner.pulls import manual_pull, mark_if_kept, measured_pull, wrench_target
 from torquepass.runner.view import LiveTorque, News, Stalled, View
 from torquepass.text import printable, wire_text
 from torquepass.units import to_metric
@@ -68,8 +68,6 @@ Listener = Callable[[View, News | None], None]
 _RETRY_S = 0.5
 _BACKLOG = 1000
 _NOISE_BYTES = 256
-_AT_ONCE_S, _AT_ONCE_GAPS = 1.0, 6
-"""How soon after the link comes up a tool sends a result that it has kept."""
 
 
 def _no_listener(view: View, news: News | None) -> None:
@@ -300,16 +298,9 @@ class Runner:
             return True
 
     def _pull_of(self, reading: Reading) -> Pull:
-        """Once a tool has sent this job a result, its driver can tell an older one by itself."""
-        pull, since_s = measured_pull(reading, self._wrench), time.perf_counter() - self._linked_at
-        at_once = since_s < max(_AT_ONCE_S, _AT_ONCE_GAPS * self._setup.min_gap_s)
-        self._linked_at = -math.inf
-        if not at_once or reading.tool_time is None or made_just_now(reading.tool_time):
-            return pull
-        last = self._journal.last
-        if last and last.pull.wrench == pull.wrench and not pull.late:
-            return pull
-        return replace(pull, late=True, before_link=True)
+        linked_s, self._linked_at = time.perf_counter() - self._linked_at, -math.inf
+        pull, last = measured_pull(reading, self._wrench), self._journal.last
+        return mark_if_kept(pull, reading.tool_time, last, linked_s, self._setup.min_gap_s)
 
     def _recognise(self, tool_serial: str | None) -> None:
         """A registered wrench is held to its calibration even when it was chosen by its port."""
