@@ -199,6 +199,7 @@ def test_a_wrench_with_no_angle_may_report_no_quarter_turn():
         ((50, None, 30, None), True),
         ((30, 30, 30, 30, 35, None, 35, None), True),
         ((30, None, 30, None, 50, None, 50, None), False),
+        ((50, None, None, None, None, None, None, 30), False),
     ],
 )
 def test_a_screw_may_run_down_unheard_at_the_start_of_the_first_pass(strokes, found):

@@ -55,6 +55,15 @@ def test_neither_backing_off_nor_another_new_screw_replaces_a_failing_one():
     assert ["It was not replaced." in f.text for f in failing(play)] == [True]
 
 
+def test_a_failing_screw_that_the_job_has_left_may_be_taken_out():
+    play = Play(RING).until("check")
+    play.pull(100, 300)
+    assert (play.prompt.hold, play.state.screw) == ("failing", 3)
+    play.pull(80, 400, clockwise=False)
+    play.answer(Yes())
+    assert codes(play.until()) == ["failing_screw", "replaced"]
+
+
 def test_a_sign_is_found_in_a_job_that_never_held_for_it():
     play = in_full_pass(rules=2)
     fall(play)
@@ -122,6 +131,18 @@ def test_three_turns_of_running_down_are_left_out(torque_nm, run_down_deg, far):
     assert codes(play) == ["far_turn"] * far
 
 
+@pytest.mark.parametrize(
+    ("laps", "far"),
+    [([200], False), ([200.1], True), ([20, 90], False), ([20, 90.1], True)],
+)
+def test_only_the_first_check_lap_may_win_back_as_much_as_the_last_pass_took(laps, far):
+    play = in_full_pass(rules=2)
+    pulls(play, 200, 200, 200, 200)
+    for angle_deg in laps:
+        pulls(play, angle_deg, 0, 0, 0)
+    assert codes(play) == ["far_turn"] * far
+
+
 def test_a_far_turn_is_seen_through_a_multiplier():
     play = in_full_pass(wrench=MULTIPLIER)
     for wrench_deg in (2000, 250, 250, 250):
@@ -140,6 +161,19 @@ def clicked(windup_deg=6, plan=RING, full_deg=None):
 @pytest.mark.parametrize(("full_deg", "expected"), [(8.9, ["rehit"]), (9, [])])
 def test_a_tight_screw_is_found_once_the_wind_up_is_known(full_deg, expected):
     assert codes(clicked(full_deg=full_deg)) == expected
+
+
+@pytest.mark.parametrize(
+    ("before_nm", "wrench_deg", "expected"), [(70, 30, ["rehit"]), (70, 250, []), (71, 30, [])]
+)
+def test_a_tight_screw_shows_through_a_multiplier_only_in_a_large_last_pass(
+    before_nm, wrench_deg, expected
+):
+    play = Play(plan_of(rising(before_nm), full(), check()), wrench=MULTIPLIER).until("tighten")
+    for angle_deg in (*[250] * 5, wrench_deg, 250, 250, *[30] * 5):
+        play.pull(wrench_deg=angle_deg)
+    play.answer(Yes())
+    assert (play.prompt, codes(play)) == (None, expected)
 
 
 def test_the_first_tight_screw_is_named_and_the_others_are_counted():
