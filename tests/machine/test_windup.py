@@ -81,6 +81,22 @@ def test_more_than_15_degrees_of_wind_up_hold_the_job(windup_deg, hold):
     assert (play.prompt.lap == 1) is (hold is None)
 
 
+@pytest.mark.parametrize(
+    ("torque_nm", "angle_deg", "hold"),
+    [
+        (100, 15, None),
+        (100, 0.5, None),
+        (100, 15.1, "windup"),
+        (100, 0, "windup"),
+        (50, 6, "windup"),
+    ],
+)
+def test_a_pull_at_torque_with_a_stiffer_extension_ends_that_hold(torque_nm, angle_deg, hold):
+    play = checked(*[20] * 5)
+    play.pull(torque_nm, angle_deg)
+    assert play.prompt.hold == hold
+
+
 def test_too_much_wind_up_is_not_used_and_the_lap_is_done_again():
     play = checked(*[20] * 5)
     assert "over 15°" in play.prompt.text
