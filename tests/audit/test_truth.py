@@ -1,6 +1,6 @@
 """The machine and the audit, against a joint and a wrench that neither can see.
 
-`pytest tests/audit/test_truth.py -n 2 -rP --truth-jobs 100000` is the long run. Each job comes
+`pytest tests/audit/test_truth.py -rP --truth-jobs 100000` is the long run. Each job comes
 from its seed alone.
 """
 
