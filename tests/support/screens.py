@@ -74,3 +74,14 @@ async def enter(pilot, text=""):
     pilot.app.post_message(Paste(text))
     await pilot.pause()
     await pilot.press("enter")
+
+
+async def finish(pilot, tool):
+    """Works the job on screen to its end, with no key pressed for a pull."""
+    screen = pilot.app.screen
+    while asked := screen.view.prompt:
+        if asked.screw:
+            tool.pull_for(asked.kind, asked.min_nm, asked.max_nm)
+        else:
+            await pilot.press("enter")
+        await until(pilot, lambda asked=asked: screen.view.prompt != asked)

@@ -8,7 +8,7 @@ from textual.events import Key
 from support.bench import Bench, Tool, run_flags
 from support.cli import torquepass
 from support.plans import RING, ask, measure, plan_of
-from support.screens import drive, enter, screen_text, see, until
+from support.screens import drive, enter, finish, screen_text, see, until
 from torquepass.machine.answers import No, Yes
 from torquepass.machine.events import Started
 from torquepass.runner import Runner
@@ -118,16 +118,6 @@ def test_mishaps_and_notes_have_keys(db):
     run(db, script, answers=[Yes()])
     shown = torquepass("audit", status=1).stdout
     assert all(words in shown for words in ("Snapped", "Seized", "Raining [/]"))
-
-
-async def finish(pilot, tool):
-    screen = pilot.app.screen
-    while asked := screen.view.prompt:
-        if asked.screw:
-            tool.pull_for(asked.kind, asked.min_nm, asked.max_nm)
-        else:
-            await pilot.press("enter")
-        await until(pilot, lambda asked=asked: screen.view.prompt != asked)
 
 
 def test_a_pull_after_the_end_is_put_right_on_the_spot(db, cable):

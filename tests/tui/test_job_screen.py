@@ -6,7 +6,7 @@ from msgspec.structs import replace
 from support.bench import Tool
 from support.cli import printed_json
 from support.jobs import LOCKING_ASSEMBLY, SHRINK_DISC, plan_for
-from support.screens import drive, enter, screen_text, see, until
+from support.screens import drive, enter, finish, screen_text, see, until
 from torquepass.log.store import Log
 from torquepass.machine.answers import Yes
 from torquepass.machine.events import Started
@@ -45,13 +45,7 @@ def test_a_whole_job_with_no_key_pressed_for_a_pull(catalog, db, cable, device, 
     tool = Tool(cable)
 
     async def script(pilot):
-        screen = pilot.app.screen
-        while asked := screen.view.prompt:
-            if asked.screw:
-                tool.pull_for(asked.kind, asked.min_nm, asked.max_nm)
-            else:
-                await pilot.press("enter")
-            await until(pilot, lambda asked=asked: screen.view.prompt != asked)
+        await finish(pilot, tool)
         await see(pilot, "The job is completed.")
         await pilot.press("enter")
         return pilot.app.return_value

@@ -51,7 +51,7 @@ class Attempt:
         asset = f"Drill {drill.name}"
         started = Started(plan=plan, asset=asset, technician=sitting.trainee, training=True)
         self.runner = Runner.start(log_path, started, Setup.simulated(self._wrench.open))
-        wait_until(self.runner, _linked)
+        _wait_until(self.runner, _linked)
 
     @property
     def state(self) -> State:
@@ -85,7 +85,7 @@ class Attempt:
             raise Refused("the cable is in already")
         self.bench.plugged_in = True
         self._wrench.plug_in()
-        wait_until(self.runner, _linked)
+        _wait_until(self.runner, _linked)
 
     def answer(self, answer: Answer, used: Lubricant | None = None) -> None:
         self.bench.need_free_hands()
@@ -117,18 +117,24 @@ class Attempt:
             self._report(stroke)
         if not self.bench.plugged_in:
             self._wrench.unplug()
-            wait_until(self.runner, lambda view: not _linked(view))
+            _wait_until(self.runner, lambda view: not _linked(view))
 
     def _report(self, stroke: Stroke) -> None:
-        before = self.runner.view()
-        self._wrench.pull(stroke.torque, stroke.angle_deg, stroke.clockwise, stroke.unit)
-        if _linked(before):
-            view = wait_until(self.runner, lambda view: view.last is not before.last)
-            if view.last and view.last is not before.last:
-                self.bench.judged(view.job.state, view.last.verdict)
+        if (view := send_stroke(self.runner, self._wrench, stroke)) and view.last:
+            self.bench.judged(view.job.state, view.last.verdict)
 
 
-def wait_until(runner: Runner, until: Callable[[View], bool]) -> View:
+def send_stroke(runner: Runner, wrench: SimulatedWrench, stroke: Stroke) -> View | None:
+    """The job once it has judged the stroke. None if it did not hear it."""
+    before = runner.view()
+    wrench.pull(stroke.torque, stroke.angle_deg, stroke.clockwise, stroke.unit)
+    if not _linked(before):
+        return None
+    view = _wait_until(runner, lambda view: view.last is not before.last)
+    return None if view.last is before.last else view
+
+
+def _wait_until(runner: Runner, until: Callable[[View], bool]) -> View:
     """Lets the link's thread catch up. It gives up if the log cannot be written."""
     deadline = time.monotonic() + _WAIT_S
     while not (until(view := runner.view()) or _stalled(view)):

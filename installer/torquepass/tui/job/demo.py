@@ -12,11 +12,13 @@ from torquepass.machine.events import Hold, Started
 from torquepass.machine.prompts import Prompt
 from torquepass.plan.build import Request, build_plan
 from torquepass.runner import Runner
-from torquepass.training.attempt import wait_until
+from torquepass.training.attempt import send_stroke
+from torquepass.training.bench import Stroke
 from torquepass.training.conditions import draw_conditions
 from torquepass.training.hands import Hands, Result
 from torquepass.tui.job.screen import JobScreen
 from torquepass.wrenches.setup import Setup
+from torquepass_drivers import TorqueUnit
 from torquepass_drivers.simulator import SimulatedWrench
 
 DEVICE = "100 x 145 RfN 7012"
@@ -91,7 +93,5 @@ l stops short and h pulls too hard.
 
     def _send(self, result: Result) -> None:
         """Returns once the job has it, so that a key that is held down pulls the right screws."""
-        before = self.runner.view()
-        self._wrench.pull(result.torque_nm, result.angle_deg, result.clockwise)
-        if before.link and before.link.up:
-            wait_until(self.runner, lambda view: view.last is not before.last)
+        stroke = Stroke(result.torque_nm, TorqueUnit.NM, result.angle_deg, result.clockwise)
+        send_stroke(self.runner, self._wrench, stroke)
