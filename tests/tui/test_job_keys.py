@@ -194,3 +194,16 @@ def test_a_form_about_one_screw_closes_when_a_pull_moves_the_job_on(db, cable):
         await see(pilot, "No is not an answer here")
 
     run(db, script, answers=[Yes()], port=cable.port, protocol="tohnichi")
+
+
+def test_a_pull_on_no_named_screw_shows_the_wrenchs_own_angle(db, cable):
+    tool = Tool(cable)
+
+    async def script(pilot):
+        await see(pilot, "● linked")
+        tool.pull(5, 400)
+        await see(pilot, "Last pull")
+        await pilot.press("enter")
+        await see(pilot, "angle 400°")
+
+    assert run(db, script, port=cable.port, protocol="tohnichi").state.screw == 1

@@ -74,8 +74,11 @@ def _goes_with_the_step(state: State, last: Pulled) -> bool:
 def turn_deg(view: View) -> float:
     """Of the last pull, less the wind-up once that is known."""
     last, state = view.last, view.job.state
-    step = last and last.screw and state.plan.steps[last.step]
-    return state.turn_deg(last.pull, step.screws) if last and isinstance(step, ScrewStep) else 0
+    if last is None:
+        return 0
+    if last.screw and isinstance(step := state.plan.steps[last.step], ScrewStep):
+        return state.turn_deg(last.pull, step.screws)
+    return abs(last.pull.angle_deg or 0)
 
 
 def angle_words(view: View) -> str:
