@@ -3,8 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from torquepass.errors import BadFile
-from torquepass.files import read_toml, replacing
+from torquepass.files.reading import read_toml
+from torquepass.files.writing import replacing
+from torquepass.text.errors import BadFile
 
 
 def test_marks_in_strings_and_comments_are_not_nesting(tmp_path):

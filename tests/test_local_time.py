@@ -2,7 +2,7 @@ import time
 
 import pytest
 
-from torquepass.local_time import local_minute, local_time
+from torquepass.text.local_time import local_minute, local_time
 
 BERLIN = "CET-1CEST,M3.5.0,M10.5.0/3"
 

@@ -1,6 +1,6 @@
 import pytest
 
-from torquepass.people import same_person
+from torquepass.text.names import same_person
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from torquepass.errors import BadInput
-from torquepass.units import UNITS, Dimension, format_both, parse_quantity, to_metric
+from torquepass.quantities.units import UNITS, Dimension, format_both, parse_quantity, to_metric
+from torquepass.text.errors import BadInput
 from torquepass_drivers import TorqueUnit
 
 TORQUE, LENGTH = Dimension.TORQUE, Dimension.LENGTH

@@ -8,7 +8,7 @@ from support.jobs import WRENCH, Play
 from support.plans import RING, group
 from torquepass.catalog.device import Basis
 from torquepass.machine.events import WrenchChosen
-from torquepass.settings import Tolerances
+from torquepass.plan.tolerances import Tolerances
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from support.laps import MULTIPLIER, pulls
 from support.plans import RING, ask, check, full, loosen, measure, plan_of
 from torquepass.machine.answers import Back, Deviate, No, Refused, Stuck, Value, Yes
 from torquepass.machine.prompts import asks_about_late_pull
-from torquepass.settings import Tolerances
+from torquepass.plan.tolerances import Tolerances
 
 ALLOWED = Deviate("Agreed with the maker", "Engineer A")
 

@@ -16,7 +16,7 @@ from support.signoff import PASSPHRASE, make_key
 from torquepass.machine.answers import No, Value, Yes
 from torquepass.machine.events import NoiseHeard, WrenchChosen
 from torquepass.plan.build import Request, build_plan
-from torquepass.settings import Tolerances
+from torquepass.plan.tolerances import Tolerances
 
 DISC = "36 RfN 4071"
 

@@ -6,8 +6,8 @@ from msgspec.structs import replace
 from support.findings import findings
 from support.jobs import Play
 from support.plans import RING
-from torquepass.editions import Edition
-from torquepass.settings import Tolerances, WrenchChecks
+from torquepass.plan.tolerances import Tolerances, WrenchChecks
+from torquepass.site.editions import Edition
 
 BEGAN = "2026-03-02T08:00:00.000Z"
 DAILY = WrenchChecks(daily=True)

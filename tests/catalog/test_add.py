@@ -6,14 +6,14 @@ from pathlib import Path
 import pytest
 
 from support.cli import refusal, torquepass
-from torquepass import paths
 from torquepass.catalog import load_catalog
-from torquepass.errors import BadInput
+from torquepass.files import paths
+from torquepass.own_devices.cells import device_columns
+from torquepass.own_devices.check_all import check_all
+from torquepass.own_devices.devices import add_devices
+from torquepass.own_devices.procedures import add_procedure
 from torquepass.sheets import Hints, read_table
-from torquepass.site.cells import device_columns
-from torquepass.site.check_all import check_all
-from torquepass.site.devices import add_devices
-from torquepass.site.procedures import add_procedure
+from torquepass.text.errors import BadInput
 
 HEADER = "designation,procedure,count,thread,torque,unit,source"
 ROW = "Works 60,shrink-disc,10,M8,30,Nm,Sheet 4"

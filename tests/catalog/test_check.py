@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from torquepass import paths
 from torquepass.catalog.check import Failure, check
 from torquepass.catalog.load import read_families, read_site
+from torquepass.files import paths
 
 
 @pytest.fixture

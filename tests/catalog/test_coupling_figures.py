@@ -8,10 +8,10 @@ import pytest
 from torquepass.catalog import Basis, Catalog, Device
 from torquepass.catalog.load import read_families
 from torquepass.catalog.search import identity
-from torquepass.errors import BadInput
-from torquepass.paths import shipped
+from torquepass.files.paths import shipped
 from torquepass.plan.build import Request, build_plan, questions
 from torquepass.plan.model import Measure, Plan, Tighten, Work
+from torquepass.text.errors import BadInput
 
 # What a site might supply, by the form of the question.
 SUPPLIED = {"N": "4", "THREAD": "M10", "TORQUE": "40 Nm", "DOCUMENT": "Manual", "LENGTH": "350 mm"}

@@ -1,7 +1,7 @@
 import pytest
 
 from torquepass.catalog import load_catalog
-from torquepass.errors import BadInput
+from torquepass.text.errors import BadInput
 
 HEADER = "designation,procedure,count,thread,torque_nm,source\n"
 GOOD = "Flange 1,rfn-7013,8,M10,70,Drawing 1\n"

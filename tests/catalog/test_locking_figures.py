@@ -6,10 +6,10 @@ from torquepass.catalog import Catalog
 from torquepass.catalog.load import read_families
 from torquepass.catalog.screw_grades import graded_screw
 from torquepass.catalog.search import identity
-from torquepass.errors import BadInput
-from torquepass.paths import shipped
+from torquepass.files.paths import shipped
 from torquepass.plan.build import Request, build_plan
 from torquepass.plan.model import Check, Measure, Plan, Tighten
+from torquepass.text.errors import BadInput
 
 LBFT = 1.355818
 

@@ -1,6 +1,6 @@
 import pytest
 
-from torquepass.errors import BadInput
+from torquepass.text.errors import BadInput
 
 
 @pytest.mark.parametrize(

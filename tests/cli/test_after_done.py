@@ -10,10 +10,10 @@ from support.drivers import PATIENCE_S
 from support.jobs import Play
 from support.plans import SET_SCREWS
 from support.signoff import PASSPHRASE, SUPERVISOR, decide, make_key, record_of
-from torquepass.errors import BadInput
 from torquepass.machine.answers import Back, Yes
 from torquepass.machine.events import Pulled
 from torquepass.runner import Runner
+from torquepass.text.errors import BadInput
 from torquepass.wrenches.setup import Setup
 from torquepass_drivers import Connection
 

@@ -21,7 +21,7 @@ with atheris.instrument_imports(include=["torquepass_drivers", "torquepass"]):
     from test_formats import FILES
 
     from support.drivers import TARGET, Bench, only
-    from torquepass.errors import BadInput
+    from torquepass.text.errors import BadInput
     from torquepass.wrenches.formats import read_format
     from torquepass_drivers import LinkError, Noise, Reading, TorqueUnit
     from torquepass_drivers.formats.checks import read_line

@@ -8,11 +8,11 @@ import pytest
 from support.bench import Bench, Tool, run_flags
 from support.cli import refusal, torquepass
 from support.jobs import plan_for
-from torquepass.errors import BadInput
 from torquepass.log.store import Log
 from torquepass.machine.answers import Yes
 from torquepass.machine.events import Started
 from torquepass.runner import Runner
+from torquepass.text.errors import BadInput
 from torquepass.wrenches.setup import Setup
 
 

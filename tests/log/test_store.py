@@ -8,9 +8,9 @@ import pytest
 from support.cli import refusal
 from support.jobs import Play, plan_for
 from support.logs import contents, fork, sql
-from torquepass.errors import BadFile, BadInput
 from torquepass.log.derive import BrokenHistory
 from torquepass.log.store import Log
+from torquepass.text.errors import BadFile, BadInput
 
 
 @pytest.fixture

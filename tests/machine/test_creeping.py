@@ -7,7 +7,7 @@ from support.jobs import Play
 from support.laps import at, last_event, pulls
 from support.plans import RECHECK, RING, TWO_RINGS, ask, check, full, plan_of
 from torquepass.machine.answers import No, Yes
-from torquepass.settings import Tolerances
+from torquepass.plan.tolerances import Tolerances
 
 
 def laps(*own_deg, others_deg=0, plan=RING, torques_nm=None):

@@ -3,11 +3,11 @@ from msgspec.structs import replace
 
 from support.jobs import WRENCH, Play, plan_for
 from support.plans import REMOVAL, RING, SET_SCREWS, ask, full, measure, plan_of
-from torquepass.errors import BadInput
 from torquepass.machine.answers import Abort, Back, Deviate, Next, No, Refused, Value, Yes
 from torquepass.machine.events import Answered, Hold, Wrench, WrenchChosen
 from torquepass.plan.model import Measure
-from torquepass.units import Dimension
+from torquepass.quantities.units import Dimension
+from torquepass.text.errors import BadInput
 
 ALLOWED = Deviate("Agreed with the maker", "Supervisor A")
 

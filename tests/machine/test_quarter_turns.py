@@ -5,8 +5,8 @@ from msgspec.structs import replace
 
 from support.jobs import WRENCH, Play, plan_for
 from support.plans import REMOVAL, RING, SET_SCREWS, TWO_RINGS, ask, check, full, half, plan_of
-from torquepass.errors import BadInput
 from torquepass.machine.answers import Back, Next, No, Note, Refused, Replace, Stuck, Yes
+from torquepass.text.errors import BadInput
 
 SEIZED = {"reason": "Seized", "allowed_by": "Foreman"}
 

@@ -8,7 +8,7 @@ from support.laps import MULTIPLIER, at, last_event, pulls
 from support.plans import RING, TWO_RINGS
 from torquepass.machine.answers import Stuck, Yes
 from torquepass.machine.events import WrenchChosen
-from torquepass.settings import Tolerances
+from torquepass.plan.tolerances import Tolerances
 
 DONE, SECOND_LAP, THIRD_LAP = ("confirm", 1, None), ("check", 2, 1), ("check", 3, 1)
 

@@ -1,8 +1,8 @@
 import pytest
 
 from support.jobs import LOCKING_ASSEMBLY, SHRINK_DISC, plan_for
-from torquepass.errors import BadInput
 from torquepass.plan.model import PullStep
+from torquepass.text.errors import BadInput
 
 UNCOUNTED = "28 x 55 RfN 7012"
 

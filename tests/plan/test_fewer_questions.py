@@ -6,9 +6,9 @@ from support.cli import printed_json, refusal, torquepass
 from support.jobs import LOCKING_ASSEMBLY, plan_for
 from support.screens import drive, see, until
 from torquepass.catalog import load_catalog
-from torquepass.errors import BadInput
 from torquepass.plan.build import Request, questions
 from torquepass.plan.model import Check, Tighten
+from torquepass.text.errors import BadInput
 from torquepass.tui.flow import FlowScreen
 from torquepass.tui.questions import ask_for_plan
 

@@ -2,10 +2,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from torquepass.errors import BadInput
 from torquepass.plan.measuring import measuring_hint, read_measurement
 from torquepass.plan.model import Measure
-from torquepass.units import Dimension
+from torquepass.quantities.units import Dimension
+from torquepass.text.errors import BadInput
 
 METHODS = ("single", "spread", "dial", "offset", "angle")
 

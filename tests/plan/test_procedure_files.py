@@ -2,7 +2,7 @@ import pytest
 
 from support.jobs import plan_for
 from torquepass.catalog import load_catalog
-from torquepass.errors import BadInput
+from torquepass.text.errors import BadInput
 
 START = (
     'title = "T"\nsource = "S"\n\n[[install]]\nkind = "confirm"\ntext = "Ready?"\n\n[[install]]\n'

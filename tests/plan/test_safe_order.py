@@ -8,9 +8,10 @@ import pytest
 from support.answers import answered_plan
 from support.cli import printed_json, torquepass
 from support.jobs import LOCKING_ASSEMBLY, Play, plan_for
-from torquepass import paths
 from torquepass.catalog import load_catalog
+from torquepass.files import paths
 from torquepass.machine.answers import Refused, Value, Yes
+from torquepass.own_devices.check_all import check_all
 from torquepass.plan.model import Confirm, Measure, ScrewStep, Tighten
 from torquepass.plan.procedure import (
     WrittenConfirm,
@@ -18,7 +19,6 @@ from torquepass.plan.procedure import (
     load_procedure,
     procedure_paths,
 )
-from torquepass.site.check_all import check_all
 
 DISCS = {"disc_1": "75 RfN 4071", "disc_2": "75 RfN 4071"}
 OLD_PROCEDURE = """title = "Flange"

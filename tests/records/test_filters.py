@@ -6,10 +6,10 @@ from msgspec.structs import replace
 from support.cli import printed_json, refusal, torquepass
 from support.jobs import SHRINK_DISC, WRENCH, Play, plan_for
 from support.logs import sign
-from torquepass.errors import BadInput
 from torquepass.log.store import Log
 from torquepass.machine.events import ResultsMissed
 from torquepass.records.filters import Filter, count_jobs, find_jobs, parse_date
+from torquepass.text.errors import BadInput
 
 
 def assets(db, **fields):

@@ -5,7 +5,6 @@ import pytest
 from support.cli import printed_json, refusal, torquepass
 from support.jobs import Play
 from support.logs import contents, fork, sign, sql
-from torquepass.errors import BadInput
 from torquepass.log.chain import digest
 from torquepass.log.claims import JobInUse, claim
 from torquepass.log.store import Log
@@ -14,6 +13,7 @@ from torquepass.machine.events import NoiseHeard
 from torquepass.records import merge
 from torquepass.records.merge import merge_logs
 from torquepass.records.rivals import rival_histories
+from torquepass.text.errors import BadInput
 
 
 @pytest.fixture

@@ -11,11 +11,11 @@ from support.cli import printed_json, refusal, torquepass
 from support.jobs import Play, plan_for
 from support.logs import contents, sql
 from support.screens import drive
-from torquepass.errors import BadInput
 from torquepass.log import location
 from torquepass.log.store import Log
 from torquepass.log.uri import sqlite_uri
 from torquepass.records.restore import restore_log
+from torquepass.text.errors import BadInput
 from torquepass.tui.home import HomeScreen
 
 MANUAL_JOB = (*run_flags(), "--protocol", "manual", "--min-gap", "0")

@@ -11,7 +11,6 @@ import pytest
 from support.cli import printed_json, torquepass
 from support.jobs import Play
 from support.logs import SUPERVISOR, sign, sql
-from torquepass.errors import BadInput
 from torquepass.log.schema import TABLES
 from torquepass.log.store import Log
 from torquepass.machine.answers import Back, Yes
@@ -23,6 +22,7 @@ from torquepass.records.recall import recall_wrench
 from torquepass.records.stats import final_pass_stats
 from torquepass.records.verify import verify_log
 from torquepass.signoff.trust import trust
+from torquepass.text.errors import BadInput
 
 LAST = 51
 

@@ -12,7 +12,6 @@ from support.logs import SUPERVISOR, fork, sign
 from support.pdfs import attached, page_texts, save_with
 from support.signoff import clean_job, troubled_job
 from torquepass.audit import Code, Context
-from torquepass.errors import BadFile
 from torquepass.log.chain import digest
 from torquepass.machine.answers import Abort
 from torquepass.records.record import Record
@@ -21,6 +20,7 @@ from torquepass.report.letterhead import Letterhead
 from torquepass.report.pdf import reading
 from torquepass.report.pdf.certificate import write_record
 from torquepass.signoff.trust import trust
+from torquepass.text.errors import BadFile
 
 
 @pytest.fixture

@@ -24,12 +24,12 @@ from support.signoff import (
     tamper,
     troubled_job,
 )
-from torquepass.errors import BadInput
 from torquepass.machine.answers import Abort, No, Note, Stuck, Yes
 from torquepass.machine.events import Wrench
+from torquepass.plan.tolerances import Tolerances
 from torquepass.report.pdf.certificate import write_certificate
-from torquepass.settings import Tolerances
 from torquepass.signoff.trust import untrust
+from torquepass.text.errors import BadInput
 
 STAMPS = {"UNFINISHED", "ABORTED", "UNSIGNED", "REJECTED", "UNTRUSTED", "TRAINING"}
 

@@ -3,7 +3,7 @@ import pytest
 from torquepass.catalog import Catalog
 from torquepass.catalog.load import read_families
 from torquepass.catalog.search import identity
-from torquepass.paths import shipped
+from torquepass.files.paths import shipped
 
 
 @pytest.fixture(scope="session")

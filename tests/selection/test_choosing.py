@@ -6,11 +6,11 @@ from typing import Any
 import pytest
 
 from torquepass.catalog import Catalog, Figure
-from torquepass.errors import BadInput
 from torquepass.plan.build import Request, build_plan
 from torquepass.selection import DutyText, Selection, load_factors, read_duty, select_devices
 from torquepass.selection.describe import remarks
 from torquepass.selection.duty import LEAST_SERVICE_FACTOR
+from torquepass.text.errors import BadInput
 
 LBFT = 1.355818
 LBIN = LBFT / 12

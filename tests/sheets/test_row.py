@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from torquepass.errors import BadInput
 from torquepass.sheets import Notation, Row
+from torquepass.text.errors import BadInput
 
 
 def day(cell, order=None):

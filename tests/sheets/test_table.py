@@ -5,9 +5,9 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from torquepass.errors import BadInput
+from torquepass.quantities.units import Dimension
 from torquepass.sheets import Columns, Hints, read_table
-from torquepass.units import Dimension
+from torquepass.text.errors import BadInput
 
 COLUMNS = Columns(("name", "torque"), lambda name: name in {"unit", "due"})
 CLEAN = "name,torque,unit\nMüller 40,35.5,N·m\nPlain,1250,Nm\n"

@@ -19,7 +19,6 @@ from support.signoff import (
     tamper,
     troubled_job,
 )
-from torquepass.errors import BadInput
 from torquepass.log.claims import claim
 from torquepass.log.derive import extend
 from torquepass.log.store import Log
@@ -27,6 +26,7 @@ from torquepass.machine.answers import Abort
 from torquepass.signoff.corrections import correct_job
 from torquepass.signoff.signatures import signatures, standing, untrusted_jobs
 from torquepass.signoff.trust import untrust
+from torquepass.text.errors import BadInput
 
 
 @pytest.fixture

@@ -5,9 +5,9 @@ import pytest
 
 from support.cli import printed_json, refusal, torquepass
 from support.signoff import PASSPHRASE, SUPERVISOR, make_key
-from torquepass.errors import BadInput
 from torquepass.signoff.keys import find_key, new_key, own_keys
 from torquepass.signoff.trust import Signer, is_trusted, read_signer, trust, untrust
+from torquepass.text.errors import BadInput
 
 
 def test_a_new_key_is_sealed_at_full_cost_and_trusted_here(home):

@@ -18,12 +18,12 @@ from support.signoff import (
     record_of,
     troubled_job,
 )
-from torquepass.errors import BadInput
 from torquepass.log.claims import claim
 from torquepass.records.signing import draft, sign_all
 from torquepass.signoff.corrections import correct_job
 from torquepass.signoff.decisions import Ruling
 from torquepass.signoff.keys import Key
+from torquepass.text.errors import BadInput
 
 
 @pytest.fixture(autouse=True)

@@ -21,7 +21,6 @@ from support.signoff import (
     two_histories,
 )
 from torquepass.audit import Code
-from torquepass.errors import BadInput
 from torquepass.log.store import Log
 from torquepass.machine.events import Corrected
 from torquepass.records.filters import Filter, find_jobs
@@ -29,6 +28,7 @@ from torquepass.records.merge import merge_logs
 from torquepass.report.stamps import stamps
 from torquepass.signoff.corrections import correct_job
 from torquepass.signoff.trust import untrust
+from torquepass.text.errors import BadInput
 
 
 @pytest.fixture(autouse=True)

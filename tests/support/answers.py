@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from torquepass.catalog.threads import plausible_range_nm
-from torquepass.errors import BadFile, BadInput
 from torquepass.plan.build import Request, build_plan, questions
+from torquepass.text.errors import BadFile, BadInput
 
 TORQUES = [f"{sum(plausible_range_nm(f'M{size}')) / 2:.0f} Nm" for size in (12, 6, 20, 30)]
 TRIES = {

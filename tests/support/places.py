@@ -5,7 +5,7 @@ import json
 
 from support.logs import contents, sql
 from torquepass.log.schema import TABLES
-from torquepass.sync import sync
+from torquepass.sync.exchange import sync
 
 
 class Laptop:

@@ -2,8 +2,8 @@
 
 from torquepass.catalog.device import Basis
 from torquepass.plan.model import Check, Confirm, Loosen, Measure, Plan, Screws, Tighten
-from torquepass.settings import Tolerances
-from torquepass.units import Dimension
+from torquepass.plan.tolerances import Tolerances
+from torquepass.quantities.units import Dimension
 
 ORDER = (1, 3, 2, 4)
 

@@ -10,10 +10,10 @@ from support.cli import torquepass
 from support.jobs import LOCKING_ASSEMBLY, WRENCH, Play, plan_for
 from support.logs import SUPERVISOR, sign
 from support.signoff import AWKWARD, troubled_job
-from torquepass.chart import pressure_bar
 from torquepass.log.store import Log
 from torquepass.machine.answers import Abort, Note, Replace, Stuck
 from torquepass.machine.events import Wrench
+from torquepass.machine.pump_chart import pressure_bar
 from torquepass.signoff.trust import trust
 
 SMALL_DISC = "36 RfN 4071"

@@ -3,7 +3,7 @@
 from torquepass.machine.answers import No, Yes
 from torquepass.machine.events import Hold
 from torquepass.machine.prompts import prompt
-from torquepass.settings import Tolerances
+from torquepass.plan.tolerances import Tolerances
 from torquepass.training.attempt import Attempt, Sitting
 from torquepass.training.drills import find_drill, load_drills
 from torquepass_drivers import TorqueUnit

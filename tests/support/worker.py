@@ -8,13 +8,13 @@ from contextlib import suppress
 from msgspec.structs import replace
 
 from support.jobs import WRENCH, Play
-from torquepass.errors import BadInput
 from torquepass.machine.answers import Abort, Back, Next, No, Note, Replace, Stuck, Value, Yes
 from torquepass.machine.events import Hold, LinkChanged, NoiseHeard, Pulled
 from torquepass.machine.judge import judge
 from torquepass.machine.prompts import Reply
 from torquepass.machine.rules import NEWEST_RULES
 from torquepass.plan.model import Check, PullStep
+from torquepass.text.errors import BadInput
 from torquepass.training.conditions import draw_conditions
 from torquepass.training.hands import Hands
 from torquepass.training.screw import Failing

@@ -1,7 +1,7 @@
 import pytest
 
-from torquepass.sync import PlaceFault
 from torquepass.sync.address import parse
+from torquepass.sync.place import PlaceFault
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ from torquepass.records.verify import verify_log
 DIES_AT_A_LINE = """
 import os, sys
 from pathlib import Path
-from torquepass.sync import sync
+from torquepass.sync.exchange import sync
 
 log, place, lines_left = Path(sys.argv[1]), sys.argv[2], int(sys.argv[3])
 

@@ -12,15 +12,16 @@ from support.jobs import Play
 from support.logs import SUPERVISOR, fork, sign, sql
 from support.places import how, notices
 from support.signoff import make_key
-from torquepass.errors import BadInput
-from torquepass.last_place import memory_path
 from torquepass.log.claims import claim
 from torquepass.machine.answers import Abort
 from torquepass.machine.events import Corrected
 from torquepass.records.merge import merge_logs
 from torquepass.signoff.trust import trust
-from torquepass.sync import open_place, remember_office, remembered_place, sync
-from torquepass.sync.memory import open_memory
+from torquepass.sync.address import open_place
+from torquepass.sync.exchange import sync
+from torquepass.sync.last_place import memory_path, remembered_place
+from torquepass.sync.memory import open_memory, remember_office
+from torquepass.text.errors import BadInput
 
 CORPUS = Path(__file__).parents[1] / "corpus" / "log-1.0.db.xz"
 

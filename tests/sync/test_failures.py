@@ -8,7 +8,7 @@ import pytest
 from support.cli import printed_json, torquepass
 from support.jobs import Play
 from support.places import notices
-from torquepass.sync import open_place
+from torquepass.sync.address import open_place
 from torquepass.wrenches.register import find_wrench, read_register, remove_wrench
 
 

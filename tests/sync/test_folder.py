@@ -8,8 +8,10 @@ import pytest
 from support.cli import refusal, torquepass
 from support.jobs import Play
 from support.places import how, notices
-from torquepass.sync import PlaceFault, open_place, sync
+from torquepass.sync.address import open_place
+from torquepass.sync.exchange import sync
 from torquepass.sync.folder import PARCEL_LIMIT
+from torquepass.sync.place import PlaceFault
 
 
 def put(folder, content):

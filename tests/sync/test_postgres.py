@@ -16,9 +16,11 @@ from torquepass.log.rows import JOB_COLUMNS, READING_COLUMNS
 from torquepass.log.store import Log
 from torquepass.machine.answers import Abort, Back
 from torquepass.records.findings import job_findings, this_machine
-from torquepass.settings import load_settings
 from torquepass.signoff.trust import trust
-from torquepass.sync import PlaceFault, open_place, sync
+from torquepass.site.settings import load_settings
+from torquepass.sync.address import open_place
+from torquepass.sync.exchange import sync
+from torquepass.sync.place import PlaceFault
 
 MANUAL = Path(__file__).parents[2] / "docs" / "sync.md"
 

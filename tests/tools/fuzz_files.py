@@ -22,12 +22,14 @@ import atheris
 import openpyxl
 
 with atheris.instrument_imports(include=["torquepass", "tomllib"]):
-    from torquepass import chart, files, numerals, units
-    from torquepass.errors import BadInput
+    from torquepass.files import reading
+    from torquepass.machine import pump_chart
     from torquepass.plan.procedure import ProcedureFile
-    from torquepass.settings import Settings
+    from torquepass.quantities import numerals, units
     from torquepass.sheets import Hints, Notation, Row, read_table, workbook  # noqa: F401
     from torquepass.signoff.keys import Key
+    from torquepass.site.settings import Settings
+    from torquepass.text.errors import BadInput
     from torquepass.wrenches.columns import COLUMNS
     from torquepass.wrenches.lists import import_wrenches
     from torquepass.wrenches.register import read_register
@@ -55,7 +57,7 @@ def quantities(data, folder):
         if abs(number) < 1e12:
             again = numerals.parse_number(numerals.format_number(number, 6))
             assert math.isclose(again, number, abs_tol=1e-6)
-    for parse in (chart.parse_chart, numerals.parse_whole, units.refuse_thousands_dot):
+    for parse in (pump_chart.parse_chart, numerals.parse_whole, units.refuse_thousands_dot):
         with suppress(BadInput):
             parse(text)
     for dimension in units.Dimension:
@@ -100,13 +102,13 @@ def toml(data, folder):
     (folder / "file").write_bytes(data)
     for shape in (Settings, ProcedureFile):
         with suppress(BadInput):
-            files.read_toml(folder / "file", shape)
+            reading.read_toml(folder / "file", shape)
 
 
 def json(data, folder):
     (folder / "wrenches.json").write_bytes(data)
     with suppress(BadInput):
-        files.read_json(folder / "wrenches.json", Key)
+        reading.read_json(folder / "wrenches.json", Key)
     with suppress(BadInput):
         for wrench in read_register():
             wrench.overdue(wrench.pulls)

@@ -4,10 +4,10 @@ import pytest
 
 from support.cli import printed_json, refusal, torquepass
 from support.trainee import Trainee, attempt_at
-from torquepass.errors import BadInput
 from torquepass.log.store import Log
 from torquepass.machine.answers import Yes
 from torquepass.machine.events import Debriefed, Hold
+from torquepass.text.errors import BadInput
 from torquepass.training.debrief import Shade, shade
 from torquepass.training.mistakes import summary
 from torquepass_drivers import TorqueUnit

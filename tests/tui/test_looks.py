@@ -11,7 +11,7 @@ import torquepass
 from support.jobs import Play, plan_for
 from support.screens import drive, screen_text, see
 from support.signoff import troubled_job
-from torquepass import paths
+from torquepass.files import paths
 from torquepass.tui.bolt_circle import Mark
 from torquepass.tui.glyphs import STAND_INS
 from torquepass.tui.home import HomeScreen

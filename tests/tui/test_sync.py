@@ -2,8 +2,9 @@ import threading
 
 from support.jobs import Play, plan_for
 from support.screens import drive, enter, screen_text, see
-from torquepass.sync import remembered_place, sync
+from torquepass.sync.exchange import sync
 from torquepass.sync.folder import Folder
+from torquepass.sync.last_place import remembered_place
 from torquepass.tui.home import HomeScreen
 from torquepass.tui.sync import SyncScreen
 

@@ -5,8 +5,8 @@ import pytest
 
 from support.jobs import plan_for
 from support.work import DISC, RING, UNPRINTED, begin, entries, import_file, import_lines, states
-from torquepass.errors import BadInput
 from torquepass.plan.saved import save_figures
+from torquepass.text.errors import BadInput
 
 
 def results(imported):

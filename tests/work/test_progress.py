@@ -5,10 +5,10 @@ import pytest
 from support.jobs import Play, plan_for
 from support.logs import SUPERVISOR, sign
 from support.work import BUSH, DISC, RING, UNPRINTED, begin, entries, import_lines, states
-from torquepass.errors import BadInput
 from torquepass.machine.events import Aborted
 from torquepass.plan.build import Request, build_plan
 from torquepass.signoff.trust import trust
+from torquepass.text.errors import BadInput
 from torquepass.work.choosing import next_work, out_of_turn
 from torquepass.work.starting import job_for_asset
 

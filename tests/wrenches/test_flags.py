@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from torquepass.errors import BadInput
+from torquepass.text.errors import BadInput
 from torquepass.wrenches import flags
 from torquepass.wrenches.register import changing_register
 from torquepass.wrenches.wrench import RegisteredWrench

@@ -6,8 +6,8 @@ import pytest
 import xlsxwriter
 
 from support.cli import printed_json, refusal, torquepass
-from torquepass.errors import BadInput
 from torquepass.sheets import Hints, Row, read_table
+from torquepass.text.errors import BadInput
 from torquepass.wrenches.columns import COLUMNS
 from torquepass.wrenches.enrol import add_wrench
 from torquepass.wrenches.lists import import_wrenches

@@ -7,8 +7,8 @@ import pytest
 
 from support.cli import printed_json, refusal, torquepass
 from support.jobs import Play, plan_for
-from torquepass.errors import BadInput
 from torquepass.sheets import Hints, Row, read_table
+from torquepass.text.errors import BadInput
 from torquepass.wrenches import enrol
 from torquepass.wrenches.columns import COLUMNS
 from torquepass.wrenches.lists import import_wrenches

@@ -7,10 +7,10 @@ import pytest
 
 from support.cli import printed_json, refusal, torquepass
 from support.jobs import SHRINK_DISC, Play, plan_for
-from torquepass.errors import BadInput
 from torquepass.log.chain import utc_now
 from torquepass.records.wrench_checks import complete_check
 from torquepass.sheets import Row
+from torquepass.text.errors import BadInput
 from torquepass.wrenches.checks import judge_check, split_readings
 from torquepass.wrenches.enrol import NeedsConsent, add_wrench
 from torquepass.wrenches.register import find_wrench, read_register

@@ -37,7 +37,7 @@ from torquepass.machine.state import Place, State, Status
 from torquepass.machine.stories import turn_dies_away
 from torquepass.machine.strays import step_of_group
 from torquepass.plan.model import Check, Confirm, Loosen, Measure, Tighten
-from torquepass.units import format_quantity
+from torquepass.quantities.units import format_quantity
 
 _Found = tuple[Code, str] | None
 

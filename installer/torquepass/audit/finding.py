@@ -6,8 +6,8 @@ from enum import Enum, StrEnum
 
 from msgspec import Struct
 
-from torquepass.editions import Edition
-from torquepass.settings import Tolerances
+from torquepass.plan.tolerances import Tolerances
+from torquepass.site.editions import Edition
 
 
 class Level(StrEnum):

@@ -7,16 +7,15 @@ from datetime import datetime
 from itertools import pairwise
 from typing import assert_never
 
-from torquepass import chart
 from torquepass.audit.evidence import Closing, Evidence, Heard, may_hide_a_pull
 from torquepass.audit.finding import Code, Finding, and_more
-from torquepass.machine import windup
+from torquepass.machine import pump_chart, windup
 from torquepass.machine.events import Verdict, Withdrawn
 from torquepass.machine.holds import place_words, pull_words
 from torquepass.machine.judge import NO_TIME_TO_MOVE
 from torquepass.machine.state import Place
 from torquepass.plan.model import Check, Confirm, Loosen, Measure, Tighten
-from torquepass.units import UNITS, to_metric, torque_in_both
+from torquepass.quantities.units import UNITS, to_metric, torque_in_both
 
 # These limits are ours, and no setting moves them.
 _LEAST_SHARE, _MOST_SHARE = 0.9, 1.1
@@ -58,11 +57,11 @@ def _inconsistent(heard: Heard) -> str:
 
 def _in_chart(heard: Heard, bar: float) -> bool:
     wrench = heard.before.wrench
-    with suppress(chart.OutsideChart):
+    with suppress(pump_chart.OutsideChart):
         if wrench and wrench.chart:
             if heard.pull.above_chart:
                 bar = min(bar, wrench.chart[-1][0])
-            chart_nm = chart.torque_nm(wrench.chart, bar)
+            chart_nm = pump_chart.torque_nm(wrench.chart, bar)
             return math.isclose(chart_nm, heard.pull.value, rel_tol=1e-4)
     return False
 

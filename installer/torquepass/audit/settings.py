@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from torquepass.audit.evidence import Evidence
 from torquepass.audit.finding import Code, Context, Finding
-from torquepass.editions import Edition
 from torquepass.machine.events import Started
-from torquepass.settings import Tolerances, WrenchChecks
+from torquepass.plan.tolerances import Tolerances, WrenchChecks
+from torquepass.site.editions import Edition
 
 
 def findings(evidence: Evidence, context: Context) -> Iterator[Finding]:

@@ -1,7 +1,7 @@
 """A device in words, for the command line and the screen alike."""
 
 from torquepass.catalog.device import Device, ScrewGroup, screws_in_words
-from torquepass.units import format_torque, torque_in_both
+from torquepass.quantities.units import format_torque, torque_in_both
 
 
 def screw_size(group: ScrewGroup) -> str:

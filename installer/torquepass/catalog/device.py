@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
 
-from torquepass.numerals import format_number
-from torquepass.units import Dimension, format_both
+from torquepass.quantities.numerals import format_number
+from torquepass.quantities.units import Dimension, format_both
 
 SCREW_LIMIT = 120
 

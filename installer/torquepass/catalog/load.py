@@ -6,13 +6,13 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from torquepass import paths
 from torquepass.catalog.device import Device
 from torquepass.catalog.rows import Series, read_device, read_rows
 from torquepass.catalog.search import Catalog, identity
-from torquepass.errors import BadFile
-from torquepass.files import read_toml
-from torquepass.layers import existing
+from torquepass.files import paths
+from torquepass.files.reading import read_toml
+from torquepass.site.home import existing
+from torquepass.text.errors import BadFile
 
 
 class Family(Struct, frozen=True, forbid_unknown_fields=True):

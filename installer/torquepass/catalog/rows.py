@@ -11,10 +11,10 @@ from msgspec import Struct
 
 from torquepass.catalog.device import SCREW_LIMIT, Basis, Device, Figure, ScrewGroup
 from torquepass.catalog.threads import parse_thread
-from torquepass.errors import BadFile, BadInput
-from torquepass.files import read_text
+from torquepass.files.reading import read_text
+from torquepass.quantities.units import UNITS, to_metric
 from torquepass.text import printable
-from torquepass.units import UNITS, to_metric
+from torquepass.text.errors import BadFile, BadInput
 
 COLUMN_UNITS = {
     "mm": "mm",

@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 from functools import cache
 
-from torquepass import paths
 from torquepass.catalog.rows import COLUMN_UNITS, decimal, read_rows
 from torquepass.catalog.threads import parse_thread
-from torquepass.errors import BadFile, BadInput
-from torquepass.units import to_metric
+from torquepass.files import paths
+from torquepass.quantities.units import to_metric
+from torquepass.text.errors import BadFile, BadInput
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from torquepass.catalog.device import Device
-from torquepass.errors import BadInput
-from torquepass.numerals import plain_characters
+from torquepass.quantities.numerals import plain_characters
 from torquepass.text import NAME_LIMIT, printable
+from torquepass.text.errors import BadInput
 
 _WORD = re.compile(r"(?<![\d.])\d{1,2}[ -]\d+/\d*|\d+/(?![^\W\d])\d*|\d+(?:[.,]\d+)?|[^\W\d_]+|\+")
 _TIMES = re.compile(r"(?<=[\d\"]) ?[x×*] ?(?=\d|$)")

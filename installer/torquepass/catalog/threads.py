@@ -2,9 +2,9 @@
 
 import re
 
-from torquepass.errors import BadInput
-from torquepass.numerals import parse_number, plain_characters
-from torquepass.units import to_metric
+from torquepass.quantities.numerals import parse_number, plain_characters
+from torquepass.quantities.units import to_metric
+from torquepass.text.errors import BadInput
 
 _METRIC = re.compile(r"M ?(\d+(?:[.,]\d)?)(?: ?[X×] ?(\d+(?:[.,]\d+)?))?")
 _INCH = re.compile(

@@ -8,8 +8,8 @@ import click
 
 from torquepass.cli.options import db_option, unused_db_option
 from torquepass.cli.wildcards import expand_file_names
-from torquepass.errors import BadInput
 from torquepass.text import printable
+from torquepass.text.errors import BadInput
 
 # A command is the attribute of its own name in its module.
 COMMANDS = {
@@ -110,7 +110,7 @@ def main() -> None:
     except click.Abort:
         sys.exit(1)
     except Exception as error:
-        from torquepass.crash import report
+        from torquepass.cli.crash import report
 
         _fail(report(error), status=1)
 

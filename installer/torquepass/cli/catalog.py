@@ -11,14 +11,14 @@ from torquepass.catalog.describe import screw_summary
 from torquepass.cli.options import json_option
 from torquepass.cli.output import print_json, print_table, say
 from torquepass.cli.sheet_options import sheet_options
-from torquepass.layers import is_the_sites, layers, site_wins
+from torquepass.own_devices.cells import device_columns
+from torquepass.own_devices.check_all import LOCK_OUT, check_all
+from torquepass.own_devices.devices import add_devices
+from torquepass.own_devices.lint import lockout_faults
+from torquepass.own_devices.procedures import add_procedure
 from torquepass.plan.procedure import load_procedure, procedure_paths
 from torquepass.sheets import Hints, read_table
-from torquepass.site.cells import device_columns
-from torquepass.site.check_all import LOCK_OUT, check_all
-from torquepass.site.devices import add_devices
-from torquepass.site.lint import lockout_faults
-from torquepass.site.procedures import add_procedure
+from torquepass.site.home import is_the_sites, layers, site_wins
 
 
 @click.group(no_args_is_help=False)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from torquepass.paths import default_log
+from torquepass.files.paths import default_log
 from torquepass.text import printable
 
 

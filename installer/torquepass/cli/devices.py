@@ -9,7 +9,7 @@ from torquepass.catalog import Device, load_catalog
 from torquepass.catalog.describe import facts, screw_summary
 from torquepass.cli.options import json_option
 from torquepass.cli.output import print_json, print_table
-from torquepass.settings import load_settings
+from torquepass.site.settings import load_settings
 
 
 @click.command()

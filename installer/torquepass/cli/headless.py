@@ -10,7 +10,6 @@ import time
 from torquepass.cli.output import print_json
 from torquepass.cli.piped import decode_line
 from torquepass.cli.script_answers import read_answer, split_prompt_id
-from torquepass.errors import BadInput
 from torquepass.machine.answers import Refused
 from torquepass.machine.events import (
     LinkChanged,
@@ -24,6 +23,7 @@ from torquepass.machine.prompts import Prompt
 from torquepass.runner import News, Runner, View
 from torquepass.runner.view import LiveTorque, Stalled
 from torquepass.text import printable
+from torquepass.text.errors import BadInput
 from torquepass.wrenches.flags import WrenchFlags
 from torquepass_drivers import LinkState, Notice
 

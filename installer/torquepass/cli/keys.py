@@ -7,12 +7,12 @@ import click
 from torquepass.cli.options import json_option
 from torquepass.cli.output import print_json, print_table
 from torquepass.cli.passphrase import ask_passphrase, at_terminal
-from torquepass.errors import BadFile
-from torquepass.files import write_json
+from torquepass.files.writing import write_json
 from torquepass.signoff.keys import find_key, new_key, own_keys, unused_name
 from torquepass.signoff.trust import Signer, is_trusted, read_signer, trusted_signers
 from torquepass.signoff.trust import trust as trust_signer
 from torquepass.signoff.trust import untrust as untrust_signer
+from torquepass.text.errors import BadFile
 
 
 @click.group(no_args_is_help=False)

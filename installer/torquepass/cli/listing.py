@@ -12,9 +12,7 @@ from torquepass.audit import in_brief
 from torquepass.cli.options import Command, db_option, json_option, with_options
 from torquepass.cli.output import print_json, print_table
 from torquepass.cli.progress import progress_line
-from torquepass.errors import BadFile, BadInput
-from torquepass.files import replacing
-from torquepass.local_time import utc_minute
+from torquepass.files.writing import replacing
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
 from torquepass.records.copies import extract, refuse_own_file
@@ -23,6 +21,8 @@ from torquepass.records.filters import STATUSES, Filter, count_jobs, find_jobs, 
 from torquepass.records.findings import job_findings, this_machine
 from torquepass.records.progress import Progress, quietly
 from torquepass.signoff.signatures import standing, trusted
+from torquepass.text.errors import BadFile, BadInput
+from torquepass.text.local_time import utc_minute
 
 _HEADER = ("Job", "Started (UTC)", "Asset", "Device", "Technician", "Status", "Sign-off")
 _SQLITE_HEADER = b"SQLite format 3\0"

@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 import click
 
-from torquepass import paths
 from torquepass.cli.cautions import warn_about_log
+from torquepass.files import paths
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

@@ -5,7 +5,7 @@ import sys
 import click
 
 from torquepass.cli.piped import decode_line
-from torquepass.errors import BadInput
+from torquepass.text.errors import BadInput
 
 
 def at_terminal() -> bool:

@@ -3,7 +3,7 @@
 import sys
 from contextlib import suppress
 
-from torquepass.errors import BadInput
+from torquepass.text.errors import BadInput
 
 
 def decode_line(line: bytes) -> str:

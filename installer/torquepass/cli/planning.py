@@ -11,12 +11,12 @@ import msgspec
 from torquepass.catalog import Catalog, load_catalog
 from torquepass.cli.options import Command, json_option, with_options
 from torquepass.cli.output import print_json
-from torquepass.errors import BadInput
 from torquepass.plan.build import Request, parse_duty
 from torquepass.plan.model import Check, Confirm, Loosen, Measure, Plan, Step, Tighten, Work
 from torquepass.plan.saved import plan_with_saved, save_figures
-from torquepass.settings import load_settings
-from torquepass.units import format_quantity, format_torque
+from torquepass.quantities.units import format_quantity, format_torque
+from torquepass.site.settings import load_settings
+from torquepass.text.errors import BadInput
 
 
 def plan_options(command: Command, *, needs_device: bool = True) -> Command:

@@ -9,12 +9,12 @@ from torquepass.cli.listing import filter_options, named_job
 from torquepass.cli.options import db_option, paper_option
 from torquepass.cli.output import say
 from torquepass.cli.progress import progress_line
-from torquepass.errors import BadFile
 from torquepass.log.store import Log
 from torquepass.records.filters import Filter
 from torquepass.records.findings import this_machine
-from torquepass.settings import Paper, load_settings
+from torquepass.site.settings import Paper, load_settings
 from torquepass.text import counted
+from torquepass.text.errors import BadFile
 
 
 @click.command()

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import click
 
-from torquepass import paths
 from torquepass.cli.cautions import warn_about_copies
 from torquepass.cli.options import db_option
 from torquepass.cli.output import say
 from torquepass.cli.progress import progress_line
+from torquepass.files import paths
 from torquepass.records.rescue import LackingJob
 from torquepass.records.restore import Restored, restore_log
 from torquepass.text import counted

@@ -7,7 +7,6 @@ from typing import Any
 
 import click
 
-from torquepass import paths
 from torquepass.catalog import Catalog, load_catalog
 from torquepass.cli.headless import LISTEN_AFTER_S, Headless
 from torquepass.cli.options import db_option
@@ -15,7 +14,7 @@ from torquepass.cli.output import print_json
 from torquepass.cli.planning import PlanFlags, plan_options
 from torquepass.cli.screens import need_terminal, show_flow, show_screen
 from torquepass.cli.wrench_options import wrench_options
-from torquepass.errors import BadInput
+from torquepass.files import paths
 from torquepass.log.claims import wait_for_listeners
 from torquepass.log.store import Log, fold, log_if_any
 from torquepass.machine.events import Hold
@@ -25,6 +24,7 @@ from torquepass.plan.questions import MissingAnswers
 from torquepass.runner import Runner
 from torquepass.runner.runner import check_resumable
 from torquepass.text import field
+from torquepass.text.errors import BadInput
 from torquepass.work.choosing import next_work, out_of_turn, tagged
 from torquepass.work.progress import Entry, work_list
 from torquepass.work.starting import job_for_asset, job_for_item, range_caution, started_job

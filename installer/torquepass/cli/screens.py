@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 import click
 
-from torquepass import paths
 from torquepass.cli.options import db_option
-from torquepass.errors import BadInput
+from torquepass.files import paths
+from torquepass.text.errors import BadInput
 
 T = TypeVar("T")
 

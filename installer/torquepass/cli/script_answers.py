@@ -2,7 +2,6 @@
 
 import re
 
-from torquepass.errors import BadInput
 from torquepass.machine.answers import (
     Abort,
     Answer,
@@ -16,6 +15,7 @@ from torquepass.machine.answers import (
     Value,
     Yes,
 )
+from torquepass.text.errors import BadInput
 
 _WORDS: dict[str, Answer] = {"ok": Yes(), "yes": Yes(), "no": No(), "back": Back(), "next": Next()}
 _PROMPT_ID = re.compile(r"@([0-9]{1,9})\s+(.+)")

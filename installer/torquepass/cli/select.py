@@ -11,7 +11,7 @@ from torquepass.cli.options import json_option
 from torquepass.cli.output import print_json, print_table
 from torquepass.selection import DutyText, Selection, load_factors, read_duty, select_devices
 from torquepass.selection.describe import HEADER, factor_name, remarks, row
-from torquepass.settings import load_settings
+from torquepass.site.settings import load_settings
 
 _SHORT_LIST = 12
 

@@ -11,16 +11,16 @@ from torquepass.cli.auditing import print_findings
 from torquepass.cli.options import db_option
 from torquepass.cli.output import say
 from torquepass.cli.passphrase import ask_passphrase
-from torquepass.errors import BadInput
 from torquepass.log.store import Log
 from torquepass.records.findings import needs_a_look, this_machine
 from torquepass.records.record import Record, history_name, read_record
 from torquepass.records.signing import Draft, draft, sign_all
-from torquepass.settings import load_settings
 from torquepass.signoff.corrections import correct_job
 from torquepass.signoff.decisions import Ruling
 from torquepass.signoff.keys import find_key
+from torquepass.site.settings import load_settings
 from torquepass.text import counted
+from torquepass.text.errors import BadInput
 
 _SHORTEST_HISTORY_NAME = 4
 

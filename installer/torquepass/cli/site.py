@@ -9,9 +9,9 @@ from torquepass.cli.options import db_option, json_option
 from torquepass.cli.output import print_json, print_table, say
 from torquepass.cli.passphrase import ask_passphrase
 from torquepass.cli.wildcards import expand_place
-from torquepass.editions import editions
-from torquepass.errors import BadInput
-from torquepass.local_time import local_minute
+from torquepass.site.editions import editions
+from torquepass.text.errors import BadInput
+from torquepass.text.local_time import local_minute
 
 
 @click.group(no_args_is_help=False)
@@ -31,9 +31,10 @@ def publish(ctx: click.Context, place: str, supervisor: str, own_only: bool, db:
 
     With no terminal, the passphrase is the first line of standard input.
     """
-    from torquepass.publishing import draft_site, publish_site
     from torquepass.signoff.keys import find_key
-    from torquepass.sync import open_place, remembered_place
+    from torquepass.site.publish import draft_site, publish_site
+    from torquepass.sync.address import open_place
+    from torquepass.sync.last_place import remembered_place
 
     if ctx.args:
         raise BadInput("name one place, and put quotes around it if it has spaces")

@@ -5,14 +5,14 @@ from pathlib import Path
 import click
 import msgspec
 
-from torquepass import sync as syncing
 from torquepass.cli.options import db_option, json_option
 from torquepass.cli.output import print_json, say
 from torquepass.cli.progress import progress_line
 from torquepass.cli.wildcards import expand_place
-from torquepass.errors import BadInput
-from torquepass.publishing import ThisSite
+from torquepass.site.unpacking import ThisSite
+from torquepass.sync import exchange
 from torquepass.text import printable
+from torquepass.text.errors import BadInput
 
 
 # Click would repeat an extra argument in its error, and that may be part of a password.
@@ -38,7 +38,7 @@ def sync(
     if ctx.args:
         raise BadInput("name one place, and put quotes around it if it has spaces")
     with progress_line() as progress:
-        synced = syncing.sync(db, place, take_all=take_all, site=ThisSite(), progress=progress)
+        synced = exchange.sync(db, place, take_all=take_all, site=ThisSite(), progress=progress)
     if as_json:
         print_json({"ok": synced.ok} | msgspec.to_builtins(synced))
     else:

@@ -7,9 +7,9 @@ import click
 from torquepass.cli.options import db_option, json_option
 from torquepass.cli.output import print_json, print_table
 from torquepass.cli.screens import need_terminal, show_screen
-from torquepass.errors import BadInput
-from torquepass.local_time import utc_minute
 from torquepass.text import field
+from torquepass.text.errors import BadInput
+from torquepass.text.local_time import utc_minute
 
 
 @click.command()

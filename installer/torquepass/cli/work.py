@@ -8,10 +8,10 @@ import click
 from torquepass.cli.options import db_option, json_option, paper_option
 from torquepass.cli.output import print_json, print_table, say
 from torquepass.cli.sheet_options import column_option, dates_option, sheet_options
-from torquepass.errors import BadInput
 from torquepass.log.store import log_if_any
-from torquepass.people import same_person
-from torquepass.settings import Paper
+from torquepass.site.settings import Paper
+from torquepass.text.errors import BadInput
+from torquepass.text.names import same_person
 from torquepass.work.progress import Entry, work_list
 
 

@@ -12,10 +12,11 @@ from torquepass.cli.output import print_json, print_table, say
 from torquepass.cli.sheet_options import column_option, dates_option, sheet_options
 from torquepass.cli.wrench_link import listen, ports, simulate
 from torquepass.cli.wrench_setup import detect, format_
-from torquepass.errors import BadInput
 from torquepass.records.wrench_checks import complete_check
-from torquepass.settings import load_settings
 from torquepass.sheets import Hints, Row, read_table
+from torquepass.site.settings import load_settings
+from torquepass.sync.last_place import remembered_place
+from torquepass.text.errors import BadInput
 from torquepass.wrenches.checks import judge_check, split_readings
 from torquepass.wrenches.columns import COLUMNS
 from torquepass.wrenches.enrol import add_wrench
@@ -125,7 +126,7 @@ def check(
         jobs = [touched.job.job for touched in outcome.jobs]
         print_json(msgspec.to_builtins(outcome.check) | {"jobs": jobs})
     else:
-        say(*outcome.lines())
+        say(*outcome.lines(syncs=bool(remembered_place(db))))
     if not outcome.check.passed:
         raise SystemExit(1)
 

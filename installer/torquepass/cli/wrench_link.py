@@ -15,11 +15,11 @@ import click
 from torquepass.cli.options import json_option
 from torquepass.cli.output import print_json, print_table
 from torquepass.cli.wrench_options import wrench_options
-from torquepass.errors import BadInput
-from torquepass.numerals import parse_number
 from torquepass.plan.passes import tidy
+from torquepass.quantities.numerals import parse_number
+from torquepass.quantities.units import Dimension, split_quantity, to_metric
 from torquepass.text import printable, wire_text
-from torquepass.units import Dimension, split_quantity, to_metric
+from torquepass.text.errors import BadInput
 from torquepass.wrenches.flags import WrenchFlags
 from torquepass.wrenches.formats import find_format
 from torquepass.wrenches.listening import describe, open_link

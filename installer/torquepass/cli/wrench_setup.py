@@ -8,11 +8,11 @@ import click
 
 from torquepass.cli.options import json_option
 from torquepass.cli.output import print_json, print_table
-from torquepass.errors import BadInput
-from torquepass.layers import site_wins
 from torquepass.plan.passes import tidy
+from torquepass.quantities.units import to_metric
+from torquepass.site.home import site_wins
 from torquepass.text import printable, wire_text
-from torquepass.units import to_metric
+from torquepass.text.errors import BadInput
 from torquepass.wrenches.detection import describe_pull, describe_settings, detector
 from torquepass.wrenches.formats import add_format, remove_format, usable_formats
 from torquepass.wrenches.register import read_register

@@ -3,8 +3,8 @@
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
-from torquepass.errors import BadInput
-from torquepass.lock import take_lock
+from torquepass.files.writing import take_lock
+from torquepass.text.errors import BadInput
 
 _LISTENER = " listener"
 

@@ -3,7 +3,7 @@
 import sqlite3
 from pathlib import Path
 
-from torquepass.errors import BadFile
+from torquepass.text.errors import BadFile
 
 RESTORE_ADVICE = "`torquepass restore BACKUP` puts a backup in its place, and keeps this log aside"
 

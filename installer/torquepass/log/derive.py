@@ -6,7 +6,6 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
-from torquepass.errors import BadInput
 from torquepass.log.chain import StoredEvent, seal
 from torquepass.log.damage import RESTORE_ADVICE
 from torquepass.log.rows import JobRow, ReadingRow
@@ -26,8 +25,9 @@ from torquepass.machine.events import (
 from torquepass.machine.moves import first_state
 from torquepass.machine.rules import RULES
 from torquepass.machine.state import OVER_TORQUE_HOLDS, State
-from torquepass.people import same_person
 from torquepass.plan.model import PullStep, ScrewStep, Tighten
+from torquepass.text.errors import BadInput
+from torquepass.text.names import same_person
 
 
 class BrokenHistory(BadInput):

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any, Self
 from msgspec import ValidationError
 from msgspec.structs import astuple, replace
 
-from torquepass.errors import BadFile, BadInput, StorageFault
 from torquepass.log.chain import StoredEvent
 from torquepass.log.damage import explain
 from torquepass.log.derive import BrokenHistory, Change, Job, replay
@@ -26,6 +25,7 @@ from torquepass.log.rows import (
 from torquepass.log.schema import APPLICATION_ID, VERSION, migrate, show_as_newest
 from torquepass.log.uri import sqlite_uri
 from torquepass.text import printable
+from torquepass.text.errors import BadFile, BadInput, StorageFault
 
 if TYPE_CHECKING:
     from sqlite_utils import Database

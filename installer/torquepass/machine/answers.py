@@ -4,7 +4,6 @@ import re
 from dataclasses import dataclass
 from typing import assert_never
 
-from torquepass.errors import BadInput
 from torquepass.machine.events import (
     Aborted,
     Answered,
@@ -23,8 +22,9 @@ from torquepass.machine.prompts import Prompt, Reply, asks_about_late_pull, prom
 from torquepass.machine.state import Place, State, Strays
 from torquepass.plan.measuring import read_measurement
 from torquepass.plan.model import Measure, PullStep, ScrewStep
+from torquepass.quantities.units import display_unit, format_quantity
 from torquepass.text import COMMENT_LIMIT, field
-from torquepass.units import display_unit, format_quantity
+from torquepass.text.errors import BadInput
 
 
 class Refused(BadInput):

@@ -9,9 +9,9 @@ from typing import Annotated, Literal, assert_never
 
 from msgspec import Meta, Struct
 
-from torquepass.chart import torque_range_nm
+from torquepass.machine.pump_chart import torque_range_nm
 from torquepass.plan.model import Plan
-from torquepass.tolerances import WrenchChecks
+from torquepass.plan.tolerances import WrenchChecks
 
 
 class Verdict(StrEnum):

@@ -9,8 +9,8 @@ from torquepass.machine.events import Hold, Pull, Sign, Wrench
 from torquepass.machine.state import Cause, Place, State, Strays
 from torquepass.machine.strays import harm
 from torquepass.plan.model import Measure, PullStep, QuestionStep
+from torquepass.quantities.units import format_both, torque_in_both
 from torquepass.text import capital
-from torquepass.units import format_both, torque_in_both
 
 Words = tuple[str, str]
 

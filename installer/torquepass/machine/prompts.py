@@ -6,12 +6,12 @@ from typing import Literal, assert_never
 from msgspec import Struct
 from msgspec.structs import replace
 
-from torquepass.chart import pressure_bar
 from torquepass.machine.events import Hold
 from torquepass.machine.holds import hold_words, laps_unseen
+from torquepass.machine.pump_chart import pressure_bar
 from torquepass.machine.state import State
 from torquepass.plan.model import Check, Confirm, Loosen, Measure, Step, Tighten
-from torquepass.units import Dimension, format_both
+from torquepass.quantities.units import Dimension, format_both
 
 
 class Reply(StrEnum):

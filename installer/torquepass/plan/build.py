@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import assert_never
 
 from torquepass.catalog import Catalog, Device, Figure
-from torquepass.errors import BadInput
 from torquepass.plan import procedure as file
 from torquepass.plan import steps as make
 from torquepass.plan.model import Check, Plan, Screws, Step, Work
@@ -29,9 +28,10 @@ from torquepass.plan.questions import REFERENCE, Interview, Question, Unanswered
 from torquepass.plan.scope import Scope
 from torquepass.plan.screws import GroupFigures
 from torquepass.plan.steps import Nesting
-from torquepass.settings import Tolerances
+from torquepass.plan.tolerances import Tolerances
+from torquepass.quantities.units import Dimension, parse_quantity, refuse_thousands_dot
 from torquepass.text import printable
-from torquepass.units import Dimension, parse_quantity, refuse_thousands_dot
+from torquepass.text.errors import BadInput
 
 NESTING_LIMIT = 4
 

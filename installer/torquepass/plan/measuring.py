@@ -7,10 +7,16 @@ import math
 import re
 from typing import assert_never
 
-from torquepass.errors import BadInput
-from torquepass.numerals import parse_number, plain_characters
 from torquepass.plan.model import Measure
-from torquepass.units import Dimension, display_unit, parse_quantity, parse_unit, to_metric
+from torquepass.quantities.numerals import parse_number, plain_characters
+from torquepass.quantities.units import (
+    Dimension,
+    display_unit,
+    parse_quantity,
+    parse_unit,
+    to_metric,
+)
+from torquepass.text.errors import BadInput
 
 _DIAL_WORD = re.compile(r"\b(?:tir|dial)\b:?")
 _OVER = re.compile(r" ?(?:\b(?:over|across|per|at|on|diameter|dia)\b|[@ø⌀]| / |(?<=[a-z\"])/) ?")

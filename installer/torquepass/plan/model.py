@@ -10,8 +10,8 @@ from msgspec import Struct
 
 from torquepass.catalog.device import Basis, screws_in_words
 from torquepass.plan.orders import Pattern
-from torquepass.tolerances import Tolerances
-from torquepass.units import Dimension, torque_in_both
+from torquepass.plan.tolerances import Tolerances
+from torquepass.quantities.units import Dimension, torque_in_both
 
 Work = Literal["install", "removal", "recheck"]
 Lubricant = Literal["dry", "oil", "mos2"]

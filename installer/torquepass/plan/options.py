@@ -1,13 +1,13 @@
 """Turns a procedure's option into a question, and its answer into a figure."""
 
 from torquepass.catalog import Catalog, Device, Figure
-from torquepass.errors import BadInput
-from torquepass.numerals import parse_whole
 from torquepass.plan.procedure import MissingFigure, Option
 from torquepass.plan.questions import Interview, Question
 from torquepass.plan.scope import Scope
 from torquepass.plan.steps import Nesting
-from torquepass.units import parse_quantity
+from torquepass.quantities.numerals import parse_whole
+from torquepass.quantities.units import parse_quantity
+from torquepass.text.errors import BadInput
 
 
 def ask_option(

@@ -4,7 +4,7 @@ from msgspec.structs import replace
 
 from torquepass.plan.model import Step, Tighten
 from torquepass.plan.procedure import FormatError
-from torquepass.settings import Tolerances
+from torquepass.plan.tolerances import Tolerances
 
 LARGEST_SHARE = 1.1
 

@@ -10,13 +10,13 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from torquepass import paths
-from torquepass.errors import BadFile, BadInput
-from torquepass.files import read_toml, toml_line
-from torquepass.layers import by_stem
+from torquepass.files import paths
+from torquepass.files.reading import read_toml, toml_line
 from torquepass.plan.model import Lubricant, Method
 from torquepass.plan.orders import Pattern
-from torquepass.units import Dimension
+from torquepass.quantities.units import Dimension
+from torquepass.site.home import by_stem
+from torquepass.text.errors import BadFile, BadInput
 
 STEP_LIMIT = 200
 

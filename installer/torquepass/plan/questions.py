@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
-from torquepass.errors import BadInput
 from torquepass.text import COMMENT_LIMIT, field, printable
+from torquepass.text.errors import BadInput
 
 T = TypeVar("T")
 

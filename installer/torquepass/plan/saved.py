@@ -6,15 +6,15 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from torquepass import paths
 from torquepass.catalog import Catalog
-from torquepass.errors import BadInput
-from torquepass.files import read_json, write_json
-from torquepass.layers import existing
-from torquepass.lock import locked
+from torquepass.files import paths
+from torquepass.files.reading import read_json
+from torquepass.files.writing import locked, write_json
 from torquepass.plan.build import Request, build_plan, with_earlier_answers
 from torquepass.plan.model import Plan
 from torquepass.plan.questions import REFERENCE
+from torquepass.site.home import existing
+from torquepass.text.errors import BadInput
 
 FILE_NAME = "figures.json"
 

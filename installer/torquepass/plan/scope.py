@@ -9,8 +9,8 @@ from torquepass.plan.expressions import Evaluator
 from torquepass.plan.procedure import Amount, FormatError, MissingFigure, MissingGroup
 from torquepass.plan.questions import Question, Unanswered
 from torquepass.plan.screws import GroupFigures
+from torquepass.quantities.units import Dimension
 from torquepass.text import printable
-from torquepass.units import Dimension
 
 _SCREW_FIGURE = re.compile(r"(?:(\w+)_)?(count|thread|torque|tool|basis)")
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from torquepass.catalog.device import SCREW_LIMIT, Basis, ScrewGroup
 from torquepass.catalog.threads import implausibility, parse_thread, plausible_range_nm
-from torquepass.errors import BadInput
-from torquepass.numerals import parse_whole
 from torquepass.plan.model import Screws
 from torquepass.plan.questions import Interview, Question, Unanswered
-from torquepass.units import Dimension, parse_quantity
+from torquepass.quantities.numerals import parse_whole
+from torquepass.quantities.units import Dimension, parse_quantity
+from torquepass.text.errors import BadInput
 
 _FIGURES = ("count", "thread", "torque")
 

@@ -21,7 +21,7 @@ from torquepass.plan.orders import Pattern, screw_order
 from torquepass.plan.passes import tidy, window_nm
 from torquepass.plan.procedure import FormatError
 from torquepass.plan.scope import Scope
-from torquepass.settings import Tolerances
+from torquepass.plan.tolerances import Tolerances
 from torquepass.text import capital
 
 LOCK_OUT = Confirm(

@@ -18,8 +18,8 @@ from sqlite_utils import Database
 
 import torquepass
 import torquepass_drivers
-from torquepass import paths
 from torquepass.audit import Code, Context, Finding
+from torquepass.files import paths
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
 from torquepass.records.findings import job_findings, this_machine

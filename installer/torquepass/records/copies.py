@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from torquepass.errors import BadFile
-from torquepass.files import replacing
+from torquepass.files.writing import replacing
 from torquepass.log.rows import JobRow
 from torquepass.log.schema import TABLES
 from torquepass.log.store import Log
+from torquepass.text.errors import BadFile
 
 
 def refuse_own_file(log: Log, target: Path) -> None:

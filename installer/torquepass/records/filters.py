@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import groupby, islice
 
-from torquepass.errors import BadInput
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log, fold
 from torquepass.machine.state import Status
+from torquepass.text.errors import BadInput
 
 SIGNOFFS = ("unsigned", "approved", "rejected")
 STATUSES = (*(status.value for status in Status), *SIGNOFFS)

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 
 from torquepass.audit import Code, Context, Finding, Level, worst
-from torquepass.editions import editions
 from torquepass.log.derive import BrokenHistory
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log, fold
 from torquepass.machine.state import Status
 from torquepass.records.record import read_record
-from torquepass.settings import load_settings
+from torquepass.site.editions import editions
+from torquepass.site.settings import load_settings
 from torquepass.wrenches.register import read_register
 from torquepass.wrenches.setup import MIN_GAP_S
 

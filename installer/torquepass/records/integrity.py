@@ -7,13 +7,13 @@ from itertools import accumulate, pairwise
 
 from msgspec.structs import astuple, replace
 
-from torquepass.errors import BadFile
 from torquepass.log.chain import EVENT_LIMIT, StoredEvent
 from torquepass.log.derive import BrokenHistory, Change, replay
 from torquepass.log.rows import JOB_COLUMNS, READING_COLUMNS, JobRow, ReadingRow
 from torquepass.log.store import Log
 from torquepass.records.rivals import rival_events
 from torquepass.signoff.signatures import signatures
+from torquepass.text.errors import BadFile
 
 DEPTH_LIMIT = 32
 

@@ -8,7 +8,6 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from torquepass.errors import BadFile, BadInput
 from torquepass.log.chain import StoredEvent
 from torquepass.log.claims import claim, refuse_if_in_use
 from torquepass.log.rows import JobRow, ReadingRow
@@ -23,6 +22,7 @@ from torquepass.records.progress import Progress, quietly
 from torquepass.records.verified import fingerprint, remember_verified, verified_digests
 from torquepass.records.verify import file_problems, job_ids
 from torquepass.signoff.settlements import is_unsettled
+from torquepass.text.errors import BadFile, BadInput
 
 CLAIMS_HELD = 100
 """Each is an open file, and some systems allow a program only 256."""

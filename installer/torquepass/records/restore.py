@@ -16,9 +16,7 @@ from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
 
-from torquepass.errors import BadFile, BadInput, StorageFault
-from torquepass.files import flush_folder, replacing
-from torquepass.lock import locked
+from torquepass.files.writing import flush_folder, locked, replacing
 from torquepass.log.claims import refuse_if_in_use
 from torquepass.log.damage import DamagedLog
 from torquepass.log.schema import APPLICATION_ID
@@ -28,6 +26,7 @@ from torquepass.records.copies import back_up
 from torquepass.records.progress import Progress, quietly
 from torquepass.records.rescue import Shortfall, rescue
 from torquepass.records.verify import verify_log
+from torquepass.text.errors import BadFile, BadInput, StorageFault
 
 _ASIDE = "before-restore"
 # What SQLite keeps beside a log that holds part of it. The -shm file holds nothing of its own.

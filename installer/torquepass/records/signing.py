@@ -7,7 +7,6 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from torquepass.audit import Level
-from torquepass.errors import BadInput
 from torquepass.log.chain import utc_now
 from torquepass.log.claims import refuse_if_in_use
 from torquepass.log.derive import Change, extend
@@ -18,6 +17,7 @@ from torquepass.records.record import Record
 from torquepass.signoff.decisions import Ruling, draft_signoff
 from torquepass.signoff.keys import Key
 from torquepass.signoff.signatures import message
+from torquepass.text.errors import BadInput
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,9 +6,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from torquepass.errors import BadFile
-from torquepass.files import read_text, replacing
+from torquepass.files.reading import read_text
+from torquepass.files.writing import replacing
 from torquepass.log.schema import VERSION
+from torquepass.text.errors import BadFile
 
 _FILES_KEPT = 200
 

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from torquepass.errors import BadInput
-from torquepass.last_place import remembered_place
-from torquepass.local_time import local_minute
 from torquepass.log.store import Log, fold
 from torquepass.machine.events import WrenchChosen
 from torquepass.records.recall import Touched, recall_wrench
+from torquepass.text.errors import BadInput
+from torquepass.text.local_time import local_minute
 from torquepass.wrenches.checks import TesterCheck, record_check
 from torquepass.wrenches.wrench import Outage, RegisteredWrench
 
@@ -19,10 +18,9 @@ class CheckOutcome:
     wrench: RegisteredWrench
     jobs: list[Touched]
     """Those in doubt. Empty after a good check."""
-    syncs: bool
-    """This machine shares a place with others."""
 
-    def lines(self) -> list[str]:
+    def lines(self, syncs: bool = False) -> list[str]:
+        """`syncs` says that this machine shares a place with others."""
         check, wrench = self.check, self.wrench
         if check.passed:
             still = f"It is still out of service: {wrench.out_of_service}."
@@ -32,7 +30,7 @@ class CheckOutcome:
         since = f"its last good check, {local_minute(good)}" if good else "its calibration"
         return [
             f"{wrench.serial} FAILED: {check.figures}.",
-            f"It is now out of service.{' Sync now, to tell the others.' if self.syncs else ''}",
+            f"It is now out of service.{' Sync now, to tell the others.' if syncs else ''}",
             f"Jobs in this log since {since}:{'' if self.jobs else ' none.'}",
             *(
                 f"  {row.short_id}  {row.asset}  {row.designation}  {local_minute(last)}"
@@ -43,9 +41,9 @@ class CheckOutcome:
 
 def complete_check(check: TesterCheck, log_path: Path) -> CheckOutcome:
     """The check is stored first, so a log that will not open cannot keep a bad wrench in use."""
-    wrench, syncs = record_check(check), bool(remembered_place(log_path))
+    wrench = record_check(check)
     if check.passed or not log_path.exists():
-        return CheckOutcome(check, wrench, [], syncs)
+        return CheckOutcome(check, wrench, [])
     try:
         with Log(log_path, read_only=True) as log:
             jobs = jobs_in_doubt(log, wrench.serial, wrench.outages[-1])
@@ -53,7 +51,7 @@ def complete_check(check: TesterCheck, log_path: Path) -> CheckOutcome:
         raise BadInput(
             f"{wrench.serial} FAILED and is out of service, but its jobs cannot be listed: {error}"
         ) from error
-    return CheckOutcome(check, wrench, jobs, syncs)
+    return CheckOutcome(check, wrench, jobs)
 
 
 def jobs_in_doubt(log: Log, serial: str, outage: Outage) -> list[Touched]:

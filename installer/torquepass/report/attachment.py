@@ -9,7 +9,7 @@ from collections.abc import Iterable
 import msgspec
 from msgspec import Struct
 
-from torquepass.files import Versioned
+from torquepass.files.reading import Versioned
 from torquepass.log.chain import StoredEvent
 from torquepass.log.derive import Change
 from torquepass.records.record import Record

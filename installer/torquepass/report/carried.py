@@ -6,13 +6,13 @@ from pathlib import Path
 
 from torquepass.audit import Context
 from torquepass.catalog.device import SCREW_LIMIT
-from torquepass.errors import BadFile, BadInput
-from torquepass.files import DECODE_ERRORS, decode_versioned
+from torquepass.files.reading import DECODE_ERRORS, decode_versioned
 from torquepass.records.integrity import Problem, check_history
 from torquepass.records.record import Record
 from torquepass.report.attachment import FORMAT, HASH_DIGITS, Attachment
 from torquepass.report.facts import job_facts, worker_facts
 from torquepass.report.pdf.reading import opened_pdf
+from torquepass.text.errors import BadFile, BadInput
 
 PROVES = (
     "This checks the events inside the file, not its printed pages: anyone can edit a page. "

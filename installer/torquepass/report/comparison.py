@@ -8,11 +8,11 @@ from rich.table import Table
 from rich.text import Text
 
 from torquepass.audit import Code, Level
-from torquepass.local_time import local_minute
 from torquepass.records.record import Record, history_name, shared_events
 from torquepass.report.stamps import STATUS_WORDS
 from torquepass.report.timeline import timeline
 from torquepass.text import printable
+from torquepass.text.local_time import local_minute
 
 
 def comparison(record: Record, imperial: bool) -> Group:

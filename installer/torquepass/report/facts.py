@@ -7,8 +7,6 @@ from itertools import groupby, pairwise
 from torquepass.audit import Finding, Level, in_brief
 from torquepass.audit.turns import moved_screws
 from torquepass.catalog.device import Basis
-from torquepass.chart import format_chart
-from torquepass.local_time import local_minute
 from torquepass.machine.events import (
     Answered,
     Deviated,
@@ -21,14 +19,16 @@ from torquepass.machine.events import (
     WrenchChosen,
 )
 from torquepass.machine.holds import place_words
+from torquepass.machine.pump_chart import format_chart
 from torquepass.machine.state import State, Status
 from torquepass.plan.model import Check, Plan, Screws
+from torquepass.quantities.units import Dimension, torque_in_both
 from torquepass.records.record import Record
 from torquepass.report.figures import limits
 from torquepass.report.stamps import STATUS_WORDS
 from torquepass.signoff.decisions import describe, deviations
 from torquepass.text import capital, counted
-from torquepass.units import Dimension, torque_in_both
+from torquepass.text.local_time import local_minute
 
 Facts = list[tuple[str, str]]
 

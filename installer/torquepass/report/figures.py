@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from torquepass.units import Dimension, display_unit, format_quantity, from_metric
+from torquepass.quantities.units import Dimension, display_unit, format_quantity, from_metric
 
 
 def screws_named(numbers: Sequence[int]) -> str:

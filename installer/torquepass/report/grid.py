@@ -25,9 +25,9 @@ from torquepass.plan.model import (
     ScrewStep,
     Tighten,
 )
+from torquepass.quantities.units import Dimension, format_quantity
 from torquepass.records.record import Record
 from torquepass.report.figures import screws_named, torque_figure, torque_unit
-from torquepass.units import Dimension, format_quantity
 
 MARKS = {
     "H": "an earlier pull was too high",

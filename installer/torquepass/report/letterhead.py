@@ -7,10 +7,10 @@ from pathlib import Path
 
 from PIL import Image, ImageOps
 
-from torquepass import paths
-from torquepass.errors import BadFile
-from torquepass.files import read_bytes
-from torquepass.settings import load_settings
+from torquepass.files import paths
+from torquepass.files.reading import read_bytes
+from torquepass.site.settings import load_settings
+from torquepass.text.errors import BadFile
 
 _MOST_PIXELS = 25_000_000
 _KEPT_SIZE = (720, 240)

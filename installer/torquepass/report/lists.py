@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from torquepass.audit import Finding
-from torquepass.errors import BadInput
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
 from torquepass.records.filters import OLD_APPROVAL, Filter, find_jobs
@@ -22,6 +21,7 @@ from torquepass.records.histories import Heads, stored_heads
 from torquepass.records.record import Record, read_record
 from torquepass.signoff.decisions import check_approvable
 from torquepass.signoff.signatures import standing, untrusted_jobs
+from torquepass.text.errors import BadInput
 
 Query = Callable[[Log, JobRow | None, int], Iterable[JobRow]]
 """Takes the last row of the page before, and the most rows to give."""

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from torquepass.errors import BadFile
+from torquepass.text.errors import BadFile
 
 
 def refuse_other_files(output: Path, start: bytes, kind: str) -> None:

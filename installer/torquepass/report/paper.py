@@ -4,7 +4,7 @@ import os
 import re
 import sys
 
-from torquepass.settings import Paper, load_settings
+from torquepass.site.settings import Paper, load_settings
 
 _LETTER_LOCALES = re.compile("_(US|CA|MX|BZ|CL|CO|CR|GT|NI|PA|PH|PR|SV|VE)")
 

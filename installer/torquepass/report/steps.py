@@ -16,11 +16,11 @@ from torquepass.plan.model import (
     Step,
     Tighten,
 )
+from torquepass.quantities.units import Dimension, format_quantity, format_torque
 from torquepass.records.record import Record
 from torquepass.report.figures import limits, screws_named
 from torquepass.report.grid import Lap, ScrewGrid, grids, steps_ahead
 from torquepass.text import counted
-from torquepass.units import Dimension, format_quantity, format_torque
 
 _OURS = {"step": "this step", "share": "the share of M_A", "order": "the order"}
 _AGAINST_STILLNESS = {Code.STILL_TURNING, Code.LOOSE_CHECK, Code.DISTURBED}

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 
-from torquepass.errors import BadInput
 from torquepass.log.chain import utc_now
 from torquepass.log.claims import claim, claim_as_listener
 from torquepass.log.derive import Change, extend
@@ -12,6 +11,7 @@ from torquepass.log.lone_copy import mark_in_use
 from torquepass.log.store import Log
 from torquepass.machine.advance import advance
 from torquepass.machine.events import Event, LinkChanged, NoiseHeard, Pull, Pulled
+from torquepass.text.errors import BadInput
 
 _LOCK_WAIT_S = 0.5
 _FIRST_LOCK_WAIT_S = 5

@@ -5,16 +5,22 @@ from datetime import UTC, datetime, timedelta
 
 from msgspec.structs import replace
 
-from torquepass import chart
-from torquepass.errors import BadInput
+from torquepass.machine import pump_chart
 from torquepass.machine.answers import Value, Yes
 from torquepass.machine.events import Pull, Pulled, Wrench
 from torquepass.machine.prompts import Prompt
 from torquepass.machine.state import State
 from torquepass.machine.stories import first_pass
 from torquepass.plan.passes import tidy
+from torquepass.quantities.units import (
+    Dimension,
+    display_unit,
+    from_metric,
+    split_quantity,
+    to_metric,
+)
 from torquepass.text import field, printable, wire_text
-from torquepass.units import Dimension, display_unit, from_metric, split_quantity, to_metric
+from torquepass.text.errors import BadInput
 from torquepass_drivers import Reading, Target, TorqueUnit
 
 _BARCODE = re.compile(r"0[0-9]+|[0-9]{6,}")
@@ -91,7 +97,7 @@ def manual_pull(answer: Yes | Value, asked: Prompt, wrench: Wrench) -> Pull:
         wrench=wrench.name,
         raw=typed,
         pressure_bar=None if bar is None else tidy(bar),
-        above_chart=bar is not None and chart.is_above(wrench.chart, bar),
+        above_chart=bar is not None and pump_chart.is_above(wrench.chart, bar),
     )
 
 
@@ -106,11 +112,11 @@ def _with_unit(answer: Value, dimension: Dimension) -> str:
 
 def _from_chart(wrench: Wrench, bar: float) -> float:
     """Above the chart, its last torque is the least that the screw got."""
-    if chart.is_above(wrench.chart, bar):
-        return chart.torque_range_nm(wrench.chart)[1]
+    if pump_chart.is_above(wrench.chart, bar):
+        return pump_chart.torque_range_nm(wrench.chart)[1]
     try:
-        return chart.torque_nm(wrench.chart, bar)
-    except chart.OutsideChart as error:
+        return pump_chart.torque_nm(wrench.chart, bar)
+    except pump_chart.OutsideChart as error:
         raise BadInput(f"{error}, so its torque is not known; pump on") from error
 
 

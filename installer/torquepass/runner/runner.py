@@ -18,7 +18,6 @@ from typing import Self
 
 from msgspec.structs import replace
 
-from torquepass.errors import BadInput
 from torquepass.log.chain import utc_now
 from torquepass.log.claims import claim
 from torquepass.log.derive import begin
@@ -44,11 +43,12 @@ from torquepass.machine.judge import Previous, judge, same_serial
 from torquepass.machine.prompts import Prompt, prompt
 from torquepass.machine.rules import NEWEST_RULES
 from torquepass.machine.state import Status
+from torquepass.quantities.units import to_metric
 from torquepass.runner.journal import Journal
 from torquepass.runner.pulls import manual_pull, mark_if_kept, measured_pull, wrench_target
 from torquepass.runner.view import LiveTorque, News, Stalled, View
 from torquepass.text import printable, wire_text
-from torquepass.units import to_metric
+from torquepass.text.errors import BadInput
 from torquepass.wrenches.register import read_register
 from torquepass.wrenches.setup import Setup
 from torquepass_drivers import (

@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 
 from torquepass.catalog import Catalog, Device
-from torquepass.errors import BadInput
 from torquepass.selection import couplings, locking
 from torquepass.selection.duty import Duty
 from torquepass.selection.factors import Factors
 from torquepass.selection.limits import words
 from torquepass.selection.outcome import Candidate, LeftOut, Miss, Outcome, Selection
+from torquepass.text.errors import BadInput
 
 
 def select_devices(catalog: Catalog, factors: Factors, duty: Duty) -> Selection:

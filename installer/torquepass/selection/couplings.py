@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from torquepass.catalog import Device
+from torquepass.quantities.units import Dimension, format_both, format_quantity, torque_in_both
 from torquepass.selection import limits
 from torquepass.selection.duty import Duty
 from torquepass.selection.factors import Factors
 from torquepass.selection.outcome import Breach, Candidate, LeftOut, Miss, Outcome
-from torquepass.units import Dimension, format_both, format_quantity, torque_in_both
 
 
 @dataclass(frozen=True, slots=True)

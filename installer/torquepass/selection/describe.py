@@ -1,8 +1,8 @@
 """A selection in words, for the command line and the screen alike."""
 
+from torquepass.quantities.units import format_torque
 from torquepass.selection.factors import Factor
 from torquepass.selection.outcome import Candidate, Selection
-from torquepass.units import format_torque
 
 HEADER = ("Designation", "Required", "Rated", "Margin", "Fitted with")
 REFERRAL = "For a hollow shaft or a bending load, ask the maker: these ratings do not hold."

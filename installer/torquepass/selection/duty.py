@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from torquepass.errors import BadInput
-from torquepass.numerals import parse_number
-from torquepass.units import Dimension, parse_quantity, refuse_thousands_dot
+from torquepass.quantities.numerals import parse_number
+from torquepass.quantities.units import Dimension, parse_quantity, refuse_thousands_dot
+from torquepass.text.errors import BadInput
 
 # The lowest in any maker's table: a smaller one is a slip that would undersize the device.
 LEAST_SERVICE_FACTOR = 0.8

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from torquepass import paths
 from torquepass.catalog.rows import decimal, read_rows
+from torquepass.files import paths
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

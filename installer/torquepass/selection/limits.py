@@ -3,9 +3,9 @@
 from itertools import pairwise
 
 from torquepass.catalog import Device
+from torquepass.quantities.units import Dimension, format_both, format_quantity, torque_in_both
 from torquepass.selection.duty import Duty
 from torquepass.selection.outcome import Breach
-from torquepass.units import Dimension, format_both, format_quantity, torque_in_both
 
 # Covers a size rounded in its other unit, yet tells 3-15/16 in from 100 mm.
 SAME_SIZE_MM = 0.01

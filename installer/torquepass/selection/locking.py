@@ -3,11 +3,11 @@
 import math
 
 from torquepass.catalog import Device
+from torquepass.quantities.units import Dimension, format_both, torque_in_both
 from torquepass.selection import limits
 from torquepass.selection.duty import Duty
 from torquepass.selection.limits import length_text
 from torquepass.selection.outcome import Breach, Candidate, LeftOut, Miss, Outcome
-from torquepass.units import Dimension, format_both, torque_in_both
 
 # 50,000 psi, which W-300-2 recommends for the hub under a shrink disc.
 SHRINK_DISC_HUB_YIELD_MPA = 344.7

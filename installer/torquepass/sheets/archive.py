@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from xml.parsers import expat
 
-from torquepass.errors import BadFile
-from torquepass.files import SIZE_LIMIT
+from torquepass.files.reading import SIZE_LIMIT
+from torquepass.text.errors import BadFile
 
 _MOST_PARTS = 1000
 _MOST_TAGS = 1_000_000

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Literal
 
-from torquepass.errors import BadInput
-from torquepass.numerals import plain_characters
+from torquepass.quantities.numerals import plain_characters
+from torquepass.text.errors import BadInput
 
 DateOrder = Literal["dmy", "mdy"]
 

@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from torquepass.errors import BadFile, BadInput
+from torquepass.text.errors import BadFile, BadInput
 
 # UTF-32's little-endian mark starts with UTF-16's.
 _MARKS = {

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 
-from torquepass.errors import BadFile
-from torquepass.files import uniform_lines
+from torquepass.files.reading import uniform_lines
 from torquepass.sheets.grid import Grid, Line
+from torquepass.text.errors import BadFile
 
 _SEPARATORS = ",;\t|"
 _MOST_LINES = 100_000

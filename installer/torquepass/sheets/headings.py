@@ -9,11 +9,11 @@ from itertools import islice
 from pathlib import Path
 from typing import TypeVar
 
-from torquepass.errors import BadFile, BadInput
-from torquepass.numerals import plain_characters
+from torquepass.quantities.numerals import plain_characters
+from torquepass.quantities.units import Dimension, parse_unit
 from torquepass.sheets.grid import Cell, Grid, Line
 from torquepass.sheets.row import tidy
-from torquepass.units import Dimension, parse_unit
+from torquepass.text.errors import BadFile, BadInput
 
 COLUMN_LIMIT = 500
 T = TypeVar("T")

@@ -9,11 +9,11 @@ from datetime import date
 from typing import Literal
 
 from torquepass import text as texts
-from torquepass.errors import BadInput
-from torquepass.numerals import format_number, parse_number, plain_characters
+from torquepass.quantities.numerals import format_number, parse_number, plain_characters
+from torquepass.quantities.units import Dimension, parse_unit, to_metric
 from torquepass.sheets.dates import DateOrder, last_day_of, parse_date, separator_of
 from torquepass.sheets.grid import CELL_LIMIT, Cell, Month, Unusable
-from torquepass.units import Dimension, parse_unit, to_metric
+from torquepass.text.errors import BadInput
 
 DecimalMark = Literal["point", "comma"]
 

@@ -7,8 +7,7 @@ from itertools import islice, pairwise
 from pathlib import Path
 from typing import TypeVar
 
-from torquepass.errors import BadFile, BadInput
-from torquepass.files import read_bytes
+from torquepass.files.reading import read_bytes
 from torquepass.sheets.dates import DateOrder, settled_orders
 from torquepass.sheets.decoding import decode
 from torquepass.sheets.delimited import text_grids
@@ -16,6 +15,7 @@ from torquepass.sheets.grid import Cell, Grid, Line
 from torquepass.sheets.headings import Columns, HeaderSearch, Heading, choose_column
 from torquepass.sheets.row import DecimalMark, Notation, Row
 from torquepass.text import printable
+from torquepass.text.errors import BadFile, BadInput
 
 ROW_LIMIT = 10_000
 

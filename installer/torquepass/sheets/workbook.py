@@ -12,9 +12,9 @@ from typing import Any
 import openpyxl
 from openpyxl.utils.escape import unescape
 
-from torquepass.errors import BadInput
 from torquepass.sheets.archive import checked_archive, damaged, too_large
 from torquepass.sheets.grid import CELL_LIMIT, Cell, Grid, Line, Month, Unusable
+from torquepass.text.errors import BadInput
 
 # openpyxl fills in every empty row and cell before one that is used, however far away that is.
 _MOST_PLACES = 1_500_000

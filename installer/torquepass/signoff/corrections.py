@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from torquepass.errors import BadInput
 from torquepass.log.derive import Change
 from torquepass.machine.events import Corrected
 from torquepass.signoff.amend import amend
 from torquepass.text import COMMENT_LIMIT, field
+from torquepass.text.errors import BadInput
 
 
 def correct_job(

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from torquepass.audit import Finding
-from torquepass.errors import BadInput
 from torquepass.log.derive import Change
 from torquepass.log.rows import JobRow
 from torquepass.machine.events import Decision, Deviated, Signed
 from torquepass.machine.state import Status
-from torquepass.people import same_person
 from torquepass.signoff.keys import Key
 from torquepass.signoff.settlements import Histories, hashes_to_settle
 from torquepass.text import COMMENT_LIMIT, field
+from torquepass.text.errors import BadInput
+from torquepass.text.names import same_person
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

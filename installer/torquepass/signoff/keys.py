@@ -15,12 +15,12 @@ from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from cryptography.hazmat.primitives.kdf.scrypt import Scrypt
 from msgspec import Meta, json
 
-from torquepass import paths
-from torquepass.errors import BadInput
-from torquepass.files import read_json, replacing
-from torquepass.lock import locked
+from torquepass.files import paths
+from torquepass.files.reading import read_json
+from torquepass.files.writing import locked, replacing
 from torquepass.signoff.trust import Signer, person, trust
 from torquepass.text import field
+from torquepass.text.errors import BadInput
 
 SHORTEST_PASSPHRASE = 8
 SCRYPT_LOG_N = 17

@@ -12,12 +12,13 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
-from torquepass import paths
-from torquepass.errors import BadFile, BadInput
-from torquepass.files import DamagedFile, read_json, write_json
-from torquepass.layers import by_stem, layers
+from torquepass.files import paths
+from torquepass.files.reading import DamagedFile, read_json
+from torquepass.files.writing import write_json
 from torquepass.log.store import fold
+from torquepass.site.home import by_stem, layers
 from torquepass.text import field
+from torquepass.text.errors import BadFile, BadInput
 
 
 class Signer(Struct, frozen=True, kw_only=True):

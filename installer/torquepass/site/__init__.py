@@ -1,1 +1,6 @@
-"""A site's own devices and procedures: checked first, then installed whole or not at all."""
+"""The site: what a supervisor decides for every crew. See docs/site.md.
+
+home, settings, editions   what this machine has, with the site laid over it
+document, contents         the signed document, and the files that go into it
+unpacking, publish         how one comes into force, and how the office makes the next
+"""

@@ -7,13 +7,12 @@ is put right by the next, which finds the same histories on both sides and moves
 from contextlib import closing
 from pathlib import Path
 
-from torquepass.errors import BadInput
-from torquepass.last_place import memory_path
 from torquepass.log.store import Log
 from torquepass.records.progress import Progress, quietly
 from torquepass.signoff.keys import own_keys
 from torquepass.sync.address import Database, connect, make_folder, parse
 from torquepass.sync.failures import exchange_failures
+from torquepass.sync.last_place import memory_path
 from torquepass.sync.losses import Losses, spot_check
 from torquepass.sync.memory import (
     CopyState,
@@ -29,6 +28,7 @@ from torquepass.sync.sending import send
 from torquepass.sync.sides import Sides
 from torquepass.sync.site import SiteKeeper, take_site
 from torquepass.sync.taking import take
+from torquepass.text.errors import BadInput
 
 _NO_PLACE = "no place is remembered yet; name one: `torquepass sync PLACE`"
 

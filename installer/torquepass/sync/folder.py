@@ -23,7 +23,8 @@ from typing import Annotated
 import msgspec
 from msgspec import Meta, Struct
 
-from torquepass.files import DECODE_ERRORS, Versioned, decode_versioned, flush_folder
+from torquepass.files.reading import DECODE_ERRORS, Versioned, decode_versioned
+from torquepass.files.writing import flush_folder
 from torquepass.log.chain import StoredEvent
 from torquepass.records.integrity import History
 from torquepass.sync.place import (

@@ -16,10 +16,10 @@ from pathlib import Path
 
 from sqlite_utils import Database
 
-from torquepass.errors import BadInput, StorageFault
-from torquepass.last_place import memory_path
-from torquepass.lock import take_lock
+from torquepass.files.writing import take_lock
+from torquepass.sync.last_place import memory_path
 from torquepass.sync.place import Head, Parcel
+from torquepass.text.errors import BadInput, StorageFault
 
 VERSION = 1
 _SCHEMA = f"""

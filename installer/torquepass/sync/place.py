@@ -9,10 +9,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol, Self
 
-from torquepass.errors import BadInput
 from torquepass.log.chain import StoredEvent
 from torquepass.machine.state import Status
 from torquepass.records.integrity import History
+from torquepass.text.errors import BadInput
 
 HISTORY_LIMIT = 8_000_000
 """Bytes in one job's events. A job of 14 screws has about 20,000."""

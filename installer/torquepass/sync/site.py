@@ -2,10 +2,10 @@
 
 from typing import Protocol
 
-from torquepass.errors import BadInput
 from torquepass.sync.place import SiteDocument
 from torquepass.sync.result import Kind, SyncNotice
 from torquepass.sync.sides import Sides
+from torquepass.text.errors import BadInput
 
 
 class SiteKeeper(Protocol):

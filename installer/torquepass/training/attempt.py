@@ -11,12 +11,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from torquepass.errors import BadInput
 from torquepass.machine.answers import Abort, Answer, Refused, Yes
 from torquepass.machine.events import Hold, Started
 from torquepass.machine.state import State, Status
 from torquepass.plan.model import Loosen, Lubricant, Plan
 from torquepass.runner import Runner, View
+from torquepass.text.errors import BadInput
 from torquepass.training.bench import Bench, Stroke
 from torquepass.training.debrief import Debrief, debrief
 from torquepass.training.drills import Drill

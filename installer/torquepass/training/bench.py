@@ -13,12 +13,12 @@ from torquepass.machine.events import Hold, Verdict
 from torquepass.machine.prompts import prompt
 from torquepass.machine.state import State
 from torquepass.plan.model import Confirm, Loosen, Lubricant, Plan, PullStep, ScrewStep, Tighten
+from torquepass.quantities.units import from_metric, to_metric
 from torquepass.training.drills import Drill
 from torquepass.training.joint import COCKED, Ring, left_after_easing, rings_of
 from torquepass.training.mistakes import Mistake
 from torquepass.training.rise import risen_nm
 from torquepass.training.screw import Failing, Motion
-from torquepass.units import from_metric, to_metric
 from torquepass_drivers import TorqueUnit
 
 _OTHER_UNIT = {TorqueUnit.NM: TorqueUnit.LBF_FT, TorqueUnit.LBF_FT: TorqueUnit.NM}

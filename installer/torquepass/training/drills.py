@@ -7,14 +7,14 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
-from torquepass import paths
 from torquepass.catalog import Catalog
-from torquepass.errors import BadInput
-from torquepass.files import read_toml
+from torquepass.files import paths
+from torquepass.files.reading import read_toml
 from torquepass.plan.build import Request, build_plan
 from torquepass.plan.model import Confirm, Plan, Work
 from torquepass.plan.procedure import Text
-from torquepass.settings import Tolerances
+from torquepass.plan.tolerances import Tolerances
+from torquepass.text.errors import BadInput
 from torquepass.training.conditions import Conditions, draw_conditions
 from torquepass.training.screw import Flaw
 

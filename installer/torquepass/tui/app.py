@@ -11,7 +11,7 @@ from textual.filter import LineFilter
 from textual.screen import Screen
 
 from torquepass.log.location import log_warnings
-from torquepass.settings import load_settings
+from torquepass.site.settings import load_settings
 from torquepass.text import printable
 from torquepass.tui import sunlight
 from torquepass.tui.glyphs import PlainGlyphs, needs_stand_ins

@@ -11,8 +11,8 @@ from textual.content import Content
 from textual.screen import ModalScreen
 from textual.widgets import Input, Label, OptionList, Static
 
-from torquepass.errors import BadInput
 from torquepass.text import capital, printable
+from torquepass.text.errors import BadInput
 
 T = TypeVar("T")
 

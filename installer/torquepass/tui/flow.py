@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from textual.screen import Screen
 
-from torquepass.errors import BadInput
+from torquepass.text.errors import BadInput
 from torquepass.tui.app import TorquepassApp, app_of
 
 T = TypeVar("T")

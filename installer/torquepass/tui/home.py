@@ -18,11 +18,11 @@ from textual.content import Content
 from textual.widgets import OptionList, Static
 from textual.widgets.option_list import Option
 
-from torquepass.errors import BadInput
-from torquepass.last_place import remembered_place
-from torquepass.layers import existing, layers
-from torquepass.local_time import local_minute
+from torquepass.site.home import existing, layers
+from torquepass.sync.last_place import remembered_place
 from torquepass.text import printable
+from torquepass.text.errors import BadInput
+from torquepass.text.local_time import local_minute
 from torquepass.tui.app import app_of
 from torquepass.tui.flow import MenuAction, MenuScreen
 from torquepass.tui.tag_line import TagLine

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from torquepass.catalog import Catalog
-from torquepass.errors import BadInput
 from torquepass.plan.model import Plan
 from torquepass.text import capital, field
+from torquepass.text.errors import BadInput
 from torquepass.tui.app import TorquepassApp
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog
 from torquepass.tui.job.screen import JobScreen

@@ -12,8 +12,9 @@ from torquepass.log.rows import JobRow
 from torquepass.plan.build import Request, build_plan, parse_duty
 from torquepass.plan.model import Plan, Work
 from torquepass.plan.questions import MissingAnswers
+from torquepass.quantities.units import Dimension, display_unit, torque_in_both, with_unit
 from torquepass.runner import Runner
-from torquepass.settings import load_settings
+from torquepass.site.settings import load_settings
 from torquepass.text import field
 from torquepass.tui.app import TorquepassApp
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog
@@ -21,7 +22,6 @@ from torquepass.tui.job.screen import JobScreen
 from torquepass.tui.questions import ask_for_plan
 from torquepass.tui.resuming import ask_and_resume
 from torquepass.tui.starting import ask_and_start
-from torquepass.units import Dimension, display_unit, torque_in_both, with_unit
 from torquepass.work.starting import NextJob, job_for_asset
 
 

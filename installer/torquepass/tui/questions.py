@@ -7,14 +7,14 @@ from typing import Any
 from textual.app import App
 
 from torquepass.catalog import Catalog
-from torquepass.errors import BadInput
 from torquepass.plan.build import Request, build_plan, questions
 from torquepass.plan.model import Plan
 from torquepass.plan.questions import BadAnswer, Question, is_answered
 from torquepass.plan.saved import save_figures, saved_figures
-from torquepass.settings import load_settings
+from torquepass.quantities.units import Dimension, display_unit, symbol, with_unit
+from torquepass.site.settings import load_settings
+from torquepass.text.errors import BadInput
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog, MessageDialog, sentence
-from torquepass.units import Dimension, display_unit, symbol, with_unit
 
 _HINTS = {
     "N": "a whole number",

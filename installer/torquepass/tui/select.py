@@ -12,7 +12,7 @@ from textual.screen import Screen
 from textual.widgets import Checkbox, DataTable, Footer, Input, Label, Select, Static
 
 from torquepass.catalog import Catalog, Device
-from torquepass.errors import BadInput
+from torquepass.quantities.units import Dimension, display_unit, symbol, with_unit
 from torquepass.selection import (
     Candidate,
     DutyText,
@@ -24,8 +24,8 @@ from torquepass.selection import (
 )
 from torquepass.selection.describe import HEADER, factor_name, remarks, row
 from torquepass.text import NAME_LIMIT, printable
+from torquepass.text.errors import BadInput
 from torquepass.tui.tables import fill
-from torquepass.units import Dimension, display_unit, symbol, with_unit
 
 # Each field's id, label, dimension and hint, in reading order.
 _FIELDS = (

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from functools import partial
 
-from torquepass.errors import BadInput
 from torquepass.machine.events import Started
 from torquepass.runner import Runner
+from torquepass.text.errors import BadInput
 from torquepass.tui.app import TorquepassApp
 from torquepass.tui.dialogs import ChoiceDialog, MessageDialog, sentence
 from torquepass.tui.wrench_choice import choose_wrench

@@ -10,7 +10,7 @@ from textual.color import BLACK, WHITE, Color
 from textual.filter import LineFilter
 from textual.theme import Theme
 
-from torquepass import paths
+from torquepass.files import paths
 
 CONTRAST = 7
 """Between any text and its background: the strictest level of WCAG."""

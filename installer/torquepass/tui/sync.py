@@ -9,10 +9,12 @@ from textual.binding import Binding, BindingType
 from textual.containers import VerticalScroll
 from textual.widgets import ProgressBar, Static
 
-from torquepass.errors import BadInput
-from torquepass.publishing import ThisSite
-from torquepass.sync import Synced, remembered_place, sync
+from torquepass.site.unpacking import ThisSite
+from torquepass.sync.exchange import sync
+from torquepass.sync.last_place import remembered_place
+from torquepass.sync.result import Synced
 from torquepass.text import printable
+from torquepass.text.errors import BadInput
 from torquepass.tui.dialogs import Field, FormDialog, sentence
 from torquepass.tui.flow import MenuScreen
 

@@ -13,8 +13,8 @@ from textual.binding import Binding, BindingType
 from textual.widgets import OptionList, Static
 
 from torquepass.catalog import Catalog
-from torquepass.errors import BadInput
 from torquepass.text import field
+from torquepass.text.errors import BadInput
 from torquepass.tui.app import app_of
 from torquepass.tui.dialogs import Field, FormDialog, MessageDialog, sentence
 from torquepass.tui.flow import MenuScreen

@@ -2,11 +2,11 @@
 
 from contextlib import suppress
 
-from torquepass.errors import BadInput
 from torquepass.plan.model import Work
 from torquepass.plan.procedure import load_procedure, procedure_paths
 from torquepass.plan.questions import REFERENCE
 from torquepass.sheets import Columns, Row, by_spelling, letters
+from torquepass.text.errors import BadInput
 
 SCREW_FIGURES = ("count", "thread", "torque")
 

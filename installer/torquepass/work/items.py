@@ -7,11 +7,11 @@ from typing import Literal
 
 from msgspec import Struct
 
-from torquepass import paths
-from torquepass.files import Versioned, read_versioned
-from torquepass.layers import existing
+from torquepass.files import paths
+from torquepass.files.reading import Versioned, read_versioned
 from torquepass.log.store import fold
 from torquepass.plan.model import Work
+from torquepass.site.home import existing
 
 ItemState = Literal["planned", "started", "done", "approved", "rejected"]
 

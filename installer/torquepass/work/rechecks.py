@@ -5,8 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from torquepass.catalog import Catalog
-from torquepass.errors import BadInput
-from torquepass.local_time import local_time
 from torquepass.log.derive import BrokenHistory
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log, fold
@@ -14,6 +12,8 @@ from torquepass.machine.state import Status
 from torquepass.plan.build import Request, with_earlier_answers
 from torquepass.plan.model import Plan
 from torquepass.plan.questions import REFERENCE, spellings
+from torquepass.text.errors import BadInput
+from torquepass.text.local_time import local_time
 
 
 @dataclass(frozen=True, slots=True)

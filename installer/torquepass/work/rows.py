@@ -9,8 +9,6 @@ from dataclasses import dataclass, replace
 from torquepass.catalog import Catalog
 from torquepass.catalog.device import SCREW_LIMIT
 from torquepass.catalog.threads import parse_thread
-from torquepass.errors import BadInput
-from torquepass.numerals import format_number
 from torquepass.plan.build import Request, questions
 from torquepass.plan.model import Plan, Screws
 from torquepass.plan.questions import (
@@ -21,9 +19,11 @@ from torquepass.plan.questions import (
     spellings,
 )
 from torquepass.plan.saved import plan_with_saved
+from torquepass.quantities.numerals import format_number
+from torquepass.quantities.units import Dimension, parse_quantity
 from torquepass.sheets import Row, letters
 from torquepass.text import COMMENT_LIMIT
-from torquepass.units import Dimension, parse_quantity
+from torquepass.text.errors import BadInput
 from torquepass.work.columns import SCREW_FIGURES, answer_columns, read_work
 from torquepass.work.items import Item
 from torquepass.work.progress import ID_LENGTH

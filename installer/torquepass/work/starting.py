@@ -4,9 +4,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from torquepass.catalog import Catalog
-from torquepass.editions import editions
-from torquepass.errors import BadInput
-from torquepass.local_time import local_minute
 from torquepass.log.chain import utc_now
 from torquepass.log.rows import JobRow
 from torquepass.log.store import log_if_any
@@ -14,7 +11,11 @@ from torquepass.machine.events import Started
 from torquepass.machine.holds import out_of_range
 from torquepass.plan.build import Request
 from torquepass.plan.model import Plan, PullStep
-from torquepass.settings import WrenchChecks, load_settings
+from torquepass.plan.tolerances import WrenchChecks
+from torquepass.site.editions import editions
+from torquepass.site.settings import load_settings
+from torquepass.text.errors import BadInput
+from torquepass.text.local_time import local_minute
 from torquepass.work.items import Item
 from torquepass.work.progress import Entry
 from torquepass.work.rechecks import (

@@ -9,13 +9,13 @@ from pathlib import Path
 from msgspec import DecodeError, Struct, json
 from msgspec.structs import replace
 
-from torquepass import paths
-from torquepass.errors import BadFile, BadInput
+from torquepass.files import paths
 from torquepass.log.chain import utc_now
-from torquepass.numerals import parse_number
-from torquepass.settings import load_settings
+from torquepass.quantities.numerals import parse_number
+from torquepass.quantities.units import Dimension, format_in, split_quantity, to_metric
+from torquepass.site.settings import load_settings
 from torquepass.text import field
-from torquepass.units import Dimension, format_in, split_quantity, to_metric
+from torquepass.text.errors import BadFile, BadInput
 from torquepass.wrenches.register import changing_register, find_wrench
 from torquepass.wrenches.wrench import RegisteredWrench
 

@@ -5,12 +5,12 @@ from typing import Any
 
 from msgspec.structs import asdict, replace
 
-from torquepass.chart import Chart, format_chart, parse_chart, torque_range_nm
-from torquepass.errors import BadInput
 from torquepass.log.chain import utc_now
-from torquepass.numerals import format_number
+from torquepass.machine.pump_chart import Chart, format_chart, parse_chart, torque_range_nm
+from torquepass.quantities.numerals import format_number
+from torquepass.quantities.units import Dimension
 from torquepass.sheets import Row, letters
-from torquepass.units import Dimension
+from torquepass.text.errors import BadInput
 from torquepass.wrenches.formats import protocol_names
 from torquepass.wrenches.setup import parse_wrench_unit
 from torquepass.wrenches.wrench import ISO_6789_PULLS, RegisteredWrench

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
-from torquepass.errors import BadInput
+from torquepass.text.errors import BadInput
 from torquepass.wrenches.formats import find_format, protocol_names
 from torquepass.wrenches.register import RegisteredWrench, find_wrench, read_register
 from torquepass.wrenches.setup import MIN_GAP_S, Setup, parse_extension, parse_wrench_unit

@@ -3,11 +3,12 @@
 import re
 from pathlib import Path
 
-from torquepass import paths
-from torquepass.errors import BadFile, BadInput
-from torquepass.files import read_text, read_toml, replacing, toml_line
-from torquepass.layers import by_stem
+from torquepass.files import paths
+from torquepass.files.reading import read_text, read_toml, toml_line
+from torquepass.files.writing import replacing
 from torquepass.sheets import letters
+from torquepass.site.home import by_stem
+from torquepass.text.errors import BadFile, BadInput
 from torquepass_drivers import protocols
 from torquepass_drivers.formats.checks import check_format
 from torquepass_drivers.formats.description import FormatError, LineFormat

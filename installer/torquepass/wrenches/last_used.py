@@ -4,9 +4,10 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from torquepass import paths
-from torquepass.errors import BadInput
-from torquepass.files import read_json, write_json
+from torquepass.files import paths
+from torquepass.files.reading import read_json
+from torquepass.files.writing import write_json
+from torquepass.text.errors import BadInput
 from torquepass.wrenches.flags import WrenchFlags
 
 

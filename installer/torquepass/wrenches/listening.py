@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from torquepass.errors import BadInput
+from torquepass.quantities.units import Dimension, format_torque, to_metric
 from torquepass.text import printable, wire_text
-from torquepass.units import Dimension, format_torque, to_metric
+from torquepass.text.errors import BadInput
 from torquepass.wrenches.setup import Setup
 from torquepass_drivers import Gap, Link, LinkState, Message, Noise, Notice, Reading
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from torquepass import paths
-from torquepass.errors import BadInput
-from torquepass.files import Versioned, read_versioned, write_json
-from torquepass.layers import layers
-from torquepass.lock import locked
+from torquepass.files import paths
+from torquepass.files.reading import Versioned, read_versioned
+from torquepass.files.writing import locked, write_json
 from torquepass.machine.judge import same_serial
+from torquepass.site.home import layers
+from torquepass.text.errors import BadInput
 from torquepass.wrenches.joining import BySerial, alike, by_serial, joined, own_part
 from torquepass.wrenches.wrench import RegisteredWrench as RegisteredWrench
 

@@ -6,13 +6,13 @@ from typing import Self
 
 from msgspec.structs import replace
 
-from torquepass.errors import BadInput
 from torquepass.log.store import Log
 from torquepass.machine.events import Wrench
-from torquepass.numerals import parse_number
-from torquepass.settings import load_settings
+from torquepass.quantities.numerals import parse_number
+from torquepass.quantities.units import Dimension, parse_quantity, parse_unit
+from torquepass.site.settings import load_settings
 from torquepass.text import printable
-from torquepass.units import Dimension, parse_quantity, parse_unit
+from torquepass.text.errors import BadInput
 from torquepass.wrenches.wrench import RegisteredWrench
 from torquepass_drivers import Connection, Link, LinkError, Message, TorqueUnit
 from torquepass_drivers.port import Port

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from torquepass.log.store import log_if_any
-from torquepass.settings import load_settings
-from torquepass.units import Dimension, display_unit, format_in
+from torquepass.quantities.units import Dimension, display_unit, format_in
+from torquepass.site.settings import load_settings
 from torquepass.wrenches.register import RegisteredWrench, read_register
 
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from torquepass.errors import BadInput
 from torquepass.sheets import Row, by_spelling, letters
+from torquepass.text.errors import BadInput
 
 Meaning = Literal["failed", "out", "expired", "ok"]
 

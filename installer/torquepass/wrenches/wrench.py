@@ -5,12 +5,12 @@ from datetime import date, datetime
 from msgspec import Struct
 from msgspec.structs import replace
 
-from torquepass.chart import Chart, check_chart, torque_range_nm
-from torquepass.errors import BadInput
 from torquepass.log.chain import utc_now
 from torquepass.log.store import Log
 from torquepass.machine.judge import same_serial
-from torquepass.settings import WrenchChecks
+from torquepass.machine.pump_chart import Chart, check_chart, torque_range_nm
+from torquepass.plan.tolerances import WrenchChecks
+from torquepass.text.errors import BadInput
 from torquepass_drivers import Connection, TorqueUnit
 
 ISO_6789_PULLS = 5000

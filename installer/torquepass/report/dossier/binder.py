@@ -7,7 +7,6 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Spacer
 
 from torquepass.audit import Level
-from torquepass.local_time import local_time
 from torquepass.records.record import Record
 from torquepass.report.dossier.survey import BAD_TOTALS, IndexLine, Survey, work_words
 from torquepass.report.dossier.wrenches import DRIFT_KEY
@@ -31,7 +30,8 @@ from torquepass.report.pdf.layout import (
 )
 from torquepass.report.pdf.lettering import paragraph
 from torquepass.report.pdf.page import WIDTH
-from torquepass.settings import Paper
+from torquepass.site.settings import Paper
+from torquepass.text.local_time import local_time
 
 _TITLE = "Handover dossier"
 _SECTION = ParagraphStyle("section", lettering.TITLE, fontSize=15, leading=19, spaceAfter=4)

@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from torquepass.local_time import local_minute, local_time
 from torquepass.log.rows import ReadingRow
 from torquepass.machine.events import Verdict
 from torquepass.plan.model import PullStep
+from torquepass.quantities.units import format_torque
 from torquepass.report.dossier.wrenches import JobResult, WrenchUse
 from torquepass.report.figures import torque_figure
 from torquepass.report.grid import ScrewGrid
-from torquepass.units import format_torque
+from torquepass.text.local_time import local_minute, local_time
 from torquepass.wrenches.checks import TesterCheck
 
 _PASS_LEFT, _PASS_RIGHT, _WINDOW_TOP, _WINDOW_BOTTOM = 42, 234, 30, 80

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
 
 from torquepass.audit import Context, Finding, Level, in_brief, worst
-from torquepass.local_time import local_minute
 from torquepass.log.chain import utc_now
 from torquepass.log.derive import BrokenHistory
 from torquepass.log.rows import JobRow
@@ -19,6 +18,7 @@ from torquepass.report.dossier.wrenches import WrenchUse, WrenchUses
 from torquepass.report.facts import WHERE_MADE, WORK_NOUNS, Facts, finding_words
 from torquepass.report.stamps import stamps
 from torquepass.text import counted
+from torquepass.text.local_time import local_minute
 from torquepass.work import Entry, ItemState, work_list
 
 WORK_STATES: tuple[ItemState, ...] = ("approved", "done", "started", "rejected", "planned")

@@ -10,8 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from torquepass.audit import Level
-from torquepass.files import replacing
-from torquepass.local_time import local_time
+from torquepass.files.writing import replacing
 from torquepass.records.record import Record
 from torquepass.report import facts, figures, grid
 from torquepass.report.circle import screw_circle
@@ -22,6 +21,7 @@ from torquepass.report.letterhead import Letterhead
 from torquepass.report.stamps import stamps
 from torquepass.report.steps import outcomes
 from torquepass.text import printable
+from torquepass.text.local_time import local_time
 
 FIRST_BYTES = b'<!DOCTYPE html>\n<html lang="en" class="torquepass">'
 

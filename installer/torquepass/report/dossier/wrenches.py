@@ -5,13 +5,13 @@ from datetime import date, timedelta
 from statistics import median
 
 from torquepass.audit import Code
-from torquepass.local_time import local_time
 from torquepass.log.rows import ReadingRow
 from torquepass.log.store import fold
 from torquepass.machine.events import Verdict, Wrench
 from torquepass.records.record import Record
 from torquepass.report.facts import Facts, describe_wrench
 from torquepass.text import counted
+from torquepass.text.local_time import local_time
 from torquepass.wrenches.checks import TesterCheck, kept_checks
 from torquepass.wrenches.register import RegisteredWrench, read_register
 

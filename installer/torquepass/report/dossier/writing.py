@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from torquepass.errors import BadFile
 from torquepass.log.store import Log
 from torquepass.records.copies import refuse_own_file
 from torquepass.records.filters import Filter
@@ -14,7 +13,8 @@ from torquepass.report.dossier.web_page import FIRST_BYTES, write_web_page
 from torquepass.report.letterhead import load_letterhead
 from torquepass.report.output import refuse_other_files
 from torquepass.report.paper import usual_paper
-from torquepass.settings import Paper, load_settings
+from torquepass.site.settings import Paper, load_settings
+from torquepass.text.errors import BadFile
 
 
 def write_dossier(

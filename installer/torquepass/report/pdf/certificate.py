@@ -38,7 +38,7 @@ from torquepass.report.pdf.page import WIDTH
 from torquepass.report.pdf.screws import group_blocks
 from torquepass.report.stamps import stamps
 from torquepass.report.steps import outcomes
-from torquepass.settings import Paper
+from torquepass.site.settings import Paper
 
 HOW_TO_VERIFY = (
     "The PDF carries the events of the work, and “torquepass verify FILE.pdf” checks them and "

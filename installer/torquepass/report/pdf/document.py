@@ -12,11 +12,11 @@ from typing import Any
 from reportlab.pdfbase.pdfdoc import PDFArray, PDFDictionary, PDFName, PDFStream, PDFString
 from reportlab.pdfgen.canvas import Canvas
 
-from torquepass.files import replacing
+from torquepass.files.writing import replacing
 from torquepass.report.pdf.layout import Page
 from torquepass.report.pdf.lettering import REGULAR, load_fonts
 from torquepass.report.pdf.page import MARGIN, PAGE_SIZES, WIDTH, draw_footer, draw_stamps
-from torquepass.settings import Paper
+from torquepass.site.settings import Paper
 from torquepass.text import printable
 
 

@@ -8,7 +8,7 @@ from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
 
 from torquepass.report.pdf.lettering import BOLD, GREY, RED, REGULAR, SMALL
-from torquepass.settings import Paper
+from torquepass.site.settings import Paper
 
 PAGE_SIZES: dict[Paper, tuple[float, float]] = {"a4": A4, "letter": LETTER}
 MARGIN = 16 * mm

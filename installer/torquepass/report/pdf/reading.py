@@ -11,9 +11,9 @@ from typing import Any
 from pypdf import PdfReader, apply_configuration
 from pypdf.filters import decode_stream_data
 
-from torquepass.errors import BadFile
-from torquepass.files import SIZE_LIMIT
+from torquepass.files.reading import SIZE_LIMIT
 from torquepass.report.attachment import HASH_DIGITS, NAME_START
+from torquepass.text.errors import BadFile
 
 PDF_SIZE_LIMIT = 200_000_000
 

@@ -11,21 +11,21 @@ from reportlab.lib.units import mm
 from reportlab.platypus import Flowable, Spacer, Table
 
 from torquepass.catalog import Catalog
-from torquepass.editions import editions
-from torquepass.errors import BadInput
-from torquepass.local_time import local_minute
 from torquepass.log.chain import utc_now
 from torquepass.log.store import fold
 from torquepass.plan.model import Plan
 from torquepass.plan.saved import plan_with_saved
+from torquepass.quantities.units import Dimension, display_unit, format_in
 from torquepass.report.output import refuse_other_files
 from torquepass.report.pdf import lettering as style
 from torquepass.report.pdf.document import Document
 from torquepass.report.pdf.layout import paginate
 from torquepass.report.pdf.lettering import paragraph
 from torquepass.report.pdf.page import WIDTH
-from torquepass.settings import Paper, load_settings
-from torquepass.units import Dimension, display_unit, format_in
+from torquepass.site.editions import editions
+from torquepass.site.settings import Paper, load_settings
+from torquepass.text.errors import BadInput
+from torquepass.text.local_time import local_minute
 from torquepass.work import Entry, Item
 from torquepass.work.items import WORK_VERBS
 from torquepass.work.kit import Kit, kit_for

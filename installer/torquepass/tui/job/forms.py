@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from torquepass.errors import BadInput
 from torquepass.machine.answers import Abort, Answer, Deviate, Note, Replace, Stuck
 from torquepass.machine.prompts import Reply
+from torquepass.text.errors import BadInput
 from torquepass.tui.dialogs import Field
 
 _REASON, _ALLOWED_BY = Field("reason", "Reason"), Field("name", "Allowed by")

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from rich.style import Style
 
-from torquepass.chart import Chart, pressure_bar, torque_range_nm
 from torquepass.machine.events import Pulled, Verdict
 from torquepass.machine.prompts import Prompt
-from torquepass.numerals import format_number
+from torquepass.machine.pump_chart import Chart, pressure_bar, torque_range_nm
+from torquepass.quantities.numerals import format_number
+from torquepass.quantities.units import Dimension, display_unit, format_in, from_metric
 from torquepass.tui.canvas import (
     ALARM,
     BOLD,
@@ -23,7 +24,6 @@ from torquepass.tui.canvas import (
     large,
 )
 from torquepass.tui.job.wording import Signal, pressure_unit, signal
-from torquepass.units import Dimension, display_unit, format_in, from_metric
 
 _LIT = {style: style + REVERSE for style in (GOOD, CAUTION, ALARM, FOCUS)}
 _FULL_SCALE = 1.25

@@ -15,7 +15,6 @@ from textual.message import Message
 from textual.screen import Screen
 from textual.widgets import Footer, Input
 
-from torquepass.errors import BadInput
 from torquepass.machine.answers import Answer, Back, Next, No, Value, Yes, need
 from torquepass.machine.events import Hold, Measured, Pulled, ResultsMissed
 from torquepass.machine.prompts import Prompt, Reply, asks_about_late_pull
@@ -23,6 +22,7 @@ from torquepass.machine.state import Status
 from torquepass.plan.model import ScrewStep
 from torquepass.runner import News, Runner, View
 from torquepass.runner.view import LiveTorque, Stalled
+from torquepass.text.errors import BadInput
 from torquepass.tui.app import app_of
 from torquepass.tui.bolt_circle import BoltCircle, Mark
 from torquepass.tui.dialogs import FormDialog, sentence

@@ -9,14 +9,14 @@ from torquepass.machine.events import Hold, Located, NoiseHeard, Pulled, Verdict
 from torquepass.machine.prompts import Prompt, Reply, asks_about_late_pull
 from torquepass.machine.state import State, Status
 from torquepass.machine.strays import step_not_reached
-from torquepass.numerals import format_number
 from torquepass.plan.measuring import measuring_hint
 from torquepass.plan.model import Check, Loosen, Measure, PullStep, ScrewStep
+from torquepass.quantities.numerals import format_number
+from torquepass.quantities.units import Dimension, display_unit, format_torque
 from torquepass.report import figures
 from torquepass.runner import News, View
 from torquepass.text import capital
 from torquepass.tui.canvas import ALARM, CAUTION, GOOD
-from torquepass.units import Dimension, display_unit, format_torque
 
 _KEYS = {
     Reply.OK: "Enter",

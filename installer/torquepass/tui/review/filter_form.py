@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from torquepass.errors import BadInput
 from torquepass.records.filters import STATUSES, Filter, parse_date
+from torquepass.text.errors import BadInput
 from torquepass.tui.dialogs import Field, FormDialog
 
 _HINTS = {

@@ -14,7 +14,6 @@ from textual.content import Content
 from textual.screen import Screen
 from textual.widgets import Footer, Static, TabbedContent, TabPane
 
-from torquepass.errors import BadInput
 from torquepass.machine.events import Decision
 from torquepass.records.record import Record
 from torquepass.report.comparison import comparison
@@ -24,6 +23,7 @@ from torquepass.report.lists import read_job
 from torquepass.report.stamps import stamps
 from torquepass.signoff.corrections import correct_job
 from torquepass.text import printable
+from torquepass.text.errors import BadInput
 from torquepass.tui.app import app_of
 from torquepass.tui.dialogs import Field, FormDialog, MessageDialog, sentence
 from torquepass.tui.review.pages import steps_page, summary_page, timeline_page

@@ -7,8 +7,6 @@ from textual.message import Message
 from textual.widgets import OptionList
 
 from torquepass.audit import Level, in_brief, worst
-from torquepass.errors import BadInput
-from torquepass.local_time import local_minute
 from torquepass.log.rows import JobRow
 from torquepass.machine.state import Status
 from torquepass.records.histories import Heads
@@ -16,6 +14,8 @@ from torquepass.report.facts import WORK_NOUNS
 from torquepass.report.lists import Listed, Query, read_page
 from torquepass.report.stamps import STATUS_WORDS
 from torquepass.text import printable
+from torquepass.text.errors import BadInput
+from torquepass.text.local_time import local_minute
 
 PAGE = 20
 _STYLES = {Level.FAULT: "bold $text-error", Level.DOUBT: "$text-warning", Level.NOTE: "", None: ""}

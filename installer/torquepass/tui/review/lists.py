@@ -12,7 +12,6 @@ from textual.binding import Binding, BindingType
 from textual.screen import Screen
 from textual.widgets import Footer, Static
 
-from torquepass.errors import BadInput
 from torquepass.records.filters import Filter
 from torquepass.report.lists import (
     DoubtfulSignoffs,
@@ -25,6 +24,7 @@ from torquepass.report.lists import (
     read_records,
 )
 from torquepass.text import counted, printable
+from torquepass.text.errors import BadInput
 from torquepass.tui.dialogs import MessageDialog, sentence
 from torquepass.tui.review.background import STEP_S, in_steps, until_quiet
 from torquepass.tui.review.filter_form import describe_filter, filter_form

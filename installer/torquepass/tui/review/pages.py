@@ -8,7 +8,6 @@ from rich.table import Table
 from rich.text import Text
 
 from torquepass.audit import Level
-from torquepass.local_time import local_time
 from torquepass.records.record import Record
 from torquepass.report import facts
 from torquepass.report.grid import grids
@@ -17,6 +16,7 @@ from torquepass.report.steps import outcomes
 from torquepass.report.timeline import timeline
 from torquepass.signoff.decisions import describe, deviations
 from torquepass.text import printable
+from torquepass.text.local_time import local_time
 from torquepass.tui.canvas import ALARM, BOLD, CAUTION, FAINT, PLAIN
 
 _LEVELS = {Level.FAULT.label: ALARM, Level.DOUBT.label: CAUTION}

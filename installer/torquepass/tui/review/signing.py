@@ -10,7 +10,6 @@ from textual.app import App
 from textual.widgets import Input
 
 from torquepass.audit import Level, in_brief
-from torquepass.errors import BadInput
 from torquepass.machine.events import Decision
 from torquepass.records.findings import needs_a_look
 from torquepass.records.record import Record, history_name
@@ -25,6 +24,7 @@ from torquepass.signoff.decisions import (
 )
 from torquepass.signoff.keys import SHORTEST_PASSPHRASE, Key, new_key, own_keys
 from torquepass.text import counted, printable
+from torquepass.text.errors import BadInput
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog, sentence
 from torquepass.tui.review.background import in_steps
 from torquepass.tui.review.pages import findings_page

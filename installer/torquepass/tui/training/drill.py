@@ -8,13 +8,14 @@ from typing import ClassVar
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
-from torquepass.errors import BadInput
 from torquepass.machine.answers import Answer, Yes
 from torquepass.machine.events import Pulled
 from torquepass.machine.prompts import Prompt
 from torquepass.plan.model import Lubricant, ScrewStep
+from torquepass.quantities.units import Dimension, display_unit
 from torquepass.runner import View
 from torquepass.text import printable
+from torquepass.text.errors import BadInput
 from torquepass.training.attempt import Attempt
 from torquepass.training.exam import unnamed, without_screw
 from torquepass.training.rise import TICK_S
@@ -24,7 +25,6 @@ from torquepass.tui.dialogs import ChoiceDialog, sentence
 from torquepass.tui.job.panels import TextLine
 from torquepass.tui.job.readout import Shown
 from torquepass.tui.job.screen import JobScreen
-from torquepass.units import Dimension, display_unit
 from torquepass_drivers import TorqueUnit
 
 _LUBRICANTS: list[tuple[str, Lubricant]] = [

@@ -10,9 +10,9 @@ from textual.content import Content
 from textual.screen import Screen
 from textual.widgets import Footer, OptionList, Static
 
-from torquepass.local_time import local_minute
 from torquepass.log.store import fold
 from torquepass.text import counted, printable
+from torquepass.text.local_time import local_minute
 from torquepass.training.history import DrillResult
 
 

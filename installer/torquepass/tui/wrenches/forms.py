@@ -10,6 +10,7 @@ from textual.app import App
 
 from torquepass.records.wrench_checks import complete_check
 from torquepass.sheets import Row
+from torquepass.sync.last_place import remembered_place
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog, MessageDialog
 from torquepass.tui.wrench_choice import LINK_SETTINGS
 from torquepass.tui.wrench_detect import DETECT, PORT, choose_port, detect_wrench
@@ -120,7 +121,8 @@ async def check(app: App[Any], wrench: RegisteredWrench, log_path: Path) -> str:
         text = f"This check fails: {made.figures}.\nThe wrench will be taken out of service."
         choices = [("The figures are right: record it", True), ("I mistyped: go back", False)]
         if await app.push_screen_wait(ChoiceDialog(f"{wrench.serial} fails", text, choices, None)):
-            lines = (await asyncio.to_thread(complete_check, made, log_path)).lines()
+            outcome = await asyncio.to_thread(complete_check, made, log_path)
+            lines = outcome.lines(syncs=bool(remembered_place(log_path)))
             await app.push_screen_wait(MessageDialog("Check failed", "\n".join(lines)))
             return " ".join(lines[:2])
 

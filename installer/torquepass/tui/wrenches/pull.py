@@ -10,8 +10,8 @@ from textual.binding import Binding, BindingType
 from textual.screen import Screen
 from textual.widgets import Footer, RichLog, Static
 
-from torquepass.errors import BadInput
 from torquepass.text import printable
+from torquepass.text.errors import BadInput
 from torquepass.wrenches.listening import describe, open_link
 from torquepass.wrenches.setup import Setup
 from torquepass_drivers import LinkState, Message

@@ -12,10 +12,10 @@ from textual.binding import Binding, BindingType
 from textual.screen import Screen
 from textual.widgets import DataTable, Footer, Static
 
-from torquepass.chart import format_chart
-from torquepass.errors import BadInput
-from torquepass.local_time import local_minute
+from torquepass.machine.pump_chart import format_chart
 from torquepass.text import printable
+from torquepass.text.errors import BadInput
+from torquepass.text.local_time import local_minute
 from torquepass.tui.app import app_of
 from torquepass.tui.dialogs import sentence
 from torquepass.tui.tables import column_widths, fill

@@ -4,9 +4,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from torquepass.chart import OutsideChart, format_chart, parse_chart, pressure_bar, torque_nm
-from torquepass.errors import BadInput
-from torquepass.units import Dimension, format_both, parse_quantity
+from torquepass.machine.pump_chart import (
+    OutsideChart,
+    format_chart,
+    parse_chart,
+    pressure_bar,
+    torque_nm,
+)
+from torquepass.quantities.units import Dimension, format_both, parse_quantity
+from torquepass.text.errors import BadInput
 
 CHART = ((100, 250), (300, 800), (700, 1800))
 

@@ -4,9 +4,9 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
-from torquepass.files import read_json
-from torquepass.layers import in_force, site_root
-from torquepass.settings import Tolerances, WrenchChecks
+from torquepass.files.reading import read_json
+from torquepass.plan.tolerances import Tolerances, WrenchChecks
+from torquepass.site.home import in_force, site_root
 
 FILE_NAME = "editions.json"
 

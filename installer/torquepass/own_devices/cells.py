@@ -4,20 +4,20 @@ import re
 from contextlib import suppress
 from functools import cache
 
-from torquepass import paths
 from torquepass.catalog.device import SCREW_LIMIT
 from torquepass.catalog.load import read_families
 from torquepass.catalog.rows import COLUMN_UNITS
 from torquepass.catalog.threads import parse_thread
-from torquepass.errors import BadInput
-from torquepass.files import read_text
-from torquepass.numerals import format_number
+from torquepass.files import paths
+from torquepass.files.reading import read_text
 from torquepass.plan.procedure import procedure_name, procedure_paths
+from torquepass.quantities.numerals import format_number
+from torquepass.quantities.units import UNITS, Dimension
 from torquepass.sheets import Columns, Row
 from torquepass.sheets.dates import looks_like_date
 from torquepass.sheets.row import garbled
 from torquepass.text import COMMENT_LIMIT
-from torquepass.units import UNITS, Dimension
+from torquepass.text.errors import BadInput
 
 _SCREW_COLUMNS = ("count", "thread", "torque", "unit", "tool", "drive")
 _OTHER_COLUMNS = ("designation", "procedure", "source", "note")

@@ -2,7 +2,7 @@
 
 import traceback
 
-from torquepass import paths
+from torquepass.files import paths
 
 
 def report(error: BaseException) -> str:

@@ -6,11 +6,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
-from torquepass import paths
 from torquepass.catalog import load_catalog
-from torquepass.errors import BadFile, BadInput
-from torquepass.files import read_text, read_toml, replacing
-from torquepass.lock import locked
+from torquepass.files import paths
+from torquepass.files.reading import read_text, read_toml
+from torquepass.files.writing import locked, replacing
+from torquepass.own_devices.lint import lint
+from torquepass.own_devices.trial import try_plans
 from torquepass.plan.procedure import (
     Procedure,
     ProcedureFile,
@@ -19,9 +20,8 @@ from torquepass.plan.procedure import (
     procedure_name,
     procedure_paths,
 )
-from torquepass.site.lint import lint
-from torquepass.site.trial import try_plans
 from torquepass.text import field
+from torquepass.text.errors import BadFile, BadInput
 
 
 def add_procedure(

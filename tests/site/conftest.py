@@ -4,9 +4,11 @@ import pytest
 
 from support.places import FolderPlace
 from support.signoff import PASSPHRASE, make_key
-from torquepass.publishing import ThisSite, draft_site, publish_site
 from torquepass.signoff.trust import trust
-from torquepass.sync import open_place, sync
+from torquepass.site.publish import draft_site, publish_site
+from torquepass.site.unpacking import ThisSite
+from torquepass.sync.address import open_place
+from torquepass.sync.exchange import sync
 
 
 class Machine:

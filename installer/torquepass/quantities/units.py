@@ -11,8 +11,8 @@ from enum import StrEnum
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from torquepass.errors import BadInput
-from torquepass.numerals import format_number, parse_number, plain_characters
+from torquepass.quantities.numerals import format_number, parse_number, plain_characters
+from torquepass.text.errors import BadInput
 
 if TYPE_CHECKING:
     import pint

@@ -10,7 +10,7 @@ import platformdirs
 @cache
 def shipped(folder: str) -> Path:
     """`catalogs` or `procedures`: inside the wheel, or else at the top of the checkout."""
-    package = Path(__file__).resolve().parent
+    package = Path(__file__).resolve().parents[1]
     in_wheel = package / "data" / folder
     return in_wheel if in_wheel.is_dir() else package.parents[1] / folder
 

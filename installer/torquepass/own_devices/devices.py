@@ -12,7 +12,6 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Literal
 
-from torquepass import paths
 from torquepass.catalog import Catalog, Device
 from torquepass.catalog.check import check
 from torquepass.catalog.describe import screw_summary
@@ -20,13 +19,13 @@ from torquepass.catalog.load import read_families, read_site, read_site_row
 from torquepass.catalog.rows import read_rows
 from torquepass.catalog.search import identity
 from torquepass.catalog.threads import implausibility
-from torquepass.errors import BadFile, BadInput
-from torquepass.files import replacing
-from torquepass.lock import locked
+from torquepass.files import paths
+from torquepass.files.writing import locked, replacing
+from torquepass.own_devices.cells import catalog_cells
+from torquepass.own_devices.trial import try_plans
 from torquepass.plan.procedure import procedure_paths
 from torquepass.sheets import Row, Table
-from torquepass.site.cells import catalog_cells
-from torquepass.site.trial import try_plans
+from torquepass.text.errors import BadFile, BadInput
 
 _Cells = dict[str, str]
 

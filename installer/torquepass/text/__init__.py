@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from torquepass.errors import BadInput
+from torquepass.text.errors import BadInput
 
 NAME_LIMIT = 120
 COMMENT_LIMIT = 1000

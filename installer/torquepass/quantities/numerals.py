@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from torquepass.errors import BadInput
+from torquepass.text.errors import BadInput
 
 _FRACTION = re.compile(r"(?:(\d+)[ -]+)?(\d+) ?/ ?(\d+)")
 _PLAIN = re.compile(r"\d+(?:[.,]\d*)?|[.,]\d+")

@@ -6,9 +6,9 @@ Between two points the chart is a straight line. Outside its ends it gives no fi
 from collections.abc import Iterable
 from itertools import pairwise
 
-from torquepass.errors import BadInput
-from torquepass.numerals import format_number
-from torquepass.units import Dimension, parse_quantity, refuse_thousands_dot
+from torquepass.quantities.numerals import format_number
+from torquepass.quantities.units import Dimension, parse_quantity, refuse_thousands_dot
+from torquepass.text.errors import BadInput
 
 Chart = tuple[tuple[float, float], ...]
 """At least two points of (bar, N·m). Both figures rise from each point to the next."""

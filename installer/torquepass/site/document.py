@@ -7,11 +7,11 @@ import msgspec
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from msgspec import Meta, Struct
 
-from torquepass.editions import Edition
-from torquepass.errors import BadInput
-from torquepass.files import DECODE_ERRORS, Versioned, decode_versioned
+from torquepass.files.reading import DECODE_ERRORS, Versioned, decode_versioned
 from torquepass.signoff.trust import Signer, is_trusted
+from torquepass.site.editions import Edition
 from torquepass.text import NAME_LIMIT, printable
+from torquepass.text.errors import BadInput
 
 FILE_LIMIT = 2000
 

@@ -4,21 +4,21 @@ import uuid
 from dataclasses import dataclass
 from pathlib import Path
 
-from torquepass import paths
-from torquepass.editions import Edition, editions
-from torquepass.errors import BadInput
-from torquepass.layers import in_force, reading, site_root
-from torquepass.lock import locked
+from torquepass.files import paths
+from torquepass.files.writing import locked
 from torquepass.log.chain import utc_now
 from torquepass.log.store import log_if_any
-from torquepass.publishing import contents
-from torquepass.publishing.document import Site, check_names, seal
-from torquepass.publishing.unpacking import ThisSite, bring_into_force, mark_as_ours, unpack
-from torquepass.settings import Settings, load_settings
 from torquepass.signoff.keys import Key
 from torquepass.signoff.trust import is_trusted
-from torquepass.sync import Place, remember_office
-from torquepass.sync.place import check_document
+from torquepass.site import contents
+from torquepass.site.document import Site, check_names, seal
+from torquepass.site.editions import Edition, editions
+from torquepass.site.home import in_force, reading, site_root
+from torquepass.site.settings import Settings, load_settings
+from torquepass.site.unpacking import ThisSite, bring_into_force, mark_as_ours, unpack
+from torquepass.sync.memory import remember_office
+from torquepass.sync.place import Place, check_document
+from torquepass.text.errors import BadInput
 
 # Anyone who can write to the place could otherwise use up the numbers with one file.
 _MOST_NUMBERS_SKIPPED = 1000

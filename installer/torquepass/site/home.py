@@ -13,9 +13,9 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
-from torquepass import paths
-from torquepass.errors import BadFile
-from torquepass.files import DamagedFile, read_json
+from torquepass.files import paths
+from torquepass.files.reading import DamagedFile, read_json
+from torquepass.text.errors import BadFile
 
 _FolderName = Annotated[str, Meta(pattern=r"\A(\d+-[0-9a-f]+)?\Z")]
 _MEND = "delete it, and `torquepass sync` brings the site again"

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from torquepass import paths
 from torquepass.catalog import Catalog, Device
 from torquepass.catalog.check import Failure, check
 from torquepass.catalog.load import read_families, read_site_row
 from torquepass.catalog.rows import read_rows
 from torquepass.catalog.search import identity
-from torquepass.errors import BadFile, BadInput
+from torquepass.files import paths
+from torquepass.own_devices.lint import lint, lockout_faults
+from torquepass.own_devices.trial import try_plans
 from torquepass.plan.procedure import load_procedure, procedure_paths
-from torquepass.site.lint import lint, lockout_faults
-from torquepass.site.trial import try_plans
+from torquepass.text.errors import BadFile, BadInput
 
 LOCK_OUT = "lock-out"
 

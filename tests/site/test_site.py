@@ -8,15 +8,15 @@ from support.cli import printed_json, refusal, torquepass
 from support.jobs import plan_for
 from support.signoff import PASSPHRASE, SUPERVISOR, make_key, record_of
 from support.work import BUSH, RING, UNPRINTED, begin, entries, import_lines, play_of, states
-from torquepass import paths
 from torquepass.catalog import load_catalog
-from torquepass.errors import BadInput
+from torquepass.files import paths
 from torquepass.plan.build import Request, build_plan
 from torquepass.plan.procedure import load_procedure, procedure_paths
 from torquepass.plan.saved import save_figures, saved_figures
-from torquepass.settings import load_settings
 from torquepass.sheets import Row
 from torquepass.signoff.trust import is_trusted, trust, untrust
+from torquepass.site.settings import load_settings
+from torquepass.text.errors import BadInput
 from torquepass.work.starting import NextJob
 from torquepass.wrenches.checks import judge_check, record_check
 from torquepass.wrenches.enrol import add_wrench

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from torquepass.catalog import Catalog, Device
-from torquepass.errors import BadFile, BadInput
 from torquepass.plan.build import Request, build_plan, questions
 from torquepass.plan.model import Tighten
 from torquepass.plan.procedure import MissingFigure, MissingGroup, load_procedure
+from torquepass.text.errors import BadFile, BadInput
 
 
 def try_plans(catalog: Catalog, device: Device, known: Mapping[str, Path]) -> None:

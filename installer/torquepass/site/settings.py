@@ -4,11 +4,10 @@ from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct, ValidationError, convert
 
-from torquepass.errors import BadFile
-from torquepass.files import read_json, read_toml
-from torquepass.layers import is_the_sites, layers
-from torquepass.tolerances import Tolerances as Tolerances
-from torquepass.tolerances import WrenchChecks as WrenchChecks
+from torquepass.files.reading import read_json, read_toml
+from torquepass.plan.tolerances import Tolerances, WrenchChecks
+from torquepass.site.home import is_the_sites, layers
+from torquepass.text.errors import BadFile
 
 SITE_FILE_NAME = "settings.json"
 

@@ -1,20 +1,16 @@
-"""Small files of settings and data: read with errors that name the line, written whole or not."""
+"""Reads small files of settings and data, with errors that name the line."""
 
 import codecs
-import errno
 import os
 import re
-import time
 import tomllib
 import unicodedata
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import msgspec
 
-from torquepass.errors import BadFile
+from torquepass.text.errors import BadFile
 
 SIZE_LIMIT = 20_000_000
 TOML_SIZE_LIMIT = 1_000_000
@@ -32,9 +28,6 @@ _TOML_TOKEN = re.compile(
     re.DOTALL,
 )
 _MOST_TOML_TOKENS = 100_000
-# Windows' codes for "access denied", "sharing violation" and "lock violation".
-_HELD_OPEN = {5, 32, 33}
-_PAUSES_S = (0.05, 0.15, 0.3)
 
 
 class DamagedFile(BadFile):
@@ -186,58 +179,3 @@ def decode_versioned(content: bytes, shape: type[T], newest_format: int) -> T | 
     if msgspec.json.decode(content, type=Versioned).format > newest_format:
         return None
     return msgspec.json.decode(content, type=shape)
-
-
-def write_json(path: Path, value: object) -> None:
-    """Never writes a file that is too large for `read_json`."""
-    content = msgspec.json.format(msgspec.json.encode(value)) + b"\n"
-    if len(content) > SIZE_LIMIT or content.count(b"\n") > LINE_LIMIT:
-        problem = "would grow too large to read; remove what is no longer used"
-        raise BadFile(path, None, problem)
-    with replacing(path) as draft:
-        draft.write_bytes(content)
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A path to write to, which takes the place of `path` only if the block succeeds."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            yield draft
-            with draft.open("r+b") as file:
-                os.fsync(file.fileno())
-            _move(draft, path)
-        finally:
-            with suppress(OSError):
-                draft.unlink()
-    except OSError as error:
-        raise BadFile(path, None, f"cannot be written ({error.strerror})") from error
-
-
-def flush_folder(folder: Path) -> None:
-    """So that the names in it outlast a power cut. Windows and some disks cannot do this."""
-    with suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
-
-
-def _move(draft: Path, path: Path) -> None:
-    """Windows cannot replace a file that is open. A virus scanner lets go of it in a moment."""
-    for pause_s in (0, *_PAUSES_S):
-        time.sleep(pause_s)
-        try:
-            draft.replace(path)
-        except OSError as error:
-            busy = getattr(error, "winerror", None) in _HELD_OPEN or error.errno == errno.EBUSY
-            # A folder and a read-only file are also "access denied".
-            if not (busy and path.is_file() and os.access(path, os.W_OK)):
-                raise
-        else:
-            return
-    problem = "is open in another program; close the viewer or program that has it, and try again"
-    raise BadFile(path, None, problem)

@@ -8,15 +8,13 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
-from torquepass import editions
-from torquepass.errors import BadInput
-from torquepass.files import flush_folder, replacing, write_json
-from torquepass.layers import InForce, in_force, in_force_path, site_root
-from torquepass.local_time import local_minute
-from torquepass.lock import locked
-from torquepass.publishing import contents
-from torquepass.publishing.document import Site, unseal
+from torquepass.files.writing import flush_folder, locked, replacing, write_json
+from torquepass.site import contents, editions
+from torquepass.site.document import Site, unseal
+from torquepass.site.home import InForce, in_force, in_force_path, site_root
 from torquepass.sync.place import SiteDocument
+from torquepass.text.errors import BadInput
+from torquepass.text.local_time import local_minute
 
 
 class ThisSite:

@@ -8,19 +8,21 @@ import pytest
 from msgspec.structs import replace
 
 from support.signoff import PASSPHRASE, make_key
-from torquepass.errors import BadInput
-from torquepass.layers import in_force
-from torquepass.publishing import ThisSite, publish
-from torquepass.publishing.document import seal, unseal
-from torquepass.settings import load_settings
 from torquepass.signoff.trust import is_trusted
-from torquepass.sync import SiteDocument, open_place
+from torquepass.site import publish
+from torquepass.site.document import seal, unseal
+from torquepass.site.home import in_force
+from torquepass.site.settings import load_settings
+from torquepass.site.unpacking import ThisSite
+from torquepass.sync.address import open_place
+from torquepass.sync.place import SiteDocument
+from torquepass.text.errors import BadInput
 
 # Ends the process, with no clean-up, just before its nth replacement of a file.
 KILLED = """
 import os, sys
-from torquepass.publishing import ThisSite
-from torquepass.sync import open_place
+from torquepass.site.unpacking import ThisSite
+from torquepass.sync.address import open_place
 
 left = [int(sys.argv[2])]
 

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from torquepass.errors import BadFile
-from torquepass.files import toml_line
+from torquepass.files.reading import toml_line
 from torquepass.plan import procedure as file
 from torquepass.plan.expressions import parse
 from torquepass.plan.passes import window_nm
 from torquepass.plan.procedure import FormatError, MissingFigure, Procedure
 from torquepass.plan.scope import Scope
-from torquepass.settings import Tolerances
+from torquepass.plan.tolerances import Tolerances
+from torquepass.text.errors import BadFile
 
 _EXPRESSIONS = ("when", "min", "max", "budget_max", "like", "share", "fits", "value", "that")
 

@@ -8,16 +8,17 @@ from pathlib import Path
 import msgspec
 from msgspec.structs import replace
 
-from torquepass import paths, settings
 from torquepass.catalog import load_catalog
 from torquepass.catalog.load import read_site
 from torquepass.catalog.search import identity
-from torquepass.files import read_bytes, read_text
-from torquepass.layers import by_stem, existing, reading
+from torquepass.files import paths
+from torquepass.files.reading import read_bytes, read_text
 from torquepass.log.store import Log
 from torquepass.plan import saved
 from torquepass.plan.procedure import load_procedure
 from torquepass.signoff.trust import trusted_signers, withdrawn_signers
+from torquepass.site import settings
+from torquepass.site.home import by_stem, existing, reading
 from torquepass.work import has_work_list, items, work_list
 from torquepass.work.rechecks import last_installation
 from torquepass.wrenches import register

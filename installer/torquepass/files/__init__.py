@@ -1,0 +1,1 @@
+"""Where files are kept, and how small ones are read and written."""
