@@ -11,8 +11,8 @@ from torquepass.log.store import Log
 from torquepass.machine.answers import Abort
 from torquepass.machine.events import NoiseHeard
 from torquepass.records import merge
+from torquepass.records.integrity import rival_histories
 from torquepass.records.merge import merge_logs
-from torquepass.records.rivals import rival_histories
 from torquepass.text.errors import BadInput
 
 

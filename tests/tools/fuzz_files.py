@@ -30,8 +30,8 @@ with atheris.instrument_imports(include=["torquepass", "tomllib"]):
     from torquepass.signoff.keys import Key
     from torquepass.site.settings import Settings
     from torquepass.text.errors import BadInput
-    from torquepass.wrenches.columns import COLUMNS
-    from torquepass.wrenches.lists import import_wrenches
+    from torquepass.wrenches.importing import import_wrenches
+    from torquepass.wrenches.lab_words import COLUMNS
     from torquepass.wrenches.register import read_register
 
 ROOT = Path(__file__).parents[2]

@@ -15,7 +15,7 @@ from torquepass.training import debrief
 from torquepass.training.conditions import draw_conditions
 from torquepass.training.debrief import Shade, shade
 from torquepass.training.joint import COCKED, rings_of
-from torquepass.training.rise import TICK_S, risen_nm
+from torquepass.training.screw import TICK_S, risen_nm
 
 DEVICES = [
     "20 x 47 RfN 7012",

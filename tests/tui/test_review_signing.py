@@ -21,7 +21,7 @@ from support.signoff import (
     two_histories,
 )
 from torquepass.machine.events import ResultsMissed
-from torquepass.report import lists
+from torquepass.records import lists
 from torquepass.signoff.trust import trust
 from torquepass.tui.review import ReviewScreen
 from torquepass.tui.review.job_list import PAGE

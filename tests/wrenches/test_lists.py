@@ -8,9 +8,9 @@ import xlsxwriter
 from support.cli import printed_json, refusal, torquepass
 from torquepass.sheets import Hints, Row, read_table
 from torquepass.text.errors import BadInput
-from torquepass.wrenches.columns import COLUMNS
 from torquepass.wrenches.enrol import add_wrench
-from torquepass.wrenches.lists import import_wrenches
+from torquepass.wrenches.importing import import_wrenches
+from torquepass.wrenches.lab_words import COLUMNS
 from torquepass.wrenches.register import find_wrench, read_register
 
 LAB = "Asset ID,Serial Number,Manufacturer,Model Number,Range,Cert #,Cal Date,Due Date,Status\n"

@@ -10,8 +10,8 @@ from support.jobs import Play, plan_for
 from torquepass.sheets import Hints, Row, read_table
 from torquepass.text.errors import BadInput
 from torquepass.wrenches import enrol
-from torquepass.wrenches.columns import COLUMNS
-from torquepass.wrenches.lists import import_wrenches
+from torquepass.wrenches.importing import import_wrenches
+from torquepass.wrenches.lab_words import COLUMNS
 from torquepass.wrenches.register import find_wrench, read_register
 from torquepass.wrenches.standing import standings
 from torquepass_drivers.ports import PortInfo

@@ -34,9 +34,9 @@ COMMANDS = {
     "verify": "logs",
     "merge": "logs",
     "sync": "syncing",
-    "site": "site",
+    "site": "syncing",
     "backup": "logs",
-    "restore": "restoring",
+    "restore": "logs",
     "recall": "quality",
     "stats": "quality",
     "wrench": "wrench",
@@ -110,9 +110,9 @@ def main() -> None:
     except click.Abort:
         sys.exit(1)
     except Exception as error:
-        from torquepass.cli.crash import report
+        from torquepass.cli.output import report_crash
 
-        _fail(report(error), status=1)
+        _fail(report_crash(error), status=1)
 
 
 def _fail(problem: str, status: int = 2) -> None:

@@ -3,14 +3,27 @@
 import math
 import os
 import queue
+import re
 import sys
 import threading
 import time
 
+from torquepass.cli.input import decode_line
 from torquepass.cli.output import print_json
-from torquepass.cli.piped import decode_line
-from torquepass.cli.script_answers import read_answer, split_prompt_id
-from torquepass.machine.answers import Refused
+from torquepass.machine.answers import (
+    Abort,
+    Answer,
+    Back,
+    Deviate,
+    Next,
+    No,
+    Note,
+    Refused,
+    Replace,
+    Stuck,
+    Value,
+    Yes,
+)
 from torquepass.machine.events import (
     LinkChanged,
     Located,
@@ -171,3 +184,39 @@ def _prompt_line(job: str, asked: Prompt) -> dict[str, object]:
     if asked.unit:
         line |= {"min": asked.min, "max": asked.max, "unit": asked.unit, "optional": asked.optional}
     return line
+
+
+_WORDS: dict[str, Answer] = {"ok": Yes(), "yes": Yes(), "no": No(), "back": Back(), "next": Next()}
+_PROMPT_ID = re.compile(r"@([0-9]{1,9})\s+(.+)")
+_ALLOWED_BY = re.compile(r"[;,]\s*allowed by\s+", re.IGNORECASE)
+_SCREW = re.compile(r"screw\s+([0-9]{1,3})\b", re.IGNORECASE)
+
+
+def split_prompt_id(line: str) -> tuple[int | None, str]:
+    """`@12 ok` is an answer to prompt 12, and to no other."""
+    if not line.startswith("@"):
+        return None, line
+    if named := _PROMPT_ID.fullmatch(line):
+        return int(named[1]), named[2]
+    raise BadInput("after @, give the prompt's id, a space and the answer, such as @12 ok")
+
+
+def read_answer(line: str, technician: str) -> Answer:
+    """`technician` allows a deviation that names nobody else."""
+    word, _, rest = line.partition(" ")
+    reason, *names = _ALLOWED_BY.split(rest, maxsplit=1)
+    allowed_by = names[0] if names else technician
+    named = _SCREW.match(rest.strip())
+    screw = int(named[1]) if named else None
+    match word.casefold():
+        case "abort":
+            return Abort(rest)
+        case "note":
+            return Note(rest)
+        case "deviate":
+            return Deviate(reason, allowed_by)
+        case "replaced":
+            return Replace(rest, screw)
+        case "stuck":
+            return Stuck(reason, allowed_by, screw)
+    return _WORDS.get(line.casefold(), Value(line))

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import click
 
+from torquepass.cli.input import ask_passphrase, at_terminal
 from torquepass.cli.options import json_option
 from torquepass.cli.output import print_json, print_table
-from torquepass.cli.passphrase import ask_passphrase, at_terminal
 from torquepass.files.writing import write_json
 from torquepass.signoff.keys import find_key, new_key, own_keys, unused_name
 from torquepass.signoff.trust import Signer, is_trusted, read_signer, trusted_signers

@@ -10,8 +10,7 @@ import click
 
 from torquepass.audit import in_brief
 from torquepass.cli.options import Command, db_option, json_option, with_options
-from torquepass.cli.output import print_json, print_table
-from torquepass.cli.progress import progress_line
+from torquepass.cli.output import print_json, print_table, progress_line
 from torquepass.files.writing import replacing
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log

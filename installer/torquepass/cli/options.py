@@ -1,4 +1,4 @@
-"""Options that several commands share."""
+"""Options that several commands share, and the warnings about the log that `--db` names."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -6,8 +6,9 @@ from typing import Any, TypeVar
 
 import click
 
-from torquepass.cli.cautions import warn_about_log
 from torquepass.files import paths
+from torquepass.files.paths import default_log
+from torquepass.text import printable
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -49,3 +50,27 @@ paper_option = click.option(
     type=click.Choice(["a4", "letter"], case_sensitive=False),
     help="Default: that of your settings, else of this computer's region.",
 )
+
+
+def warn_about_log(path: Path) -> None:
+    from torquepass.log.location import log_warnings
+
+    for warning in log_warnings(path):
+        _warn(warning)
+
+
+def warn_about_copies(*paths: Path) -> None:
+    """For logs that may have been brought from elsewhere."""
+    from torquepass.log.lone_copy import lone_copy_warning
+
+    for path in paths:
+        if warning := lone_copy_warning(path, or_maybe=path != default_log()):
+            _warn(warning)
+
+
+def _warn(warning: str) -> None:
+    """Once in a command."""
+    said: set[str] = click.get_current_context().meta.setdefault("warnings", set())
+    if warning not in said:
+        said.add(warning)
+        click.echo(f"torquepass: warning: {printable(warning)}.", err=True)

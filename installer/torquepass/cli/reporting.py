@@ -7,8 +7,7 @@ import click
 
 from torquepass.cli.listing import filter_options, named_job
 from torquepass.cli.options import db_option, paper_option
-from torquepass.cli.output import say
-from torquepass.cli.progress import progress_line
+from torquepass.cli.output import progress_line, say
 from torquepass.log.store import Log
 from torquepass.records.filters import Filter
 from torquepass.records.findings import this_machine

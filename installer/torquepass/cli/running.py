@@ -13,7 +13,7 @@ from torquepass.cli.options import db_option
 from torquepass.cli.output import print_json
 from torquepass.cli.planning import PlanFlags, plan_options
 from torquepass.cli.screens import need_terminal, show_flow, show_screen
-from torquepass.cli.wrench_options import wrench_options
+from torquepass.cli.wrench_link import wrench_options
 from torquepass.files import paths
 from torquepass.log.claims import wait_for_listeners
 from torquepass.log.store import Log, fold, log_if_any
@@ -28,8 +28,7 @@ from torquepass.text.errors import BadInput
 from torquepass.work.choosing import next_work, out_of_turn, tagged
 from torquepass.work.progress import Entry, work_list
 from torquepass.work.starting import job_for_asset, job_for_item, range_caution, started_job
-from torquepass.wrenches.flags import WrenchFlags
-from torquepass.wrenches.last_used import remember
+from torquepass.wrenches.flags import WrenchFlags, remember
 from torquepass_drivers import LinkError
 
 _json_option = click.option(
@@ -119,7 +118,7 @@ def resume(job: str, technician: str | None, as_json: bool, db: Path, **flags: A
     check_resumable(row)
     chosen = None if wrench == WrenchFlags() else wrench.setup(scripted=False)
     need_terminal("add --json" if chosen else "name a wrench, and add --json")
-    from torquepass.tui.resuming import ask_and_resume
+    from torquepass.tui.starting import ask_and_resume
 
     runner = show_flow(db, lambda app: ask_and_resume(app, row, name, chosen))
     return 1 if runner is None else _work(db, lambda: runner, as_json)

@@ -8,9 +8,9 @@ import click
 
 from torquepass.audit import Level
 from torquepass.cli.auditing import print_findings
+from torquepass.cli.input import ask_passphrase
 from torquepass.cli.options import db_option
 from torquepass.cli.output import say
-from torquepass.cli.passphrase import ask_passphrase
 from torquepass.log.store import Log
 from torquepass.records.findings import needs_a_look, this_machine
 from torquepass.records.record import Record, history_name, read_record

@@ -10,7 +10,7 @@ from torquepass.cli.output import print_json, say
 from torquepass.records.findings import this_machine
 from torquepass.records.integrity import Problem
 from torquepass.records.record import Record
-from torquepass.report import facts
+from torquepass.report import particulars
 from torquepass.report.carried import PROVES, carried_jobs
 from torquepass.text import counted
 
@@ -54,9 +54,14 @@ def verify_pdf(path: Path, as_json: bool) -> int:
 
 
 def _print_job(record: Record) -> None:
-    signed = [pair for pair in facts.signature_facts(record) if pair[0] != "Signature"]
+    signed = [pair for pair in particulars.signature_facts(record) if pair[0] != "Signature"]
     findings = [(f.level.label, f"event {f.seq}: {f.text}") for f in record.findings]
-    for label, text in (*facts.job_facts(record), *facts.worker_facts(record), *signed, *findings):
+    for label, text in (
+        *particulars.job_facts(record),
+        *particulars.worker_facts(record),
+        *signed,
+        *findings,
+    ):
         say(f"{label:<12}{text}")
     click.echo()
 

@@ -72,7 +72,7 @@ def list_work(only_open: bool, as_json: bool, db: Path) -> None:
 def print_work(output: Path, technician: str | None, paper: Paper | None, db: Path) -> None:
     """Print the open work as a PDF, with barcodes and the tools to bring."""
     from torquepass.catalog import load_catalog
-    from torquepass.report.paper import usual_paper
+    from torquepass.report.output import usual_paper
     from torquepass.report.pdf.work_list import write_work_list
     from torquepass.work.choosing import by_urgency
 

@@ -18,9 +18,9 @@ from torquepass.site.settings import load_settings
 from torquepass.sync.last_place import remembered_place
 from torquepass.text.errors import BadInput
 from torquepass.wrenches.checks import judge_check, split_readings
-from torquepass.wrenches.columns import COLUMNS
 from torquepass.wrenches.enrol import add_wrench
-from torquepass.wrenches.lists import import_wrenches
+from torquepass.wrenches.importing import import_wrenches
+from torquepass.wrenches.lab_words import COLUMNS
 from torquepass.wrenches.register import find_wrench, remove_wrench
 from torquepass.wrenches.standing import Standing, standings
 from torquepass.wrenches.wrench import ISO_6789_PULLS

@@ -12,9 +12,8 @@ from typing import Any
 
 import click
 
-from torquepass.cli.options import json_option
+from torquepass.cli.options import Command, json_option, with_options
 from torquepass.cli.output import print_json, print_table
-from torquepass.cli.wrench_options import wrench_options
 from torquepass.plan.passes import tidy
 from torquepass.quantities.numerals import parse_number
 from torquepass.quantities.units import Dimension, split_quantity, to_metric
@@ -23,10 +22,37 @@ from torquepass.text.errors import BadInput
 from torquepass.wrenches.flags import WrenchFlags
 from torquepass.wrenches.formats import find_format
 from torquepass.wrenches.listening import describe, open_link
-from torquepass.wrenches.setup import Extension, parse_wrench_unit
+from torquepass.wrenches.setup import MIN_GAP_S, Extension, parse_wrench_unit
 from torquepass_drivers import Gap, LinkError, LinkState, Message, Noise, Notice, Reading
 from torquepass_drivers.ports import list_ports
 from torquepass_drivers.simulator.serve import Server
+
+_OPTIONS = (
+    click.option("--wrench", metavar="SERIAL", help="A wrench from the register."),
+    click.option("--port", metavar="PORT_OR_URL", help="COM3, /dev/ttyUSB0 or socket://HOST:PORT."),
+    click.option(
+        "--protocol",
+        help="tohnichi, nortronic, open-protocol, line, manual or a site's own format.",
+    ),
+    click.option("--wrench-unit", metavar="UNIT", help="The unit of readings that carry none."),
+    click.option("--baud", type=click.IntRange(min=1), help="Default: the protocol's own."),
+    click.option("--framing", metavar="8N1", help="Default: the protocol's own."),
+    click.option(
+        "--min-gap",
+        type=click.FloatRange(min=0, max=60),
+        metavar="SECONDS",
+        help=f"Readings closer than this are not credited. Default: {MIN_GAP_S}.",
+    ),
+    click.option("--adapter", metavar="LENGTH", help="An in-line adapter; needs --wrench-length."),
+    click.option("--wrench-length", metavar="LENGTH", help="From the drive to the hand."),
+    click.option("--multiplier", metavar="RATIO", help="A multiplier's torque ratio."),
+)
+
+
+def wrench_options(command: Command) -> Command:
+    """Adds the arguments of `WrenchFlags` to a command."""
+    return with_options(command, *_OPTIONS)
+
 
 # Windows delivers Ctrl+C only between waits.
 _WAKE_S = 0.2

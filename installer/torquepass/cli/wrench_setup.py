@@ -13,8 +13,8 @@ from torquepass.quantities.units import to_metric
 from torquepass.site.home import site_wins
 from torquepass.text import printable, wire_text
 from torquepass.text.errors import BadInput
-from torquepass.wrenches.detection import describe_pull, describe_settings, detector
 from torquepass.wrenches.formats import add_format, remove_format, usable_formats
+from torquepass.wrenches.listening import describe_pull, describe_settings, detector
 from torquepass.wrenches.register import read_register
 from torquepass_drivers import LinkError
 from torquepass_drivers.detect import Found

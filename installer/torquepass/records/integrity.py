@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
+from operator import itemgetter
 
 from msgspec.structs import astuple, replace
 
@@ -11,7 +12,6 @@ from torquepass.log.chain import EVENT_LIMIT, StoredEvent
 from torquepass.log.derive import BrokenHistory, Change, replay
 from torquepass.log.rows import JOB_COLUMNS, READING_COLUMNS, JobRow, ReadingRow
 from torquepass.log.store import Log
-from torquepass.records.rivals import rival_events
 from torquepass.signoff.signatures import signatures
 from torquepass.text.errors import BadFile
 
@@ -181,3 +181,19 @@ def _compare_readings(log: Log, job_id: str, history: History) -> Iterator[Probl
 
 def _differences(expected: JobRow | ReadingRow, cells: Mapping[str, object]) -> str:
     return ", ".join(name for name, cell in cells.items() if getattr(expected, name) != cell)
+
+
+def rival_events(log: Log, job_id: str) -> dict[str, list[StoredEvent]]:
+    """Each rival from its first event, by the hash of its last."""
+    query = (
+        "SELECT head, job, seq, time, kind, data, hash FROM rivals WHERE job = ? ORDER BY head, seq"
+    )
+    return {
+        head: [StoredEvent._make(row[1:]) for row in rows]
+        for head, rows in groupby(log.rows(query, (job_id,)), itemgetter(0))
+    }
+
+
+def rival_histories(log: Log, job_id: str) -> list[list[Change]]:
+    """Empty for nearly every job. Raises `BrokenHistory`."""
+    return [list(replay(events)) for events in rival_events(log, job_id).values()]

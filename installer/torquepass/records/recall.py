@@ -9,7 +9,7 @@ from torquepass.log.rows import JobRow, ReadingRow
 from torquepass.log.store import Log, fold
 from torquepass.machine.events import Pulled, Verdict
 from torquepass.records.filters import WRENCHES
-from torquepass.records.rivals import rival_histories
+from torquepass.records.integrity import rival_histories
 
 _NAMED = f"""
     SELECT DISTINCT job FROM readings

@@ -12,7 +12,7 @@ from torquepass.log.rows import JobRow, ReadingRow
 from torquepass.log.store import Log
 from torquepass.machine.state import State
 from torquepass.plan.model import Plan
-from torquepass.records.rivals import rival_histories
+from torquepass.records.integrity import rival_histories
 from torquepass.signoff.settlements import is_unsettled, last_settlement
 from torquepass.signoff.signatures import Signature, signatures
 

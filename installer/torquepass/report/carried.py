@@ -10,7 +10,7 @@ from torquepass.files.reading import DECODE_ERRORS, decode_versioned
 from torquepass.records.integrity import Problem, check_history
 from torquepass.records.record import Record
 from torquepass.report.attachment import FORMAT, HASH_DIGITS, Attachment
-from torquepass.report.facts import job_facts, worker_facts
+from torquepass.report.particulars import job_facts, worker_facts
 from torquepass.report.pdf.reading import opened_pdf
 from torquepass.text.errors import BadFile, BadInput
 

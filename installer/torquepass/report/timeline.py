@@ -32,8 +32,8 @@ from torquepass.machine.state import State
 from torquepass.plan.model import Check, Confirm, Loosen, Measure, Plan, ScrewStep, Tighten
 from torquepass.quantities.units import format_torque
 from torquepass.records.record import Record
-from torquepass.report.facts import describe_wrench
 from torquepass.report.grid import lap_name
+from torquepass.report.particulars import describe_wrench
 from torquepass.report.steps import measurement
 from torquepass.signoff.decisions import describe
 from torquepass.signoff.signatures import Signature

@@ -9,8 +9,7 @@ from typing import TypeVar
 
 from torquepass.files.reading import read_bytes
 from torquepass.sheets.dates import DateOrder, settled_orders
-from torquepass.sheets.decoding import decode
-from torquepass.sheets.delimited import text_grids
+from torquepass.sheets.delimited import decode, text_grids
 from torquepass.sheets.grid import Cell, Grid, Line
 from torquepass.sheets.headings import Columns, HeaderSearch, Heading, choose_column
 from torquepass.sheets.row import DecimalMark, Notation, Row

@@ -1,10 +1,14 @@
 """Puts a job's details right by a further event."""
 
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from torquepass.log.derive import Change
-from torquepass.machine.events import Corrected
-from torquepass.signoff.amend import amend
+from torquepass.log.chain import utc_now
+from torquepass.log.claims import claim
+from torquepass.log.derive import Change, extend
+from torquepass.log.rows import JobRow
+from torquepass.log.store import Log
+from torquepass.machine.events import Corrected, Event
 from torquepass.text import COMMENT_LIMIT, field
 from torquepass.text.errors import BadInput
 
@@ -35,3 +39,20 @@ def correct_job(
     if before.signoff != "unsigned":
         told += f" It was {before.signoff}, and is unsigned again: it needs a new signature."
     return told
+
+
+def amend(
+    log_path: Path, job: str, events: Callable[[list[Change], str], Sequence[Event]]
+) -> tuple[JobRow, JobRow]:
+    """Stores all or none of `events(history, now)`. Returns the job before and after."""
+    with Log(log_path) as log:
+        job_id = log.find(job).job
+        with claim(log_path, job_id), log.writing():
+            history, now = log.history(job_id), utc_now()
+            before = after = history[-1].job
+            for event in events(history, now):
+                change = extend(after, event, now)
+                log.put(change)
+                after = change.job
+            log.put_job(after.row)
+    return before.row, after.row

@@ -17,8 +17,7 @@ from torquepass.quantities.units import from_metric, to_metric
 from torquepass.training.drills import Drill
 from torquepass.training.joint import COCKED, Ring, left_after_easing, rings_of
 from torquepass.training.mistakes import Mistake
-from torquepass.training.rise import risen_nm
-from torquepass.training.screw import Failing, Motion
+from torquepass.training.screw import Failing, Motion, risen_nm
 from torquepass_drivers import TorqueUnit
 
 _OTHER_UNIT = {TorqueUnit.NM: TorqueUnit.LBF_FT, TorqueUnit.LBF_FT: TorqueUnit.NM}

@@ -7,6 +7,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from torquepass.plan.model import PullStep
+
 Flaw = Literal["strips", "creeps", "yields"]
 
 SNUG = 0.1
@@ -105,3 +107,19 @@ class Screw:
         if flaw == "yields" and self.failing and at >= max(onset, self.peak):
             slope += self.failing.deg / (1 - onset)
         return slope
+
+
+TICK_S = 0.05
+
+_TICKS_IN_WINDOW = 22
+_RUN_UP = 0.25
+"""How far below the window the hand has slowed down, in widths of the window."""
+_SPEED_UP = 0.22
+
+
+def risen_nm(torque_nm: float, step: PullStep) -> float:
+    """The torque one tick later: slow through the window, and faster the further from it."""
+    width_nm = step.max_nm - step.min_nm
+    below_nm = step.min_nm - _RUN_UP * width_nm - torque_nm
+    above_nm = torque_nm - step.max_nm
+    return torque_nm + width_nm / _TICKS_IN_WINDOW + _SPEED_UP * max(below_nm, above_nm / 3, 0)

@@ -20,8 +20,7 @@ from torquepass.tui.app import TorquepassApp
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog
 from torquepass.tui.job.screen import JobScreen
 from torquepass.tui.questions import ask_for_plan
-from torquepass.tui.resuming import ask_and_resume
-from torquepass.tui.starting import ask_and_start
+from torquepass.tui.starting import ask_and_resume, ask_and_start
 from torquepass.work.starting import NextJob, job_for_asset
 
 

@@ -92,7 +92,7 @@ the open work that is listed, with barcodes and the tools to bring.
         options.highlighted = 0 if self._shown and not self._tag.typed else None
 
     async def _print(self) -> None:
-        from torquepass.report.paper import usual_paper
+        from torquepass.report.output import usual_paper
         from torquepass.report.pdf.work_list import write_work_list
 
         def submit(values: Mapping[str, str]) -> Path:

@@ -13,9 +13,8 @@ from torquepass.text import printable
 from torquepass.text.errors import BadInput
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog, MessageDialog, sentence
 from torquepass.tui.wrench_detect import DETECT, PORT, choose_port, detect_wrench
-from torquepass.wrenches.flags import WrenchFlags
+from torquepass.wrenches.flags import WrenchFlags, last_used, remember
 from torquepass.wrenches.formats import protocol_names
-from torquepass.wrenches.last_used import last_used, remember
 from torquepass.wrenches.register import find_wrench, read_register
 from torquepass.wrenches.setup import Setup
 from torquepass_drivers.ports import PortInfo, list_ports

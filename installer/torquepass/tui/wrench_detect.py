@@ -10,8 +10,8 @@ from textual.widgets import Static
 
 from torquepass.text import printable
 from torquepass.tui.dialogs import ChoiceDialog, Dialog, Field, FormDialog
-from torquepass.wrenches.detection import describe_pull, describe_settings, detector, found_flags
 from torquepass.wrenches.flags import WrenchFlags
+from torquepass.wrenches.listening import describe_pull, describe_settings, detector, found_flags
 from torquepass_drivers import LinkError
 from torquepass_drivers.detect import Found
 from torquepass_drivers.ports import list_ports

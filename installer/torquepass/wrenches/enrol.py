@@ -11,8 +11,8 @@ from torquepass.machine.judge import same_serial
 from torquepass.sheets import Row
 from torquepass.text.errors import BadInput
 from torquepass.wrenches.fields import as_form, read_wrench
+from torquepass.wrenches.lab_words import ServiceStatus, read_status
 from torquepass.wrenches.register import changing_register
-from torquepass.wrenches.status import ServiceStatus, read_status
 from torquepass.wrenches.wrench import RegisteredWrench
 from torquepass_drivers.ports import PortInfo, list_ports
 

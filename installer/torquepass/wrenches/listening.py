@@ -1,12 +1,15 @@
-"""Listens to a wrench outside any job, to prove a connection or find its fault."""
+"""Listens to a wrench outside any job: to find its settings, or to prove its connection."""
 
 from collections.abc import Callable
 
 from torquepass.quantities.units import Dimension, format_torque, to_metric
 from torquepass.text import printable, wire_text
 from torquepass.text.errors import BadInput
+from torquepass.wrenches.flags import WrenchFlags
+from torquepass.wrenches.formats import usable_formats
 from torquepass.wrenches.setup import Setup
 from torquepass_drivers import Gap, Link, LinkState, Message, Noise, Notice, Reading
+from torquepass_drivers.detect import Detector, Found
 
 _NOISE_SHOWN = 256
 
@@ -61,3 +64,31 @@ def describe_reading(reading: Reading, factor: float = 1.0) -> str:
     if reading.simulated:
         parts.append("simulated")
     return ", ".join(parts)
+
+
+def detector(
+    port: str, tell: Callable[[str], None], *, baud: int | None = None, listen_only: bool = False
+) -> Detector:
+    formats, faults = usable_formats()
+    for fault in faults:
+        tell(printable(f"Not tried: {fault}"))
+    return Detector(
+        port, formats, lambda text: tell(printable(text)), baud=baud, listen_only=listen_only
+    )
+
+
+def found_flags(found: Found) -> WrenchFlags:
+    way = found.connection
+    return WrenchFlags(port=way.port, protocol=way.protocol, baud=way.baud, framing=way.framing)
+
+
+def describe_pull(found: Found) -> str:
+    """For the technician to compare with the tool's display."""
+    if found.unit_known:
+        return printable(describe_reading(found.reading))
+    return f"{found.reading.torque:g}, with no unit"
+
+
+def describe_settings(found: Found) -> str:
+    way = found.connection
+    return f"{way.protocol} at {way.baud} {way.framing}" if way.baud else way.protocol

@@ -10,8 +10,8 @@ from torquepass.audit import Level
 from torquepass.records.record import Record
 from torquepass.report.dossier.survey import BAD_TOTALS, IndexLine, Survey, work_words
 from torquepass.report.dossier.wrenches import DRIFT_KEY
-from torquepass.report.facts import LEVELS_KEY
 from torquepass.report.letterhead import Letterhead
+from torquepass.report.particulars import LEVELS_KEY
 from torquepass.report.pdf import lettering
 from torquepass.report.pdf.certificate import HOW_TO_VERIFY, add_certificate
 from torquepass.report.pdf.document import Document

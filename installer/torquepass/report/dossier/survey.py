@@ -15,7 +15,7 @@ from torquepass.records.findings import job_findings
 from torquepass.records.progress import Progress
 from torquepass.records.record import Record, read_record
 from torquepass.report.dossier.wrenches import WrenchUse, WrenchUses
-from torquepass.report.facts import WHERE_MADE, WORK_NOUNS, Facts, finding_words
+from torquepass.report.particulars import WHERE_MADE, WORK_NOUNS, Particulars, finding_words
 from torquepass.report.stamps import stamps
 from torquepass.text import counted
 from torquepass.text.local_time import local_minute
@@ -106,7 +106,7 @@ class Survey:
         whole = f"{counts['approved']} of {counted(len(self.work_list), 'item')} approved"
         return f"{whole}; {', '.join(others)}" if others else whole
 
-    def facts(self) -> Facts:
+    def facts(self) -> Particulars:
         rows = [line.row for line in self.lines]
         assets = {fold(row.asset) for row in rows}
         facts = [("Jobs", f"{len(rows)}, on {counted(len(assets), 'asset')}")]

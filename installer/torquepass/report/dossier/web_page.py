@@ -12,7 +12,7 @@ from markupsafe import Markup
 from torquepass.audit import Level
 from torquepass.files.writing import replacing
 from torquepass.records.record import Record
-from torquepass.report import facts, figures, grid
+from torquepass.report import figures, grid, particulars
 from torquepass.report.circle import screw_circle
 from torquepass.report.dossier import plots
 from torquepass.report.dossier.survey import BAD_TOTALS, IndexLine, Survey, work_words
@@ -46,7 +46,7 @@ def write_web_page(
         BAD_TOTALS=BAD_TOTALS,
         DRIFT_KEY=DRIFT_KEY,
         Level=Level,
-        facts=facts,
+        particulars=particulars,
         figures=figures,
         grid=grid,
         imperial=imperial,

@@ -9,7 +9,7 @@ from torquepass.log.rows import ReadingRow
 from torquepass.log.store import fold
 from torquepass.machine.events import Verdict, Wrench
 from torquepass.records.record import Record
-from torquepass.report.facts import Facts, describe_wrench
+from torquepass.report.particulars import Particulars, describe_wrench
 from torquepass.text import counted
 from torquepass.text.local_time import local_time
 from torquepass.wrenches.checks import TesterCheck, kept_checks
@@ -49,7 +49,7 @@ class WrenchUse:
     checks: list[TesterCheck] = field(default_factory=list)
     registered: RegisteredWrench | None = None
 
-    def facts(self, imperial: bool) -> Facts:
+    def facts(self, imperial: bool) -> Particulars:
         first, last = (local_time(time).day for time in (min(self.started), max(self.started)))
         used = f"{counted(self.pulls, 'pull')} in {counted(len(self.started), 'job')}"
         described: dict[str, set[int]] = {}

@@ -11,8 +11,7 @@ from torquepass.report.dossier.binder import write_binder
 from torquepass.report.dossier.survey import Survey, take_survey
 from torquepass.report.dossier.web_page import FIRST_BYTES, write_web_page
 from torquepass.report.letterhead import load_letterhead
-from torquepass.report.output import refuse_other_files
-from torquepass.report.paper import usual_paper
+from torquepass.report.output import refuse_other_files, usual_paper
 from torquepass.site.settings import Paper, load_settings
 from torquepass.text.errors import BadFile
 

@@ -10,12 +10,11 @@ from torquepass.log.store import Log
 from torquepass.records.copies import refuse_own_file
 from torquepass.records.findings import this_machine
 from torquepass.records.record import Record, read_record
-from torquepass.report import facts
+from torquepass.report import particulars
 from torquepass.report.attachment import attachment_content, attachment_name, footer
 from torquepass.report.grid import ScrewGrid, grids
 from torquepass.report.letterhead import Letterhead, load_letterhead
-from torquepass.report.output import refuse_other_files
-from torquepass.report.paper import usual_paper
+from torquepass.report.output import refuse_other_files, usual_paper
 from torquepass.report.pdf.document import Document
 from torquepass.report.pdf.layout import (
     ALARM,
@@ -92,39 +91,39 @@ def add_certificate(
 
 
 def _title(record: Record) -> str:
-    return f"{facts.WORK_NOUNS[record.row.work].capitalize()} certificate"
+    return f"{particulars.WORK_NOUNS[record.row.work].capitalize()} certificate"
 
 
 def _blocks(record: Record, imperial: bool, letterhead: Letterhead) -> Iterator[Block]:
     yield [title_bar(_title(record), letterhead)]
     yield [paragraph(f"{stamp}: {meaning}", ALARM) for stamp, meaning in stamps(record).items()]
     yield [_particulars(record)]
-    if grave := facts.finding_facts(record, Level.FAULT, Level.DOUBT):
+    if grave := particulars.finding_facts(record, Level.FAULT, Level.DOUBT):
         rows = [[paragraph(level, ALARM), paragraph(text, TEXT)] for level, text in grave]
         yield [heading("Faults and doubts"), table(rows, [LABEL_WIDTH, WIDTH - LABEL_WIDTH])]
         yield [heading("Work and sources")]
-    sources = facts.wrench_facts(record, imperial) + facts.source_facts(record.plan)
-    yield [labelled(facts.worker_facts(record) + sources + facts.site_facts(record))]
+    sources = particulars.wrench_facts(record, imperial) + particulars.source_facts(record.plan)
+    yield [labelled(particulars.worker_facts(record) + sources + particulars.site_facts(record))]
     groups = grids(record)
     yield [heading("Steps and measurements"), _steps(record, imperial, groups)]
     for number, grid in enumerate(groups):
         yield from group_blocks(grid, imperial, explain_circle=number == 0)
-    if deviations := facts.deviation_facts(record):
+    if deviations := particulars.deviation_facts(record):
         rows = [
             [paragraph(str(number), LABEL), paragraph(text, TEXT), paragraph(standing, TEXT)]
             for number, (text, standing) in enumerate(deviations, 1)
         ]
         yield [heading("Deviations"), table(rows, _STEP_WIDTHS)]
-    if notes := facts.finding_facts(record, Level.NOTE):
+    if notes := particulars.finding_facts(record, Level.NOTE):
         rows = [[paragraph(text, TEXT)] for _, text in notes]
         yield [heading("To note"), table(rows, [WIDTH])]
-    scope = paragraph(f"{facts.SCOPE} {HOW_TO_VERIFY}", SMALL)
+    scope = paragraph(f"{particulars.SCOPE} {HOW_TO_VERIFY}", SMALL)
     yield [heading("Sign-off"), _signature(record), scope]
 
 
 def _particulars(record: Record) -> Flowable:
     """In two columns."""
-    pairs = facts.job_facts(record)
+    pairs = particulars.job_facts(record)
     if signature := record.signature:
         pairs.append(("Supervisor", f"{signature.signer.name}: {signature.standing}"))
     pairs.sort(key=lambda pair: pair[0] not in _LEFT_COLUMN)
@@ -155,6 +154,6 @@ def _steps(record: Record, imperial: bool, groups: Sequence[ScrewGrid]) -> Table
 def _signature(record: Record) -> Table:
     rows = [
         [paragraph(label, LABEL), paragraph(text, SMALL if label in _HASHES else TEXT)]
-        for label, text in facts.signature_facts(record, facts.WHERE_MADE)
+        for label, text in particulars.signature_facts(record, particulars.WHERE_MADE)
     ]
     return table(rows, [LABEL_WIDTH, WIDTH - LABEL_WIDTH])

@@ -7,7 +7,6 @@ from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import Flowable, Table
 
 from torquepass.report.circle import ScrewCircle, screw_circle
-from torquepass.report.facts import describe_group
 from torquepass.report.grid import (
     CIRCLE_KEY,
     ScrewCell,
@@ -16,6 +15,7 @@ from torquepass.report.grid import (
     screw_blocks,
     statements,
 )
+from torquepass.report.particulars import describe_group
 from torquepass.report.pdf.layout import SMALL, TEXT, Block, heading, side_by_side
 from torquepass.report.pdf.lettering import (
     BOLD,

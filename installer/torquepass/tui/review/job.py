@@ -15,20 +15,19 @@ from textual.screen import Screen
 from textual.widgets import Footer, Static, TabbedContent, TabPane
 
 from torquepass.machine.events import Decision
+from torquepass.records.lists import read_job
 from torquepass.records.record import Record
 from torquepass.report.comparison import comparison
-from torquepass.report.facts import describe_group
 from torquepass.report.grid import grids
-from torquepass.report.lists import read_job
+from torquepass.report.particulars import describe_group
 from torquepass.report.stamps import stamps
 from torquepass.signoff.corrections import correct_job
 from torquepass.text import printable
 from torquepass.text.errors import BadInput
 from torquepass.tui.app import app_of
 from torquepass.tui.dialogs import Field, FormDialog, MessageDialog, sentence
-from torquepass.tui.review.pages import steps_page, summary_page, timeline_page
+from torquepass.tui.review.pages import ScrewsPane, steps_page, summary_page, timeline_page
 from torquepass.tui.review.plot import ReadingPlot
-from torquepass.tui.review.screws import ScrewsPane
 from torquepass.tui.review.signing import settle, sign_one
 
 _TABS = ("summary", "screws", "plot", "steps", "timeline", "histories")

@@ -13,7 +13,7 @@ from textual.screen import Screen
 from textual.widgets import Footer, Static
 
 from torquepass.records.filters import Filter
-from torquepass.report.lists import (
+from torquepass.records.lists import (
     DoubtfulSignoffs,
     Query,
     among,
@@ -27,9 +27,8 @@ from torquepass.text import counted, printable
 from torquepass.text.errors import BadInput
 from torquepass.tui.dialogs import MessageDialog, sentence
 from torquepass.tui.review.background import STEP_S, in_steps, until_quiet
-from torquepass.tui.review.filter_form import describe_filter, filter_form
 from torquepass.tui.review.job import JobRecordScreen
-from torquepass.tui.review.job_list import JobList
+from torquepass.tui.review.job_list import JobList, describe_filter, filter_form
 from torquepass.tui.review.signing import approve_many, key_form
 
 MARK_LIMIT = 500

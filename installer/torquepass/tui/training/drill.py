@@ -18,7 +18,7 @@ from torquepass.text import printable
 from torquepass.text.errors import BadInput
 from torquepass.training.attempt import Attempt
 from torquepass.training.exam import unnamed, without_screw
-from torquepass.training.rise import TICK_S
+from torquepass.training.screw import TICK_S
 from torquepass.tui.app import TorquepassApp, app_of
 from torquepass.tui.bolt_circle import Mark
 from torquepass.tui.dialogs import ChoiceDialog, sentence

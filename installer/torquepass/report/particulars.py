@@ -30,7 +30,7 @@ from torquepass.signoff.decisions import describe, deviations
 from torquepass.text import capital, counted
 from torquepass.text.local_time import local_minute
 
-Facts = list[tuple[str, str]]
+Particulars = list[tuple[str, str]]
 
 WORK_NOUNS = {"install": "installation", "removal": "removal", "recheck": "re-check"}
 SCOPE = (
@@ -55,7 +55,7 @@ _BASIS_WORDS = {
 }
 
 
-def job_facts(record: Record) -> Facts:
+def job_facts(record: Record) -> Particulars:
     row = record.row
     worked = [
         c.stored.time for c in record.history if c.stored.kind not in {"signoff", "correction"}
@@ -73,7 +73,7 @@ def job_facts(record: Record) -> Facts:
     return [(label, value) for label, value in facts if value] + _recheck_facts(record)
 
 
-def _recheck_facts(record: Record) -> Facts:
+def _recheck_facts(record: Record) -> Particulars:
     if record.row.work != "recheck":
         return []
     follows = record.events(Started)[0].follows
@@ -100,7 +100,7 @@ def _moved(record: Record) -> str:
     return "none, on the technician's word"
 
 
-def worker_facts(record: Record) -> Facts:
+def worker_facts(record: Record) -> Particulars:
     """Who did which part, in order. Empty if one person did it all."""
     if len(record.row.workers) == 1:
         return []
@@ -124,7 +124,7 @@ def _place(state: State) -> str:
     return words[0].lower() + words[1:]
 
 
-def deviation_facts(record: Record) -> Facts:
+def deviation_facts(record: Record) -> Particulars:
     """Each deviation, and whether a trusted signature accepts it."""
     signature = record.signature
     accepted = signature.signed.accepted if signature and signature.trusted else ()
@@ -134,12 +134,12 @@ def deviation_facts(record: Record) -> Facts:
     ]
 
 
-def site_facts(record: Record) -> Facts:
+def site_facts(record: Record) -> Particulars:
     number = record.events(Started)[0].site
     return [("Site", f"under site document {number}")] if number else []
 
 
-def finding_facts(record: Record, *levels: Level) -> Facts:
+def finding_facts(record: Record, *levels: Level) -> Particulars:
     """Each finding of these levels, after its level."""
     chosen = (finding for finding in record.findings if finding.level in levels)
     return [(finding.level.label, finding_words(record, finding)) for finding in chosen]
@@ -151,7 +151,7 @@ def finding_words(record: Record, finding: Finding) -> str:
     return f"{finding.text} [event {finding.seq}]{more}"
 
 
-def source_facts(plan: Plan) -> Facts:
+def source_facts(plan: Plan) -> Particulars:
     procedure = f"{plan.title} ({plan.procedure_source})"
     facts = [
         ("Figures", f"SITE-SUPPLIED: {plan.source}" if plan.site_device else plan.source),
@@ -168,7 +168,7 @@ def source_facts(plan: Plan) -> Facts:
     return facts + ([("Notes", " ".join(plan.notes))] if plan.notes else [])
 
 
-def wrench_facts(record: Record, imperial: bool) -> Facts:
+def wrench_facts(record: Record, imperial: bool) -> Particulars:
     chosen = [event.wrench for event in record.events(WrenchChosen)]
     described = dict.fromkeys(describe_wrench(wrench, imperial) for wrench in chosen)
     facts = [("Wrench", text) for text in described]
@@ -197,7 +197,7 @@ def _windups(record: Record) -> Iterator[str]:
         yield f"{taken.windup.deg:g}°{group}" + (f" with {taken.wrench}" if several else "")
 
 
-def signature_facts(record: Record, where: str = "on this machine") -> Facts:
+def signature_facts(record: Record, where: str = "on this machine") -> Particulars:
     signature = record.signature
     facts = [("Decision", "unsigned")]
     if signature:

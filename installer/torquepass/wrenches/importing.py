@@ -19,8 +19,8 @@ from torquepass.wrenches.enrol import (
 )
 from torquepass.wrenches.fields import given_range, missing_fields, parse_protocol
 from torquepass.wrenches.joining import by_serial
+from torquepass.wrenches.lab_words import ServiceStatus, read_status
 from torquepass.wrenches.register import changing_register
-from torquepass.wrenches.status import ServiceStatus, read_status
 from torquepass.wrenches.wrench import RegisteredWrench
 from torquepass_drivers.ports import PortInfo, list_ports
 

@@ -1,9 +1,29 @@
-"""Text that arrives on standard input, in whatever encoding the sender used."""
+"""Standard input: the lines of a pipe, and a passphrase."""
 
 import sys
 from contextlib import suppress
 
+import click
+
 from torquepass.text.errors import BadInput
+
+
+def at_terminal() -> bool:
+    return bool(sys.stdin and sys.stdin.isatty())
+
+
+def ask_passphrase(prompt: str, *, new: bool = False) -> str:
+    if at_terminal():
+        return str(click.prompt(prompt, hide_input=True, err=True))
+    line = sys.stdin.buffer.readline() if sys.stdin else b""
+    # A new passphrase is refused unless it can be typed later. Release 1.0 made keys from any
+    # bytes, and those keys open only if the bytes are read in the same way.
+    if new:
+        decode_line(line)
+    passphrase = line.decode("utf-8", "backslashreplace").rstrip("\r\n")
+    if not passphrase:
+        raise BadInput("there is no terminal to ask for the passphrase; give it on standard input")
+    return passphrase
 
 
 def decode_line(line: bytes) -> str:
