@@ -1,8 +1,9 @@
-"""Mutation testing of the step machine and the audit: `python tests/tools/mutate.py [FILE...]`.
+"""Mutation testing: `python tests/tools/mutate.py PART [FILE...]`. `PARTS` lists the parts.
 
 Each mutant is one small change to the code. It dies if a test fails with it. The tests run once to
 learn which lines each one reaches, and then for each mutant in a fork, so this needs POSIX.
-Wording is not mutated, nor are assertions and type annotations.
+Wording is not mutated, nor are assertions and type annotations. A test that starts the program in
+another process sees no mutant, so it kills none.
 """
 
 import ast
@@ -12,6 +13,7 @@ import multiprocessing
 import os
 import signal
 import sys
+import threading
 import time
 import types
 from collections import defaultdict
@@ -22,12 +24,13 @@ from _pytest.runner import runtestprotocol
 
 ROOT = Path(__file__).parents[2]
 PACKAGE = ROOT / "installer"
-TESTS = [
-    "tests/machine",
-    "tests/audit",
-    "-k",
-    "not (in_its_own_process or test_truth or real_sites)",
-]
+LEFT_OUT = "in_its_own_process or test_truth or real_sites or killed or whatever"
+PARTS = {  # The source, and the folders of its tests.
+    "machine": (["machine/*.py", "audit/*.py"], ["machine", "audit"]),
+    "sync": (["sync/*.py"], ["sync"]),
+    "site": (["site/*.py"], ["site"]),
+    "signing": (["signoff/*.py"], ["signoff"]),
+}
 SWAPS = {
     ast.Lt: [ast.LtE, ast.Gt],
     ast.LtE: [ast.Lt, ast.GtE],
@@ -135,7 +138,8 @@ def install(path, owner, where, new):
                     vars(other)[name] = vars(module)[name]
         return
     function = vars(getattr(module, owner) if owner else module)[definition.name]
-    function = getattr(function, "fget", function)
+    for wrapper in ("fget", "func", "__func__", "__wrapped__"):
+        function = getattr(function, wrapper, function)
     codes = (c for c in code.co_consts if isinstance(c, types.CodeType))
     function.__code__ = next(c for c in codes if c.co_name == definition.name)
     if definition.args.defaults or definition.args.kw_defaults:
@@ -154,15 +158,21 @@ class Mutation:
     def pytest_runtestloop(self, session):
         for item in session.items:
             assert self._passes(item, traced=True), f"{item.nodeid} fails with no mutant"
-            self._passes(item)  # Again, to learn its cost without the tracing.
+            if any(item in items for items in self.reached.values()):
+                self._passes(item)  # Again, to learn its cost without the tracing.
         total, alive = 0, 0
         gc.freeze()
         for path in self.paths:
+            in_file = (items for (name, _), items in self.reached.items() if name == str(path))
+            reach_file = set().union(*in_file) or session.items
             for owner, where, old, new in mutants(path):
                 lines = range(old.lineno, old.end_lineno + 1)
                 items = set().union(*(self.reached[str(path), line] for line in lines))
                 total += 1
-                if self._survives(items or session.items, path, owner, where, new):
+                # A constant or a default is worked out before any test runs.
+                if isinstance(where[0], ast.Assign) or where[1][0][0] == "args":
+                    items = reach_file
+                if not items or self._survives(items, path, owner, where, new):
                     alive += 1
                     was, now = (ast.unparse(n).split("\n")[0][:90] for n in (old, new))
                     print(
@@ -172,7 +182,7 @@ class Mutation:
         return True
 
     def _passes(self, item, traced=False):
-        names, start = {str(path) for path in self.paths}, time.process_time()
+        names, start = {str(path) for path in self.paths}, time.monotonic()
 
         def trace(frame, event, argument):
             if frame.f_code.co_filename in names:
@@ -181,9 +191,10 @@ class Mutation:
             return None
 
         sys.settrace(trace if traced else None)
+        threading.settrace(trace if traced else None)
         reports = runtestprotocol(item, log=False, nextitem=item.session)  # Keeps the catalog.
         sys.settrace(None)
-        self.cost[item] = time.process_time() - start
+        self.cost[item] = time.monotonic() - start
         return not any(report.failed for report in reports)
 
     def _survives(self, items, path, owner, where, new):
@@ -195,14 +206,15 @@ class Mutation:
             if not survives:
                 self.last_kill[items[running.value]] = time.monotonic()
             return survives
-        # A mutant that loops for ever dies by the timer.
-        signal.setitimer(signal.ITIMER_VIRTUAL, 1 + 2 * sum(self.cost[item] for item in items))
         try:
             install(path, owner, where, new)
         except Exception as error:
             print(f"This mutant cannot be made, and counts as alive: {error!r}")
             os._exit(0)
         for running.value, item in enumerate(items):
+            # A mutant that loops or waits for ever dies by the timer.
+            signal.setitimer(signal.ITIMER_VIRTUAL, 2 + 3 * self.cost[item])
+            signal.alarm(int(30 + 5 * self.cost[item]))
             if not self._passes(item):
                 os._exit(1)
         os._exit(0)
@@ -210,7 +222,9 @@ class Mutation:
 
 if __name__ == "__main__":
     os.chdir(ROOT)
-    every = [*PACKAGE.glob("torquepass/machine/*.py"), *PACKAGE.glob("torquepass/audit/*.py")]
-    chosen = [path for path in sorted(every) if not sys.argv[1:] or path.name in sys.argv[1:]]
+    (source, folders), files = PARTS[sys.argv[1]], sys.argv[2:]
+    every = [path for pattern in source for path in PACKAGE.glob(f"torquepass/{pattern}")]
+    chosen = [path for path in sorted(every) if not files or path.name in files]
+    tests = [*(f"tests/{folder}" for folder in folders), "-k", f"not ({LEFT_OUT})"]
     options = ["-q", "-s", "--tb=no", "-p", "no:cacheprovider", "-p", "no:xdist"]
-    pytest.main([*TESTS, *options], plugins=[Mutation(chosen)])
+    pytest.main([*tests, *options], plugins=[Mutation(chosen)])

@@ -106,6 +106,8 @@ class Finding(Struct, frozen=True):
     seq: int
     """The event that it is about. 1 where that is the job as a whole."""
     text: str
+    cause: str = ""
+    """Tells apart the doubts that come from outside the job, such as two failures of its wrench."""
 
     @property
     def level(self) -> Level:
@@ -113,8 +115,8 @@ class Finding(Struct, frozen=True):
 
     @property
     def key(self) -> str:
-        """How a signature names a fault that it accepts."""
-        return f"{self.code.name.lower()}@{self.seq}"
+        """How a signature names a finding that it covers. It is the same on every machine."""
+        return f"{self.code.name.lower()}@{self.cause or self.seq}"
 
     def as_json(self) -> dict[str, object]:
         code = self.code.name.lower()

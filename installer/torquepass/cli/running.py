@@ -16,7 +16,7 @@ from torquepass.cli.screens import need_terminal, show_flow, show_screen
 from torquepass.cli.wrench_link import wrench_options
 from torquepass.files import paths
 from torquepass.log.claims import wait_for_listeners
-from torquepass.log.store import Log, fold, log_if_any
+from torquepass.log.store import Log, log_if_any
 from torquepass.machine.events import Hold
 from torquepass.machine.state import Status
 from torquepass.plan.model import Plan
@@ -25,6 +25,7 @@ from torquepass.runner import Runner
 from torquepass.runner.runner import check_resumable
 from torquepass.text import field
 from torquepass.text.errors import BadInput
+from torquepass.text.names import fold
 from torquepass.work.choosing import next_work, out_of_turn, tagged
 from torquepass.work.progress import Entry, work_list
 from torquepass.work.starting import job_for_asset, job_for_item, range_caution, started_job

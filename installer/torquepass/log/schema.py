@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 APPLICATION_ID = int.from_bytes(b"TQPS")
 VERSION = 3
 TABLES = ("events", "jobs", "readings", "rivals")
+"""Those that hold jobs."""
 
 _VERSION_1 = """
     CREATE TABLE events (
@@ -89,6 +90,17 @@ _VERSION_1 = """
 """
 
 
+_FACTS = """
+    CREATE {} facts (
+        hash TEXT PRIMARY KEY,
+        subject TEXT NOT NULL,
+        time TEXT NOT NULL,
+        kind TEXT NOT NULL,
+        data TEXT NOT NULL
+    )"""
+_FACTS_VERSION = 3
+
+
 class _Added(NamedTuple):
     """A column that came after version 1. `default` must be what replay gives an older job."""
 
@@ -129,6 +141,9 @@ def migrate(database: "Database") -> None:
             for added in (added for added in _ADDED if added.version == version):
                 table = db.table(added.table)
                 table.add_column(added.column, added.type, not_null_default=added.default)
+            if version == _FACTS_VERSION:
+                db.execute(_FACTS.format("TABLE"))
+                db.execute("CREATE INDEX facts_by_subject ON facts (subject)")
             db.execute(f"PRAGMA user_version = {version}")
 
     migrations.apply(database)
@@ -141,6 +156,8 @@ def show_as_newest(connection: sqlite3.Connection, version: int) -> None:
     The views belong to this connection, and are not in the file.
     """
     connection.execute("PRAGMA temp_store = MEMORY")
+    if version < _FACTS_VERSION:
+        connection.execute(_FACTS.format("TEMP TABLE"))
     for table in TABLES:
         # Named one by one, as another program may migrate the file while it is open here.
         columns = connection.execute("SELECT name FROM pragma_table_info(?, 'main')", (table,))

@@ -1,10 +1,9 @@
 """One open log file."""
 
 import sqlite3
-import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -24,8 +23,8 @@ from torquepass.log.rows import (
 )
 from torquepass.log.schema import APPLICATION_ID, VERSION, migrate, show_as_newest
 from torquepass.log.uri import sqlite_uri
-from torquepass.text import printable
 from torquepass.text.errors import BadFile, BadInput, StorageFault
+from torquepass.text.names import fold
 
 if TYPE_CHECKING:
     from sqlite_utils import Database
@@ -277,11 +276,3 @@ def log_if_any(path: Path) -> AbstractContextManager[Log | None]:
 
 def _code(error: Exception) -> str:
     return "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
-
-
-@lru_cache(maxsize=4096)
-def fold(text: object) -> str:
-    """Text without its letter case or spaces, for comparing. SQLite's own folding is ASCII only."""
-    folded = unicodedata.normalize("NFKC", printable(str(text).strip())).casefold()
-    # The Turkish i, with and without its dot, is the one letter that casefold leaves unmatched.
-    return "".join(folded.split()).replace("i\u0307", "i").replace("ı", "i").replace("×", "x")

@@ -12,6 +12,7 @@ from torquepass.machine.events import Hold, Pull, Pulled, Verdict
 from torquepass.machine.state import State
 from torquepass.machine.strays import over_torque, was_asked_for
 from torquepass.plan.model import Check, Confirm, Loosen, Measure, PullStep, Tighten
+from torquepass.text.names import same_serial
 
 # In minimum gaps: about the least time in which a person changes screws, and a quick person's.
 NO_TIME_TO_MOVE = 2
@@ -112,14 +113,6 @@ def _with_sign(state: State, event: Pulled) -> Pulled:
         return event
     waits = event.verdict is Verdict.OK
     return replace(event, sign=sign, verdict=Verdict.HELD if waits else event.verdict)
-
-
-def serial_key(serial: str) -> str:
-    return serial.strip().casefold()
-
-
-def same_serial(one: str, other: str) -> bool:
-    return serial_key(one) == serial_key(other)
 
 
 def _from_another_tool(state: State, pull: Pull) -> bool:

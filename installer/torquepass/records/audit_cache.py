@@ -43,7 +43,7 @@ class Audited(Struct, frozen=True):
 
 
 class _Answer(Struct, array_like=True):
-    findings: list[tuple[str, int, str]]
+    findings: list[tuple[str, int, str, str]]
     trusted: bool | None
 
 
@@ -98,14 +98,14 @@ class _Cache:
         try:
             for (stored,) in self._db.execute(query, (row.job, key)).fetchall():
                 answer = msgspec.msgpack.decode(stored, type=_Answer)
-                findings = [Finding(Code[code], seq, text) for code, seq, text in answer.findings]
+                findings = [Finding(Code[found[0]], *found[1:]) for found in answer.findings]
                 return Audited(row, findings, answer.trusted)
         except (sqlite3.Error, ValueError, TypeError, KeyError, msgspec.DecodeError) as error:
             self._give_up(error)
         return None
 
     def put(self, key: bytes, audited: Audited) -> None:
-        findings = [(found.code.name, found.seq, found.text) for found in audited.findings]
+        findings = [(f.code.name, f.seq, f.text, f.cause) for f in audited.findings]
         answer = msgspec.msgpack.encode(_Answer(findings, audited.trusted))
         self._waiting.append({"job": audited.row.job, "key": key, "answer": answer})
         if len(self._waiting) >= _JOBS_A_WRITE:

@@ -9,9 +9,10 @@ from datetime import date
 from itertools import groupby, islice
 
 from torquepass.log.rows import JobRow
-from torquepass.log.store import Log, fold
+from torquepass.log.store import Log
 from torquepass.machine.state import Status
 from torquepass.text.errors import BadInput
+from torquepass.text.names import fold
 
 SIGNOFFS = ("unsigned", "approved", "rejected")
 STATUSES = (*(status.value for status in Status), *SIGNOFFS)

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from torquepass.audit import Code, Context, Finding, Level, worst
 from torquepass.log.derive import BrokenHistory
 from torquepass.log.rows import JobRow
-from torquepass.log.store import Log, fold
+from torquepass.log.store import Log
 from torquepass.machine.state import Status
 from torquepass.records.record import read_record
 from torquepass.site.editions import editions
 from torquepass.site.settings import load_settings
+from torquepass.text.names import fold
 from torquepass.wrenches.register import read_register
 from torquepass.wrenches.setup import MIN_GAP_S
 

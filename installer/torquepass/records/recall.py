@@ -6,10 +6,11 @@ from datetime import date
 
 from torquepass.log.derive import Change
 from torquepass.log.rows import JobRow, ReadingRow
-from torquepass.log.store import Log, fold
+from torquepass.log.store import Log
 from torquepass.machine.events import Pulled, Verdict
 from torquepass.records.filters import WRENCHES
 from torquepass.records.integrity import rival_histories
+from torquepass.text.names import fold
 
 _NAMED = f"""
     SELECT DISTINCT job FROM readings

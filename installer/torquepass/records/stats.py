@@ -7,7 +7,8 @@ from typing import Literal
 import msgspec
 from msgspec import Struct
 
-from torquepass.log.store import Log, fold
+from torquepass.log.store import Log
+from torquepass.text.names import fold
 
 By = Literal["wrench", "technician", "series"]
 

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from torquepass.log.store import Log, fold
+from torquepass.log.store import Log
 from torquepass.machine.events import WrenchChosen
 from torquepass.records.recall import Touched, recall_wrench
 from torquepass.text.errors import BadInput
 from torquepass.text.local_time import local_minute
+from torquepass.text.names import fold
 from torquepass.wrenches.checks import TesterCheck, record_check
 from torquepass.wrenches.wrench import Outage, RegisteredWrench
 

@@ -39,7 +39,7 @@ from torquepass.machine.events import (
     WrenchChosen,
 )
 from torquepass.machine.holds import STORAGE_ADVICE
-from torquepass.machine.judge import Previous, judge, same_serial
+from torquepass.machine.judge import Previous, judge
 from torquepass.machine.prompts import Prompt, prompt
 from torquepass.machine.rules import NEWEST_RULES
 from torquepass.machine.state import Status
@@ -49,6 +49,7 @@ from torquepass.runner.pulls import manual_pull, mark_if_kept, measured_pull, wr
 from torquepass.runner.view import LiveTorque, News, Stalled, View
 from torquepass.text import printable, wire_text
 from torquepass.text.errors import BadInput
+from torquepass.text.names import same_serial
 from torquepass.wrenches.register import read_register
 from torquepass.wrenches.setup import Setup
 from torquepass_drivers import (

@@ -15,10 +15,10 @@ from msgspec import Meta, Struct
 from torquepass.files import paths
 from torquepass.files.reading import DamagedFile, read_json
 from torquepass.files.writing import write_json
-from torquepass.log.store import fold
 from torquepass.site.home import by_stem, layers
 from torquepass.text import field
 from torquepass.text.errors import BadFile, BadInput
+from torquepass.text.names import fold
 
 
 class Signer(Struct, frozen=True, kw_only=True):

@@ -11,13 +11,13 @@ import msgspec
 from msgspec.structs import replace
 
 from torquepass.files.reading import DECODE_ERRORS, Versioned, decode_versioned
-from torquepass.machine.judge import serial_key
 from torquepass.records.wrench_checks import jobs_in_doubt
 from torquepass.sync.place import BadParcel
 from torquepass.sync.result import Kind, SyncNotice
 from torquepass.sync.sides import Sides
 from torquepass.text import printable
 from torquepass.text.errors import BadInput
+from torquepass.text.names import serial_key
 from torquepass.wrenches.joining import by_serial, with_outages
 from torquepass.wrenches.register import changing_register, read_register
 from torquepass.wrenches.wrench import Outage, RegisteredWrench

@@ -1,10 +1,32 @@
-"""Tells whether two names are one person's."""
+"""Tells whether two names are one: of a person, a wrench, an asset or a device."""
 
 import re
 import unicodedata
+from functools import lru_cache
+
+from torquepass.text import printable
 
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _PLAIN_LETTERS = str.maketrans("ıøłđ", "iold")
+
+
+@lru_cache(maxsize=4096)
+def fold(text: object) -> str:
+    """Text without its letter case or spaces, for comparing. SQLite's own folding is ASCII only."""
+    folded = unicodedata.normalize("NFKC", printable(str(text).strip())).casefold()
+    # The Turkish i, with and without its dot, is the one letter that casefold leaves unmatched.
+    return "".join(folded.split()).replace("i\u0307", "i").replace("ı", "i").replace("×", "x")
+
+
+@lru_cache(maxsize=4096)
+def serial_key(serial: str) -> str:
+    """The same for every way of typing one serial number: case, spaces and the kind of dash."""
+    kept = (c for c in fold(serial) if not _is_invisible(c))
+    return "".join("-" if c == "−" or unicodedata.category(c) == "Pd" else c for c in kept)
+
+
+def same_serial(one: str, other: str) -> bool:
+    return serial_key(one) == serial_key(other)
 
 
 def same_person(one: str, other: str) -> bool:

@@ -6,8 +6,9 @@ from pathlib import Path
 import msgspec
 
 from torquepass.log.derive import BrokenHistory
-from torquepass.log.store import Log, fold
+from torquepass.log.store import Log
 from torquepass.machine.events import Debriefed
+from torquepass.text.names import fold
 from torquepass.training.mistakes import summary
 
 # CROSS keeps SQLite on the training jobs' events, and off all the others.

@@ -244,7 +244,7 @@ The maker's instructions for the part in hand take precedence over this program.
     async def _start(self, tag: str) -> None:
         """From the list as it is now: another program may have worked on it or synced."""
         entries, catalog = await self._read_work(), await self._catalog()
-        from torquepass.log.store import fold
+        from torquepass.text.names import fold
         from torquepass.tui.listed_work import work_on_tag
         from torquepass.work.choosing import tagged
 

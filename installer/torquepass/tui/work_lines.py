@@ -6,8 +6,9 @@ from pathlib import Path
 from rich.cells import cell_len, set_cell_size
 from textual.content import Content
 
-from torquepass.log.store import fold, log_if_any
+from torquepass.log.store import log_if_any
 from torquepass.text import printable
+from torquepass.text.names import fold
 from torquepass.work import Entry, work_list
 from torquepass.work.choosing import by_urgency
 from torquepass.work.items import WORK_VERBS

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 from textual.app import App
 
-from torquepass.machine.judge import same_serial
 from torquepass.text import printable
 from torquepass.text.errors import BadInput
+from torquepass.text.names import same_serial
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog, MessageDialog, sentence
 from torquepass.tui.wrench_detect import DETECT, PORT, choose_port, detect_wrench
 from torquepass.wrenches.flags import WrenchFlags, last_used, remember

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from datetime import date
 
-from torquepass.log.store import fold
 from torquepass.text.errors import BadInput
+from torquepass.text.names import fold
 from torquepass.work.progress import Entry
 
 # The old part comes off before the new one goes on, and a re-check follows that.

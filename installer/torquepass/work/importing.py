@@ -10,12 +10,13 @@ from msgspec.structs import replace
 from torquepass.catalog import Catalog
 from torquepass.files.writing import locked, write_json
 from torquepass.log.chain import utc_now
-from torquepass.log.store import Log, fold
+from torquepass.log.store import Log
 from torquepass.plan.build import Request
 from torquepass.plan.procedure import procedure_paths
 from torquepass.sheets import Row, Table
 from torquepass.site.settings import load_settings
 from torquepass.text.errors import BadInput
+from torquepass.text.names import fold
 from torquepass.work.columns import answer_columns
 from torquepass.work.items import Item, as_stored, own_path, read_file, read_items
 from torquepass.work.progress import Entry, work_list

@@ -9,9 +9,9 @@ from msgspec import Struct
 
 from torquepass.files import paths
 from torquepass.files.reading import Versioned, read_versioned
-from torquepass.log.store import fold
 from torquepass.plan.model import Work
 from torquepass.site.home import existing
+from torquepass.text.names import fold
 
 ItemState = Literal["planned", "started", "done", "approved", "rejected"]
 

@@ -8,9 +8,10 @@ from datetime import UTC, date, datetime, timedelta
 from msgspec.structs import replace
 
 from torquepass.log.rows import JobRow
-from torquepass.log.store import Log, fold
+from torquepass.log.store import Log
 from torquepass.machine.state import Status
 from torquepass.signoff.signatures import trusted
+from torquepass.text.names import fold
 from torquepass.work.items import Item, read_items
 from torquepass.work.items import ItemState as ItemState
 

@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 from torquepass.catalog import Catalog
 from torquepass.log.derive import BrokenHistory
 from torquepass.log.rows import JobRow
-from torquepass.log.store import Log, fold
+from torquepass.log.store import Log
 from torquepass.machine.state import Status
 from torquepass.plan.build import Request, with_earlier_answers
 from torquepass.plan.model import Plan
 from torquepass.plan.questions import REFERENCE, spellings
 from torquepass.text.errors import BadInput
 from torquepass.text.local_time import local_time
+from torquepass.text.names import fold
 
 
 @dataclass(frozen=True, slots=True)

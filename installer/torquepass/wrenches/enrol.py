@@ -7,9 +7,9 @@ from typing import Literal
 
 from msgspec.structs import replace
 
-from torquepass.machine.judge import same_serial
 from torquepass.sheets import Row
 from torquepass.text.errors import BadInput
+from torquepass.text.names import same_serial
 from torquepass.wrenches.fields import as_form, read_wrench
 from torquepass.wrenches.lab_words import ServiceStatus, read_status
 from torquepass.wrenches.register import changing_register

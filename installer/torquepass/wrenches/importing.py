@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import partial
 
-from torquepass.machine.judge import serial_key
 from torquepass.sheets import Row, Table, letters
 from torquepass.text.errors import BadInput
+from torquepass.text.names import serial_key
 from torquepass.wrenches.enrol import (
     Enrolment,
     NeedsConsent,

@@ -9,7 +9,7 @@ from datetime import date
 
 from msgspec.structs import replace
 
-from torquepass.machine.judge import same_serial, serial_key
+from torquepass.text.names import same_serial, serial_key
 from torquepass.wrenches.wrench import Outage, RegisteredWrench
 
 BySerial = dict[str, RegisteredWrench]

@@ -9,9 +9,9 @@ from msgspec import Struct
 from torquepass.files import paths
 from torquepass.files.reading import Versioned, read_versioned
 from torquepass.files.writing import locked, write_json
-from torquepass.machine.judge import same_serial
 from torquepass.site.home import layers
 from torquepass.text.errors import BadInput
+from torquepass.text.names import same_serial
 from torquepass.wrenches.joining import BySerial, alike, by_serial, joined, own_part
 from torquepass.wrenches.wrench import RegisteredWrench as RegisteredWrench
 

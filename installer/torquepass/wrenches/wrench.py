@@ -7,10 +7,10 @@ from msgspec.structs import replace
 
 from torquepass.log.chain import utc_now
 from torquepass.log.store import Log
-from torquepass.machine.judge import same_serial
 from torquepass.machine.pump_chart import Chart, check_chart, torque_range_nm
 from torquepass.plan.tolerances import WrenchChecks
 from torquepass.text.errors import BadInput
+from torquepass.text.names import same_serial
 from torquepass_drivers import Connection, TorqueUnit
 
 ISO_6789_PULLS = 5000

@@ -9,7 +9,7 @@ from torquepass.audit import Context, Finding, Level, in_brief, worst
 from torquepass.log.chain import utc_now
 from torquepass.log.derive import BrokenHistory
 from torquepass.log.rows import JobRow
-from torquepass.log.store import Log, fold
+from torquepass.log.store import Log
 from torquepass.records.filters import Filter, find_jobs
 from torquepass.records.findings import job_findings
 from torquepass.records.progress import Progress
@@ -19,6 +19,7 @@ from torquepass.report.particulars import WHERE_MADE, WORK_NOUNS, Particulars, f
 from torquepass.report.stamps import stamps
 from torquepass.text import counted
 from torquepass.text.local_time import local_minute
+from torquepass.text.names import fold
 from torquepass.work import Entry, ItemState, work_list
 
 WORK_STATES: tuple[ItemState, ...] = ("approved", "done", "started", "rejected", "planned")

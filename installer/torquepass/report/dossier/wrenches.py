@@ -6,12 +6,12 @@ from statistics import median
 
 from torquepass.audit import Code
 from torquepass.log.rows import ReadingRow
-from torquepass.log.store import fold
 from torquepass.machine.events import Verdict, Wrench
 from torquepass.records.record import Record
 from torquepass.report.particulars import Particulars, describe_wrench
 from torquepass.text import counted
 from torquepass.text.local_time import local_time
+from torquepass.text.names import fold
 from torquepass.wrenches.checks import TesterCheck, kept_checks
 from torquepass.wrenches.register import RegisteredWrench, read_register
 

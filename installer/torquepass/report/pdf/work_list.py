@@ -12,7 +12,6 @@ from reportlab.platypus import Flowable, Spacer, Table
 
 from torquepass.catalog import Catalog
 from torquepass.log.chain import utc_now
-from torquepass.log.store import fold
 from torquepass.plan.model import Plan
 from torquepass.plan.saved import plan_with_saved
 from torquepass.quantities.units import Dimension, display_unit, format_in
@@ -26,6 +25,7 @@ from torquepass.site.editions import editions
 from torquepass.site.settings import Paper, load_settings
 from torquepass.text.errors import BadInput
 from torquepass.text.local_time import local_minute
+from torquepass.text.names import fold
 from torquepass.work import Entry, Item
 from torquepass.work.items import WORK_VERBS
 from torquepass.work.kit import Kit, kit_for

@@ -13,10 +13,10 @@ from textual.screen import Screen
 from textual.widgets import Footer, OptionList, Static
 
 from torquepass.catalog import Catalog
-from torquepass.log.store import fold
 from torquepass.plan.model import Plan, ScrewStep
 from torquepass.text import counted, field, printable
 from torquepass.text.local_time import local_minute
+from torquepass.text.names import fold
 from torquepass.training.attempt import Attempt, Sitting
 from torquepass.training.drills import Drill, free_practice, load_drills
 from torquepass.training.history import DrillResult, read_history
