@@ -1,4 +1,5 @@
 import os
+import time
 from pathlib import Path
 
 import pytest
@@ -26,6 +27,7 @@ def test_a_file_that_a_viewer_holds_is_left_whole(tmp_path, monkeypatch):
         error.winerror = 5
         raise error
 
+    monkeypatch.setattr(time, "sleep", lambda seconds: None)
     if os.name != "nt":
         monkeypatch.setattr(Path, "replace", as_windows_does)
     path = tmp_path / "out/job.pdf"

@@ -2,10 +2,12 @@
 
 import errno
 import os
+import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 
 import msgspec
 
@@ -13,9 +15,10 @@ from torquepass.files.reading import LINE_LIMIT, SIZE_LIMIT
 from torquepass.text.errors import BadFile, BadInput, StorageFault
 
 _WAIT_S = 30
-# Windows' codes for "access denied", "sharing violation" and "lock violation".
-_HELD_OPEN = {5, 32, 33}
-_PAUSES_S = (0.05, 0.15, 0.3)
+_PAUSES_S = (0.05, 0.15, 0.3, *[0.5] * 19)
+_ACCESS_DENIED, _SHARING_VIOLATION, _LOCK_VIOLATION = 5, 32, 33
+
+T = TypeVar("T")
 
 
 def take_lock(path: Path, in_use: BadInput, wait_s: float = 0) -> AbstractContextManager[object]:
@@ -51,17 +54,24 @@ def write_json(path: Path, value: object) -> None:
 def replacing(path: Path) -> Iterator[Path]:
     """A path to write to, which takes the place of `path` only if the block succeeds."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+
+    def finish() -> None:
+        with draft.open("r+b") as file:
+            os.fsync(file.fileno())
+        draft.replace(path)
+
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield draft
-            with draft.open("r+b") as file:
-                os.fsync(file.fileno())
-            _move(draft, path)
+            when_free(finish)
         finally:
             with suppress(OSError):
                 draft.unlink()
     except OSError as error:
+        if _is_held(error):
+            problem = "is open in another program; close the viewer or program that has it"
+            raise BadFile(path, None, f"{problem}, and try again") from error
         raise BadFile(path, None, f"cannot be written ({error.strerror})") from error
 
 
@@ -75,18 +85,30 @@ def flush_folder(folder: Path) -> None:
             os.close(descriptor)
 
 
-def _move(draft: Path, path: Path) -> None:
-    """Windows cannot replace a file that is open. A virus scanner lets go of it in a moment."""
-    for pause_s in (0, *_PAUSES_S):
-        time.sleep(pause_s)
+def when_free(action: Callable[[], T]) -> T:
+    """Tries for ten seconds while another program, such as a virus scanner, holds the file.
+
+    Any other `OSError` is raised at once, and this one after the last try.
+    """
+    for pause_s in _PAUSES_S:
         try:
-            draft.replace(path)
+            return action()
         except OSError as error:
-            busy = getattr(error, "winerror", None) in _HELD_OPEN or error.errno == errno.EBUSY
-            # A folder and a read-only file are also "access denied".
-            if not (busy and path.is_file() and os.access(path, os.W_OK)):
+            if not _is_held(error):
                 raise
-        else:
-            return
-    problem = "is open in another program; close the viewer or program that has it, and try again"
-    raise BadFile(path, None, problem)
+        time.sleep(pause_s)
+    return action()
+
+
+def _is_held(error: OSError) -> bool:
+    code = getattr(error, "winerror", None)
+    if code in {_SHARING_VIOLATION, _LOCK_VIOLATION} or error.errno == errno.EBUSY:
+        return True
+    # Python's `open` gives no Windows code, only EACCES.
+    if code != _ACCESS_DENIED and (sys.platform, error.errno) != ("win32", errno.EACCES):
+        return False
+    # A folder and a read-only file are also denied, and waiting does not help.
+    target = error.filename2 or error.filename
+    if target and os.access(target, os.F_OK):
+        return Path(target).is_file() and os.access(target, os.W_OK)
+    return code == _ACCESS_DENIED

@@ -5,11 +5,12 @@ never changes. One small file names the folder that is in force, so a site arriv
 all, and nothing of the machine's own is written over.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Annotated
+from types import MappingProxyType
+from typing import Annotated, TypeVar
 
 from msgspec import Meta, Struct
 
@@ -19,6 +20,9 @@ from torquepass.text.errors import BadFile
 
 _FolderName = Annotated[str, Meta(pattern=r"\A(\d+-[0-9a-f]+)?\Z")]
 _MEND = "delete it, and `torquepass sync` brings the site again"
+
+K = TypeVar("K")
+V = TypeVar("V")
 
 _instead: ContextVar[Sequence[Path] | None] = ContextVar("layers", default=None)
 
@@ -64,6 +68,18 @@ def layers() -> Sequence[Path]:
         return (paths.home(),)
     own, site = paths.home(), site_root() / found.received
     return (site, own) if found.published_here else (own, site)
+
+
+def laid_over(read: Callable[[Path], Mapping[K, V]]) -> Mapping[K, V]:
+    """The things that `read` finds in each layer's folder, by name.
+
+    Where two layers have the same name, the winning layer's thing is used, whole. The winning
+    layer's things come first.
+    """
+    found: dict[K, V] = {}
+    for folder in reversed(layers()):
+        found |= {name: thing for name, thing in read(folder).items() if name not in found}
+    return MappingProxyType(found)
 
 
 def existing(name: str) -> list[Path]:
