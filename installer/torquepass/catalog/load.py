@@ -1,6 +1,6 @@
 """Reads the shipped catalogs, then the site's own."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from torquepass.catalog.rows import Series, read_device, read_rows
 from torquepass.catalog.search import Catalog, identity
 from torquepass.files import paths
 from torquepass.files.reading import read_toml
-from torquepass.site.home import existing
+from torquepass.site.home import laid_over
 from torquepass.text.errors import BadFile
 
 
@@ -22,10 +22,7 @@ class Family(Struct, frozen=True, forbid_unknown_fields=True):
 
 def load_catalog() -> Catalog:
     devices = _by_identity(read_families(paths.shipped("catalogs")))
-    added: dict[str, Device] = {}
-    for folder in existing("catalogs"):
-        added |= _by_identity(read_site(folder))
-    for key, device in added.items():
+    for key, device in added_devices().items():
         # `catalog add` refuses this unasked, but a later release can add a size that a site has.
         if ours := devices.get(key):
             note = f"This site's own row replaces the one from {ours.source}."
@@ -34,8 +31,13 @@ def load_catalog() -> Catalog:
     return Catalog(devices)
 
 
+def added_devices() -> Mapping[str, Device]:
+    """This machine's own devices and the site's, by their identity."""
+    return laid_over(lambda folder: _by_identity(read_site(folder / "catalogs")))
+
+
 def read_families(folder: Path) -> Iterator[Device]:
-    for family_path in sorted(folder.glob("*.toml")):
+    for family_path in paths.files_in(folder, "*.toml"):
         family = read_toml(family_path, Family)
         for series in family.series:
             path = folder / series.file
@@ -45,7 +47,7 @@ def read_families(folder: Path) -> Iterator[Device]:
 
 def read_site(folder: Path) -> Iterator[Device]:
     """A site's CSV has no family file: each row names its own procedure and source."""
-    for path in sorted(folder.glob("*.csv")):
+    for path in paths.files_in(folder, "*.csv"):
         for line, row in read_rows(path):
             yield read_site_row(row, path, line)
 

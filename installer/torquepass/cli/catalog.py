@@ -18,7 +18,7 @@ from torquepass.own_devices.lint import lockout_faults
 from torquepass.own_devices.procedures import add_procedure
 from torquepass.plan.procedure import load_procedure, procedure_paths
 from torquepass.sheets import Hints, read_table
-from torquepass.site.home import is_the_sites, layers, site_wins
+from torquepass.site.home import is_the_sites, site_wins
 
 
 @click.group(no_args_is_help=False)
@@ -50,7 +50,7 @@ def add(file: Path, replace: bool, unusual: bool, **hints: Any) -> None:
     rows = ((o.device.designation, screw_summary(o.device), o.action) for o in outcomes)
     print_table(("Designation", "Screws", "Result"), rows)
     say(*table.remarks)
-    if layers()[1:]:
+    if site_wins("catalogs"):
         in_force = load_catalog()
         for designation in (outcome.device.designation for outcome in outcomes):
             if is_the_sites(in_force.find(designation).path):

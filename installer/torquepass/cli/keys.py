@@ -1,15 +1,23 @@
 """`key`: supervisors' keys, and which of them this machine trusts."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import click
 
 from torquepass.cli.input import ask_passphrase, at_terminal
 from torquepass.cli.options import json_option
-from torquepass.cli.output import print_json, print_table
+from torquepass.cli.output import print_json, print_table, say
 from torquepass.files.writing import write_json
 from torquepass.signoff.keys import find_key, new_key, own_keys, unused_name
-from torquepass.signoff.trust import Signer, is_trusted, read_signer, trusted_signers
+from torquepass.signoff.trust import (
+    Signer,
+    how_to_be_listed,
+    is_trusted,
+    read_signer,
+    trusted_signers,
+    waits_for_site,
+)
 from torquepass.signoff.trust import trust as trust_signer
 from torquepass.signoff.trust import untrust as untrust_signer
 from torquepass.text.errors import BadFile
@@ -25,12 +33,15 @@ def key() -> None:
 def new(name: str) -> None:
     """Make a key for a supervisor, and trust it on this machine.
 
+    Under another machine's site, it is trusted only once the site lists it.
+
     With no terminal, the passphrase is the first line of standard input.
     """
     name = unused_name(name)
     passphrase = ask_passphrase("New passphrase", new=True)
     made = new_key(name, passphrase, ask_passphrase("Again") if at_terminal() else passphrase)
     click.echo(f"Made key {made.fingerprint} for {made.name}. A lost passphrase cannot be reset.")
+    _warn_of_unlisted([made])
 
 
 @key.command(name="list")
@@ -48,6 +59,7 @@ def list_keys(as_json: bool) -> None:
             (name, mark, *("yes" if f else "no" for f in flags)) for name, mark, *flags in rows
         )
         print_table(("Name", "Fingerprint", "Trusted", "Signs here"), worded)
+        _warn_of_unlisted(own.values())
     else:
         click.echo("No keys. Make one with `torquepass key new NAME`.")
 
@@ -83,3 +95,8 @@ def untrust(name_or_fingerprint: str) -> None:
     """Stop trusting a key. Everything that it signed then shows as untrusted."""
     signer = untrust_signer(name_or_fingerprint)
     click.echo(f"Key {signer.fingerprint} of {signer.name} is no longer trusted.")
+
+
+def _warn_of_unlisted(keys: Iterable[Signer]) -> None:
+    for signer in filter(waits_for_site, keys):
+        say(f"Warning: {how_to_be_listed(signer)}.")

@@ -1,10 +1,14 @@
 """Where the shipped data, the site's own files and the log are kept."""
 
 import os
+import re
 from functools import cache
 from pathlib import Path
 
 import platformdirs
+
+# Hidden files are our drafts and locks, and what macOS and LibreOffice leave. `~$` is Excel's.
+_STRAY = re.compile(r"\..*|~\$.*|desktop\.ini|thumbs\.db", re.IGNORECASE)
 
 
 @cache
@@ -24,3 +28,9 @@ def home() -> Path:
 def default_log() -> Path:
     moved = os.environ.get("TORQUEPASS_DB")
     return Path(moved) if moved else home() / "log.db"
+
+
+def files_in(folder: Path, pattern: str) -> list[Path]:
+    """The files that match, in order, without folders and what other programs leave behind."""
+    found = folder.glob(pattern)
+    return sorted(path for path in found if not (_STRAY.fullmatch(path.name) or path.is_dir()))

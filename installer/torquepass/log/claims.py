@@ -3,6 +3,7 @@
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
+from torquepass.files.paths import files_in
 from torquepass.files.writing import take_lock
 from torquepass.text.errors import BadInput
 
@@ -37,7 +38,7 @@ def claim_as_listener(log_path: Path, job_id: str) -> AbstractContextManager[obj
 
 
 def wait_for_listeners(log_path: Path, wait_s: float) -> None:
-    for lock in _locks(log_path).glob(f"*{_LISTENER.encode().hex()}"):
+    for lock in files_in(_locks(log_path), f"*{_LISTENER.encode().hex()}"):
         with suppress(BadInput), take_lock(lock, JobInUse(), wait_s):
             pass
 

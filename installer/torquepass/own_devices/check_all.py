@@ -13,6 +13,7 @@ from torquepass.files import paths
 from torquepass.own_devices.lint import lint, lockout_faults
 from torquepass.own_devices.trial import try_plans
 from torquepass.plan.procedure import load_procedure, procedure_paths
+from torquepass.site.home import own_files
 from torquepass.text.errors import BadFile, BadInput
 
 LOCK_OUT = "lock-out"
@@ -53,7 +54,7 @@ def check_all() -> Checked:
 
 def _site_devices(problems: list[Failure]) -> dict[str, Device]:
     devices: dict[str, Device] = {}
-    for path in sorted((paths.home() / "catalogs").glob("*.csv")):
+    for path in own_files("catalogs/*.csv"):
         with _noting(problems, "file"):
             for line, row in read_rows(path):
                 with _noting(problems, "file"):

@@ -15,7 +15,7 @@ from torquepass.files.reading import read_toml, toml_line
 from torquepass.plan.model import Lubricant, Method
 from torquepass.plan.orders import Pattern
 from torquepass.quantities.units import Dimension
-from torquepass.site.home import by_stem
+from torquepass.site.home import winning_files
 from torquepass.text.errors import BadFile, BadInput
 
 STEP_LIMIT = 200
@@ -204,8 +204,8 @@ class Procedure:
 
 def procedure_paths() -> dict[str, Path]:
     """By name. A site's file wins over ours, and every plan made from it says so."""
-    ours = {path.stem: path for path in sorted(paths.shipped("procedures").glob("*.toml"))}
-    return ours | by_stem("procedures", "*.toml")
+    ours = {path.stem: path for path in paths.files_in(paths.shipped("procedures"), "*.toml")}
+    return {**ours, **winning_files("procedures/*.toml")}
 
 
 def procedure_name(text: str, known: Mapping[str, Path]) -> str:

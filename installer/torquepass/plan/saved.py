@@ -13,7 +13,7 @@ from torquepass.files.writing import locked, write_json
 from torquepass.plan.build import Request, build_plan, with_earlier_answers
 from torquepass.plan.model import Plan
 from torquepass.plan.questions import REFERENCE
-from torquepass.site.home import existing
+from torquepass.site.home import laid_over
 from torquepass.text.errors import BadInput
 
 FILE_NAME = "figures.json"
@@ -74,10 +74,7 @@ def _agreeing(designation: str, answers: Mapping[str, str]) -> Iterator[_Saved]:
 
 def all_saved() -> list[_Saved]:
     """Those of the winning layer first, and in each layer the latest first."""
-    found: dict[tuple[object, ...], _Saved] = {}
-    for path in reversed(existing(FILE_NAME)):
-        for saved in _read(path):
-            found.setdefault(saved.key, saved)
+    found = laid_over(lambda folder: {saved.key: saved for saved in _read(folder / FILE_NAME)})
     return list(found.values())
 
 
@@ -86,4 +83,4 @@ def _path() -> Path:
 
 
 def _read(path: Path) -> list[_Saved]:
-    return read_json(path, list[_Saved]) if path.exists() else []
+    return read_json(path, list[_Saved]) if path.is_file() else []

@@ -16,6 +16,7 @@ from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
 
+from torquepass.files.paths import files_in
 from torquepass.files.writing import flush_folder, locked, replacing
 from torquepass.log.claims import refuse_if_in_use
 from torquepass.log.damage import DamagedLog
@@ -107,7 +108,7 @@ def _clear_leftovers(real: Path, draft: Path) -> None:
 
 def _refuse_running_jobs(real: Path) -> None:
     """SQLite cannot say who else has a file open once that file is damaged."""
-    for lock in Path(f"{real}.locks").glob("*"):
+    for lock in files_in(Path(f"{real}.locks"), "*"):
         with suppress(ValueError):  # Not a lock of ours.
             refuse_if_in_use(real, bytes.fromhex(lock.name).decode())
 

@@ -9,6 +9,7 @@ from PIL import Image, ImageOps
 
 from torquepass.files import paths
 from torquepass.files.reading import read_bytes
+from torquepass.site.home import is_the_sites
 from torquepass.site.settings import load_settings
 from torquepass.text.errors import BadFile
 
@@ -36,16 +37,24 @@ class Letterhead:
 
 def load_letterhead() -> Letterhead:
     settings = load_settings()
-    logo = _read_logo(paths.home() / settings.logo) if settings.logo else None
+    path = paths.home() / settings.logo
+    try:
+        logo = read_logo(path) if settings.logo else None
+    except BadFile:
+        # Release 2.0 published any file as a logo, and a laptop cannot mend the site's.
+        if not is_the_sites(path):
+            raise
+        logo = None
     return Letterhead(settings.company.strip(), logo)
 
 
-def _read_logo(path: Path) -> Logo:
+def read_logo(path: Path) -> Logo:
     """Drawn anew on white, so that nothing but the picture is handed on."""
     way_out = "correct `logo` in settings.toml"
     if "\0" in str(path) or not path.is_file():
         raise BadFile(path, None, f"there is no such file; {way_out}")
-    content = read_bytes(path)
+    if not (content := read_bytes(path)):
+        raise BadFile(path, None, f"is empty; {way_out}")
     try:
         with (
             warnings.catch_warnings(action="ignore"),

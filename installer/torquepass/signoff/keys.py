@@ -17,8 +17,9 @@ from msgspec import Meta, json
 
 from torquepass.files import paths
 from torquepass.files.reading import read_json
-from torquepass.files.writing import locked, replacing
+from torquepass.files.writing import locked, replacing, when_free
 from torquepass.signoff.trust import Signer, person, trust
+from torquepass.site.home import own_files
 from torquepass.text import field
 from torquepass.text.errors import BadInput
 
@@ -45,7 +46,7 @@ class Key(Signer, frozen=True, kw_only=True):
 
 
 def own_keys() -> list[Key]:
-    keys = (read_json(path, Key) for path in _folder().glob("*.json"))
+    keys = (read_json(path, Key) for path in own_files("keys/*.json"))
     return sorted(keys, key=lambda key: person(key.name))
 
 
@@ -67,7 +68,7 @@ def unused_name(name: str) -> str:
 
 
 def new_key(name: str, passphrase: str, repeated: str) -> Key:
-    """The machine that makes a key trusts it."""
+    """The machine that makes a key trusts it, unless the key has to wait for the site."""
     name = unused_name(name)
     if len(passphrase) < SHORTEST_PASSPHRASE:
         raise BadInput(f"the passphrase is too short; use {SHORTEST_PASSPHRASE} characters or more")
@@ -77,7 +78,7 @@ def new_key(name: str, passphrase: str, repeated: str) -> Key:
     with locked(_folder() / "keys"), replacing(_path(key)) as draft:
         unused_name(name)
         draft.touch(mode=0o600)
-        draft.write_bytes(json.format(json.encode(key)) + b"\n")
+        when_free(lambda: draft.write_bytes(json.format(json.encode(key)) + b"\n"))
         # Before the key is in place, so that a failure never leaves one that is not trusted.
         trust(key)
     return key

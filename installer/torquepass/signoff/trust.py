@@ -2,10 +2,14 @@
 
 A key that is no longer trusted leaves a mark in `untrusted`. Without it, a site document would
 bring the key back, and could not withdraw one that a laptop had trusted by itself.
+
+Anyone can make a key on a laptop. So under another machine's site, a key whose private half is here
+is trusted only if the site lists it.
 """
 
 import hashlib
 import unicodedata
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -15,7 +19,7 @@ from msgspec import Meta, Struct
 from torquepass.files import paths
 from torquepass.files.reading import DamagedFile, read_json
 from torquepass.files.writing import write_json
-from torquepass.site.home import by_stem, layers
+from torquepass.site.home import laid_over, own_files, site_wins
 from torquepass.text import field
 from torquepass.text.errors import BadFile, BadInput
 from torquepass.text.names import fold
@@ -49,12 +53,26 @@ def person(name: str) -> str:
 
 
 def trusted_signers() -> list[Signer]:
-    signers = (signer for signer in _signers("trusted") if not _is_withdrawn(signer))
-    return sorted(signers, key=lambda signer: (person(signer.name), signer.public_key))
+    withdrawn = {signer.public_key for signer in withdrawn_signers()}
+    signers = (s for s in _signers("trusted") if s.public_key not in withdrawn)
+    listed = (signer for signer in signers if not waits_for_site(signer))
+    return sorted(listed, key=lambda signer: (person(signer.name), signer.public_key))
 
 
 def withdrawn_signers() -> list[Signer]:
-    return [signer for signer in _signers("untrusted") if _is_withdrawn(signer)]
+    return _signers("untrusted")
+
+
+def waits_for_site(signer: Signer) -> bool:
+    """Whether this machine can sign with the key, and the site in force does not list it."""
+    return site_wins() and not site_wins(_name(signer)) and signer.fingerprint in _held_here()
+
+
+def how_to_be_listed(signer: Signer) -> str:
+    return (
+        f"the site does not list key {signer.fingerprint} of {signer.name}, so its signatures are "
+        "not trusted here; `torquepass key export` it, for the office to trust it and publish"
+    )
 
 
 def is_trusted(signer: Signer) -> bool:
@@ -69,9 +87,10 @@ def trust(signer: Signer) -> None:
             f"key {signer.fingerprint} is trusted as {known.name}'s, not {signer.name}'s; "
             "`torquepass key untrust` it first"
         )
-    winner = layers()[-1]
-    if winner != paths.home() and _path(signer, "untrusted", winner).exists():
+    if site_wins(_name(signer, "untrusted")):
         raise BadInput(f"the site has withdrawn key {signer.fingerprint}; ask your supervisor")
+    if waits_for_site(signer):
+        raise BadInput(how_to_be_listed(signer))
     write_json(_path(signer), Signer(name=signer.name, public_key=signer.public_key))
     _path(signer, "untrusted").unlink(missing_ok=True)
 
@@ -102,27 +121,40 @@ def read_signer(path: Path) -> Signer:
 
 
 def _known(signer: Signer) -> Signer | None:
-    places = (_path(signer, "trusted", layer) for layer in reversed(layers()))
-    path = next((path for path in places if path.exists()), None)
-    known = read_json(path, Signer) if path and not _is_withdrawn(signer) else None
-    return known if known and known.public_key == signer.public_key else None
+    path = _deciding_files(signer.fingerprint).get(signer.fingerprint)
+    if path is None or path.parent.name != "trusted" or waits_for_site(signer):
+        return None
+    known = read_json(path, Signer)
+    return known if known.public_key == signer.public_key else None
 
 
-def _is_withdrawn(signer: Signer) -> bool:
-    """This machine's own mark always counts. Otherwise the winning layer that knows the key."""
-    if _path(signer, "untrusted").exists():
-        return True
-    for layer in reversed(layers()):
-        if _path(signer, "untrusted", layer).exists():
-            return True
-        if _path(signer, "trusted", layer).exists():
-            break
-    return False
+def _held_here() -> Iterator[str]:
+    """The fingerprints of the private keys. A file that was copied in can have any name."""
+    for path in own_files("keys/*.json"):
+        try:
+            yield read_json(path, Signer).fingerprint
+        except BadFile:
+            yield path.stem
 
 
 def _signers(folder: str) -> list[Signer]:
-    return [read_json(path, Signer) for path in by_stem(folder, "*.json").values()]
+    files = (path for path in _deciding_files("*").values() if path.parent.name == folder)
+    return [read_json(path, Signer) for path in files]
 
 
-def _path(signer: Signer, folder: str = "trusted", layer: Path | None = None) -> Path:
-    return (layer or paths.home()) / folder / f"{signer.fingerprint}.json"
+def _deciding_files(fingerprints: str) -> dict[str, Path]:
+    """The file that trusts or withdraws each key that matches. Our own marks always count."""
+
+    def files(layer: Path, folder: str) -> dict[str, Path]:
+        return {path.stem: path for path in paths.files_in(layer / folder, f"{fingerprints}.json")}
+
+    found = laid_over(lambda layer: files(layer, "trusted") | files(layer, "untrusted"))
+    return {**found, **files(paths.home(), "untrusted")}
+
+
+def _name(signer: Signer, folder: str = "trusted") -> str:
+    return f"{folder}/{signer.fingerprint}.json"
+
+
+def _path(signer: Signer, folder: str = "trusted") -> Path:
+    return paths.home() / _name(signer, folder)

@@ -8,9 +8,7 @@ from pathlib import Path
 import msgspec
 from msgspec.structs import replace
 
-from torquepass.catalog import load_catalog
-from torquepass.catalog.load import read_site
-from torquepass.catalog.search import identity
+from torquepass.catalog.load import added_devices
 from torquepass.files import paths
 from torquepass.files.reading import read_bytes, read_text
 from torquepass.log.store import Log
@@ -18,7 +16,7 @@ from torquepass.plan import saved
 from torquepass.plan.procedure import load_procedure
 from torquepass.signoff.trust import trusted_signers, withdrawn_signers
 from torquepass.site import settings
-from torquepass.site.home import by_stem, existing, reading
+from torquepass.site.home import reading, winning_files
 from torquepass.work import has_work_list, items, work_list
 from torquepass.work.rechecks import last_installation
 from torquepass.wrenches import register
@@ -46,8 +44,8 @@ def gather(log: Log | None) -> Files:
     """All that the layers give, as one layer. An error names the file that is at fault."""
     count()
     in_force = settings.load_settings()
-    stated = settings.stated_settings() | {n: getattr(in_force, n) for n in _ALWAYS_THE_SITES}
-    logo = {"logo": read_bytes(paths.home() / stated["logo"])} if stated.get("logo") else {}
+    stated = {**settings.stated_settings(), **{n: getattr(in_force, n) for n in _ALWAYS_THE_SITES}}
+    logo = {"logo": _logo(paths.home() / in_force.logo)} if in_force.logo else {}
     stated |= dict.fromkeys(logo, "logo")
     files = logo | {
         settings.SITE_FILE_NAME: _json(stated),
@@ -59,7 +57,8 @@ def gather(log: Log | None) -> Files:
     for folder, signers in (("trusted", trusted_signers()), ("untrusted", withdrawn_signers())):
         files |= {f"{folder}/{signer.fingerprint}.json": _json(signer) for signer in signers}
     for folder in ("procedures", "formats"):
-        files |= {f"{folder}/{p.name}": read_bytes(p) for p in by_stem(folder, "*.toml").values()}
+        for path in winning_files(f"{folder}/*.toml").values():
+            files[f"{folder}/{path.name}"] = read_bytes(path)
     return files | _catalogs()
 
 
@@ -67,11 +66,11 @@ def count() -> dict[str, int]:
     """How many the layers have of each kind. It reads them all, and raises `BadInput`."""
     settings.load_settings()
     withdrawn_signers()
-    procedures, formats = by_stem("procedures", "*.toml"), by_stem("formats", "*.toml")
+    procedures, formats = winning_files("procedures/*.toml"), winning_files("formats/*.toml")
     return {
         "wrenches": len(register.read_register()),
         "formats": len([read_format(path) for path in formats.values()]),
-        "devices": sum(device.site for device in load_catalog().devices),
+        "devices": len(added_devices()),
         "procedures": len([load_procedure(name, procedures) for name in procedures]),
         "saved figures": len(saved.all_saved()),
         "keys": len(trusted_signers()),
@@ -87,8 +86,8 @@ def check(folder: Path) -> None:
 
 def changed_parts(folder: Path, files: Mapping[str, bytes]) -> list[str]:
     """Against the site that is unpacked in `folder`."""
-    paths = (path for path in folder.rglob("*") if path.is_file())
-    old = {path.relative_to(folder).as_posix(): read_bytes(path) for path in paths}
+    unpacked = paths.files_in(folder, "**/*")
+    old = {path.relative_to(folder).as_posix(): read_bytes(path) for path in unpacked}
     names = {name for name in {*old, *files} if old.get(name) != files.get(name)}
     kinds = {name.replace("/", ".").partition(".")[0] for name in names}
     return list(dict.fromkeys(part for kind, part in _PARTS.items() if kind in kinds))
@@ -96,6 +95,15 @@ def changed_parts(folder: Path, files: Mapping[str, bytes]) -> list[str]:
 
 def _json(value: object) -> bytes:
     return msgspec.json.format(msgspec.json.encode(value)) + b"\n"
+
+
+def _logo(path: Path) -> bytes:
+    """Refuses one that could not be printed."""
+    # Imported here, so that a sync never waits for Pillow.
+    from torquepass.report.letterhead import read_logo
+
+    read_logo(path)
+    return read_bytes(path)
 
 
 def _work(log: Log | None) -> Iterator[items.Item]:
@@ -119,24 +127,15 @@ def _work(log: Log | None) -> Iterator[items.Item]:
 
 def _catalogs() -> Files:
     """Each file keeps its name and its columns, less the rows that a winning layer replaces."""
+    lines: dict[Path, set[int]] = {}
+    for device in added_devices().values():
+        lines.setdefault(device.path, set()).add(device.line)
     files: Files = {}
-    taken: set[str] = set()
-    for folder in reversed(existing("catalogs")):
-        for path in sorted(folder.glob("*.csv")):
-            if content := _without(path, taken):
-                name = f"catalogs/{path.name}"
-                while name.casefold() in map(str.casefold, files):
-                    name = f"{name.removesuffix('.csv')}+.csv"
-                files[name] = content
-        taken |= {identity(device.designation) for device in read_site(folder)}
+    for path, kept in lines.items():
+        name = f"catalogs/{path.name}"
+        while name.casefold() in map(str.casefold, files):
+            name = f"{name.removesuffix('.csv')}+.csv"
+        rows, text = csv.reader(io.StringIO(read_text(path))), io.StringIO()
+        csv.writer(text).writerows([next(rows), *(row for row in rows if rows.line_num in kept)])
+        files[name] = text.getvalue().encode()
     return files
-
-
-def _without(path: Path, taken: set[str]) -> bytes:
-    rows = [row for row in csv.reader(io.StringIO(read_text(path))) if any(row)]
-    if not rows[1:]:
-        return b""
-    column = [name.strip() for name in rows[0]].index("designation")
-    kept, text = [row for row in rows[1:] if identity(row[column]) not in taken], io.StringIO()
-    csv.writer(text).writerows([rows[0], *kept])
-    return text.getvalue().encode() if kept else b""

@@ -1,4 +1,7 @@
-"""The folders that settings and data are read from: this machine's own, and the site's.
+"""Opens this machine's folder, and lays the site over it.
+
+There is one rule, `laid_over`: each layer gives named things, and where two have the same name, the
+winning layer's is used, whole.
 
 A site document is unpacked into a folder of its own, which is laid out like the home folder and
 never changes. One small file names the folder that is in force, so a site arrives whole or not at
@@ -60,7 +63,7 @@ def in_force() -> InForce | None:
 
 
 def layers() -> Sequence[Path]:
-    """Where two have the same thing, the last wins: the site, unless this machine published it."""
+    """The last wins. That is the site, unless this machine published the site in force."""
     if (instead := _instead.get()) is not None:
         return instead
     found = in_force()
@@ -82,23 +85,24 @@ def laid_over(read: Callable[[Path], Mapping[K, V]]) -> Mapping[K, V]:
     return MappingProxyType(found)
 
 
-def existing(name: str) -> list[Path]:
-    """This file or folder in each layer that has it. The last wins."""
-    return [folder / name for folder in layers() if (folder / name).exists()]
+def winning_files(pattern: str) -> Mapping[str, Path]:
+    """The file in use for each stem that matches, such as those of `formats/*.toml`."""
+    return laid_over(lambda folder: {path.stem: path for path in paths.files_in(folder, pattern)})
 
 
-def by_stem(folder: str, pattern: str) -> dict[str, Path]:
-    """The winning file of each name."""
-    return {path.stem: path for found in existing(folder) for path in sorted(found.glob(pattern))}
+def own_files(pattern: str) -> list[Path]:
+    """This machine's files that match, whether or not the site hides them."""
+    return paths.files_in(paths.home(), pattern)
 
 
 def is_the_sites(path: Path) -> bool:
     return path.is_relative_to(site_root())
 
 
-def site_wins(name: str) -> bool:
-    """Whether a file of this name that is the machine's own is passed over for the site's."""
-    return any(map(is_the_sites, existing(name)[-1:]))
+def site_wins(name: str = "") -> bool:
+    """Whether another machine's site is in force, and has this file or folder if one is named."""
+    winner = layers()[-1]
+    return is_the_sites(winner) and (winner / name).exists()
 
 
 @contextmanager

@@ -1,12 +1,14 @@
 """This machine's settings file, and the settings that a site document brings."""
 
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct, ValidationError, convert
 
 from torquepass.files.reading import read_json, read_toml
 from torquepass.plan.tolerances import Tolerances, WrenchChecks
-from torquepass.site.home import is_the_sites, layers
+from torquepass.site.home import is_the_sites, laid_over
 from torquepass.text.errors import BadFile
 
 SITE_FILE_NAME = "settings.json"
@@ -32,23 +34,29 @@ class Settings(Struct, frozen=True, forbid_unknown_fields=True):
 
 
 def load_settings() -> Settings:
-    return convert(stated_settings(), Settings)
+    return convert(dict(stated_settings()), Settings)
 
 
-def stated_settings() -> dict[str, Any]:
-    """Only those that some layer states. A table comes whole from one layer."""
-    stated: dict[str, Any] = {}
-    for folder in layers():
-        if is_the_sites(folder):
-            theirs = read_json(folder / SITE_FILE_NAME, dict[str, Any])
-            # A site brings its logo along, and can name no file of this machine.
-            stated |= theirs | ({"logo": str(folder / "logo")} if theirs.get("logo") else {})
-            try:
-                convert(stated, Settings)
-            except ValidationError as error:
-                problem = f"cannot be used ({str(error)[:200]}); a newer torquepass may know it"
-                raise BadFile(folder / SITE_FILE_NAME, None, problem) from error
-        elif (path := folder / "settings.toml").exists():
-            read_toml(path, Settings)  # For errors that name the line.
-            stated |= read_toml(path, dict[str, Any])
+def stated_settings() -> Mapping[str, Any]:
+    """The settings that some layer states. A table is one setting."""
+    return laid_over(lambda folder: _sites(folder) if is_the_sites(folder) else _own(folder))
+
+
+def _own(folder: Path) -> dict[str, Any]:
+    if not (path := folder / "settings.toml").is_file():
+        return {}
+    read_toml(path, Settings)  # For errors that name the line.
+    return read_toml(path, dict[str, Any])
+
+
+def _sites(folder: Path) -> dict[str, Any]:
+    stated = read_json(folder / SITE_FILE_NAME, dict[str, Any])
+    # A site brings its logo along, and can name no file of this machine.
+    if stated.get("logo"):
+        stated["logo"] = str(folder / "logo")
+    try:
+        convert(stated, Settings)
+    except ValidationError as error:
+        problem = f"cannot be used ({str(error)[:200]}); a newer torquepass may know it"
+        raise BadFile(folder / SITE_FILE_NAME, None, problem) from error
     return stated

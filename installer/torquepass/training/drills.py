@@ -8,12 +8,12 @@ from typing import Annotated
 from msgspec import Meta, Struct
 
 from torquepass.catalog import Catalog
-from torquepass.files import paths
 from torquepass.files.reading import read_toml
 from torquepass.plan.build import Request, build_plan
 from torquepass.plan.model import Confirm, Plan, Work
 from torquepass.plan.procedure import Text
 from torquepass.plan.tolerances import Tolerances
+from torquepass.site.home import own_files
 from torquepass.text.errors import BadInput
 from torquepass.training.conditions import Conditions, draw_conditions
 from torquepass.training.screw import Flaw
@@ -69,9 +69,9 @@ class _DrillFile(Struct, frozen=True, forbid_unknown_fields=True):
 
 
 def load_drills() -> list[Drill]:
-    """Ours, then the site's. A site's drill replaces one of ours that has its name."""
-    files = (Path(__file__).with_name("drills.toml"), paths.home() / "drills.toml")
-    drills = (d for path in files if path.exists() for d in read_toml(path, _DrillFile).drill)
+    """Ours, then this machine's, which replace any of ours that have their names."""
+    files = (Path(__file__).with_name("drills.toml"), *own_files("drills.toml"))
+    drills = (d for path in files for d in read_toml(path, _DrillFile).drill)
     return list({drill.name: drill for drill in drills}.values())
 
 

@@ -4,7 +4,6 @@ It appears at once: the work list, the catalog and the other screens are loaded 
 """
 
 import asyncio
-from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from importlib import import_module
@@ -18,7 +17,7 @@ from textual.content import Content
 from textual.widgets import OptionList, Static
 from textual.widgets.option_list import Option
 
-from torquepass.site.home import existing, layers
+from torquepass.site.home import InForce, in_force, winning_files
 from torquepass.sync.last_place import remembered_place
 from torquepass.text import printable
 from torquepass.text.errors import BadInput
@@ -67,7 +66,7 @@ The maker's instructions for the part in hand take precedence over this program.
         self._unfinished: list[JobRow] = []
         self._work: list[Entry] = []
         self._tag = TagLine(self._draw, lambda tag: self.enter(partial(self._entered, tag)))
-        self._loading: tuple[Sequence[Path], asyncio.Future[Catalog]] | None = None
+        self._loading: tuple[InForce | None, asyncio.Future[Catalog]] | None = None
 
     def compose(self) -> ComposeResult:
         yield Static(" torquepass", id="heading", classes="bar heading")
@@ -87,7 +86,7 @@ The maker's instructions for the part in hand take precedence over this program.
         trouble = ""
         try:
             # Not `work.has_work_list`, whose imports would delay the first screen.
-            self._tag.display = bool(existing("work.json"))
+            self._tag.display = bool(winning_files("work.json"))
             self._read_jobs()
         except BadInput as error:
             trouble = str(error)
@@ -126,8 +125,8 @@ The maker's instructions for the part in hand take precedence over this program.
 
     async def _catalog(self) -> "Catalog":
         """Read once, and again after a failure or when a site has arrived."""
-        if self._loading is None or self._loading[0] != layers():
-            self._loading = layers(), asyncio.ensure_future(asyncio.to_thread(_read_catalog))
+        if self._loading is None or self._loading[0] != in_force():
+            self._loading = in_force(), asyncio.ensure_future(asyncio.to_thread(_read_catalog))
         try:
             return await asyncio.shield(self._loading[1])
         except BadInput:

@@ -10,7 +10,7 @@ from msgspec import Struct
 from torquepass.files import paths
 from torquepass.files.reading import Versioned, read_versioned
 from torquepass.plan.model import Work
-from torquepass.site.home import existing
+from torquepass.site.home import laid_over, winning_files
 from torquepass.text.names import fold
 
 ItemState = Literal["planned", "started", "done", "approved", "rejected"]
@@ -67,7 +67,7 @@ class _List(Versioned):
 
 
 def has_work_list() -> bool:
-    return bool(existing(FILE_NAME))
+    return bool(winning_files(FILE_NAME))
 
 
 def own_path() -> Path:
@@ -75,17 +75,17 @@ def own_path() -> Path:
 
 
 def read_items() -> list[Item]:
-    """Of every layer. An item of the winning one hides any with its id or its key."""
-    items: list[Item] = []
-    for path in existing(FILE_NAME):
-        winners = read_file(path)
-        ids, keys = {item.id for item in winners}, {item.key for item in winners}
-        items = winners + [item for item in items if item.id not in ids and item.key not in keys]
-    return items
+    """An item has two names, its id and its key. The winning layer can hide it by either."""
+    named = laid_over(_by_both_names)
+    return [item for name, item in named.items() if name == item.id and named[item.key] is item]
+
+
+def _by_both_names(folder: Path) -> dict[object, Item]:
+    return {name: item for item in read_file(folder / FILE_NAME) for name in (item.id, item.key)}
 
 
 def read_file(path: Path) -> list[Item]:
-    return read_versioned(path, _List, _FORMAT).items if path.exists() else []
+    return read_versioned(path, _List, _FORMAT).items if path.is_file() else []
 
 
 def as_stored(items: Sequence[Item]) -> Struct:

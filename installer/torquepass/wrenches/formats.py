@@ -1,13 +1,14 @@
 """A site's own line formats: one TOML file each, in `formats` in the home folder."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 from torquepass.files import paths
 from torquepass.files.reading import read_text, read_toml, toml_line
 from torquepass.files.writing import replacing
 from torquepass.sheets import letters
-from torquepass.site.home import by_stem
+from torquepass.site.home import winning_files
 from torquepass.text.errors import BadFile, BadInput
 from torquepass_drivers import protocols
 from torquepass_drivers.formats.checks import check_format
@@ -16,10 +17,6 @@ from torquepass_drivers.formats.description import FormatError, LineFormat
 _NAME = re.compile(r"[a-z0-9][a-z0-9-]{0,39}")
 # Windows opens a device for a file with one of these names.
 _DEVICE = re.compile(r"con|prn|aux|nul|com[0-9]|lpt[0-9]")
-
-
-def formats_folder() -> Path:
-    return paths.home() / "formats"
 
 
 def format_names() -> list[str]:
@@ -91,9 +88,9 @@ def remove_format(name: str) -> None:
         raise BadFile(_path(name), None, f"cannot be removed ({error.strerror})") from error
 
 
-def _paths() -> dict[str, Path]:
-    return by_stem("formats", "*.toml")
+def _paths() -> Mapping[str, Path]:
+    return winning_files("formats/*.toml")
 
 
 def _path(name: str) -> Path:
-    return formats_folder() / f"{name}.toml"
+    return paths.home() / "formats" / f"{name}.toml"
