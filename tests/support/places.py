@@ -4,7 +4,9 @@ import gzip
 import json
 
 from support.logs import contents, sql
+from torquepass.log.facts import Checked, put_facts, seal_fact
 from torquepass.log.schema import TABLES
+from torquepass.log.store import Log
 from torquepass.sync.exchange import sync
 
 
@@ -21,6 +23,13 @@ class Laptop:
     def contents(self):
         return contents(self.db)
 
+    def add(self, *facts):
+        with Log(self.db, create=True) as log, log.writing():
+            put_facts(log, facts)
+
+    def facts(self):
+        return {fact_hash for (fact_hash,) in sql(self.db, "SELECT hash FROM facts")}
+
     def delete(self, job):
         for table in TABLES:
             sql(self.db, f"DELETE FROM {table} WHERE job = ?", job)
@@ -35,7 +44,13 @@ class FolderPlace:
         return sorted(self.path.glob("jobs/*/*.json.gz"), key=lambda file: file.name)
 
     def state(self):
-        return {file: (file.read_bytes(), file.stat().st_mtime_ns) for file in self.files()}
+        files = self.path.glob("jobs/*/*.gz")
+        return {file: (file.read_bytes(), file.stat().st_mtime_ns) for file in files}
+
+    def lose_fact(self, fact):
+        for file in self.path.glob("jobs/*/*.facts.gz"):
+            if fact.hash.encode() in gzip.decompress(file.read_bytes()):
+                file.unlink()
 
     def cut(self, job, keep):
         """Removes every copy of the job that has more than `keep` events."""
@@ -52,3 +67,9 @@ def how(changed):
 def notices(synced):
     """Those that are more than a note."""
     return [(notice.kind, notice.job) for notice in synced.notices if notice.kind != "note"]
+
+
+def check(number=0, **fields):
+    """A fact: a good check of a wrench. Each number gives another."""
+    usual = {"subject": "W-1", "time": "2026-03-02T07:00:00.000Z", "machine": "crew"}
+    return seal_fact(Checked(**usual | {"passed": True, "tester": f"T-{number}"} | fields))

@@ -42,6 +42,9 @@ class Database:
     def state(self):
         return [self.sql(f"SELECT * FROM {table} ORDER BY 1, 2") for table in ("parcels", "events")]
 
+    def lose_fact(self, fact):
+        self.sql("DELETE FROM events WHERE data = %s", fact.data)
+
     def cut(self, job, keep):
         self.sql("DELETE FROM events WHERE job = %s AND seq > %s", job, keep)
 

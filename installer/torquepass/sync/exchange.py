@@ -1,27 +1,24 @@
-"""One sync: look at both sides, take the site, take jobs, send jobs, then tell of failed wrenches.
+"""One sync: look at both sides, take the site, take facts and jobs, and send facts and jobs.
 
 The log and the place are always written before the memory. A sync that is killed between the two
 is put right by the next, which finds the same histories on both sides and moves nothing twice.
 """
 
-from contextlib import closing
+from collections.abc import Collection
+from contextlib import closing, suppress
 from pathlib import Path
 
+from torquepass.files.machine import take_new_name
+from torquepass.log.facts import FACTS
 from torquepass.log.store import Log
 from torquepass.records.progress import Progress, quietly
 from torquepass.signoff.keys import own_keys
 from torquepass.sync.address import Database, connect, make_folder, parse
+from torquepass.sync.facts import send_facts, take_facts
 from torquepass.sync.failures import exchange_failures
 from torquepass.sync.last_place import memory_path
 from torquepass.sync.losses import Losses, spot_check
-from torquepass.sync.memory import (
-    CopyState,
-    DamagedMemory,
-    Memory,
-    Setting,
-    machine_id,
-    open_memory,
-)
+from torquepass.sync.memory import CopyState, DamagedMemory, Memory, Setting, open_memory
 from torquepass.sync.place import BadParcel, Parcel, Place, PlaceFault
 from torquepass.sync.result import Kind, Synced, SyncNotice
 from torquepass.sync.sending import send
@@ -71,8 +68,7 @@ def _sync(
         closing(_reach(memory, typed, notices)) as place,
         Log(log_path, create=True) as log,
     ):
-        machine = _own_id(memory, log_path, notices)
-        sides = Sides(log, place, memory.of(place.address), machine, progress, notices)
+        sides = Sides(log, place, memory.of(place.address), progress, notices)
         if take_all is not None:
             memory.set(Setting.TAKES, "all" if take_all else "own")
         takes_all = _takes_all(memory)
@@ -81,26 +77,35 @@ def _sync(
         # Before the jobs, as the site may bring the keys that they are signed with.
         if site:
             take_site(sides, site)
-        jobs = sides.memory.changed_here() | spot_check(sides, memory)
-        jobs |= sides.memory.jobs_with(CopyState.WAITING) | sides.memory.jobs_with(CopyState.GONE)
-        if takes_all:
-            jobs |= sides.memory.jobs_with(CopyState.NOT_WANTED)
-        losses = Losses(sides, jobs)
-        taken = take(sides, jobs, takes_all)
-        memory.set(Setting.SENDING, "yes")
-        sent = send(sides, jobs)
-        memory.set(Setting.SENDING, "no")
-        notices += losses.notices()
-        # After the jobs, so that those just taken are named if they used such a wrench.
-        exchange_failures(sides)
-        sides.memory.forget_gone()
+        _move(sides, memory, takes_all)
         return Synced(
             place=place.address,
             takes_all=takes_all,
-            sent=sent,
-            taken=taken,
+            sent=sides.sent.jobs(),
+            taken=sides.taken.jobs(),
+            facts_sent=sides.facts_sent,
+            facts_taken=sides.facts_taken,
             notices=tuple(dict.fromkeys(notices)),
         )
+
+
+def _move(sides: Sides, memory: Memory, takes_all: bool) -> None:
+    # Facts go first each way, so that a sync which is cut short leaves no doubted job clean.
+    not_mended = set() if take_facts(sides) else {FACTS}
+    jobs = sides.memory.changed_here() | spot_check(sides, memory)
+    jobs |= sides.memory.jobs_with(CopyState.WAITING) | sides.memory.jobs_with(CopyState.GONE)
+    if takes_all:
+        jobs |= sides.memory.jobs_with(CopyState.NOT_WANTED)
+    jobs.discard(FACTS)
+    losses = Losses(sides, jobs)
+    take(sides, jobs, takes_all)
+    losses.report_here()
+    exchange_failures(sides)
+    memory.set(Setting.SENDING, "yes")
+    send_facts(sides)
+    send(sides, jobs)
+    memory.set(Setting.SENDING, "no")
+    sides.memory.forget_gone(but=not_mended | losses.report_there())
 
 
 def _reach(memory: Memory, typed: str | None, notices: list[SyncNotice]) -> Place:
@@ -117,13 +122,41 @@ def _reach(memory: Memory, typed: str | None, notices: list[SyncNotice]) -> Plac
     return connect(where)
 
 
-def _own_id(memory: Memory, log_path: Path, notices: list[SyncNotice]) -> str:
-    machine, before = machine_id(log_path), memory.get(Setting.MACHINE)
+def _check_name(
+    sides: Sides, memory: Memory, known: Collection[str], found: Collection[str]
+) -> None:
+    """A parcel under this machine's name, with work that it never had, is from a clone."""
+    machine, before = sides.machine, memory.get(Setting.MACHINE)
     if before not in {None, machine}:
-        text = f"This log was copied or moved from {before}. It now sends as {machine}."
-        notices.append(SyncNotice(Kind.NOTE, None, text))
-    memory.set(Setting.MACHINE, machine)
-    return machine
+        sides.note(f"This log was copied or moved from {before}. It now sends as {machine}.")
+    named = [name for name in found if name.startswith(f"{machine}/")]
+    forgotten = any(sides.is_ours(name) and name not in known for name in named)
+    if forgotten and memory.get(Setting.SENDING) != "yes":
+        sides.note(
+            "This machine does not remember all that it sent there. Its sync file was lost, "
+            "or is an old one."
+        )
+    sides.add_ours(name for name in named if name in known)
+    held, strange, has_sent_jobs = [], [], False
+    for name in (name for name in named if not sides.is_ours(name)):
+        with suppress(BadParcel):
+            heads = sides.place.heads(name)
+            if all(map(sides.holds, heads)):
+                held.append(name)
+                has_sent_jobs |= any(head.job != FACTS for head in heads)
+            else:
+                strange.append(name)
+    # A log that came from a backup into a new home has jobs that it sent, and knows nothing else.
+    if not strange or (has_sent_jobs and not sides.ours and before is None):
+        sides.add_ours(held + strange)
+    else:
+        take_new_name()
+        sides.note(
+            f"Another laptop sends as {machine} too, so one is a copy of the other. This one now "
+            f"sends as {sides.machine}. If it was put back from an old copy of itself, "
+            "`torquepass sync --all` brings its later jobs."
+        )
+    memory.set(Setting.MACHINE, sides.machine)
 
 
 def _takes_all(memory: Memory) -> bool:
@@ -145,6 +178,7 @@ def _look(sides: Sides, memory: Memory, named: bool) -> None:
         sides.note(f"{address} has nothing that it had last time. Is it another stick?")
     elif not known and not found:
         sides.note(f"{address} is a new place: nobody has sent a job there yet.")
+    _check_name(sides, memory, known, found)
     sides.memory.drop_parcels(known.keys() - found.keys())
     names = sorted(name for name, stamp in found.items() if known.get(name) != stamp)
     for done, name in enumerate(names):
@@ -156,8 +190,3 @@ def _look(sides: Sides, memory: Memory, named: bool) -> None:
             sides.memory.drop_parcels([name])
             continue
         sides.memory.put_parcel(Parcel(name, found[name]), heads, CopyState.WAITING)
-        if name not in known and sides.is_ours(name) and memory.get(Setting.SENDING) != "yes":
-            sides.note(
-                "This machine does not remember all that it sent there. Its sync file was lost "
-                "or is an old one, or another laptop is a copy of this one."
-            )

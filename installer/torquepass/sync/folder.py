@@ -1,6 +1,7 @@
 """A place that is a folder: a stick, a share, or a folder that another program copies around.
 
-    jobs/MACHINE/TIME-DIGEST.json.gz    a parcel
+    jobs/MACHINE/TIME-DIGEST.json.gz    a parcel of jobs
+    jobs/MACHINE/TIME-DIGEST.facts.gz   a parcel of facts
     site/NUMBER-DIGEST.site             a site document
     wrenches/MACHINE-DIGEST.json        a report on a failed wrench
 
@@ -14,7 +15,7 @@ import os
 import re
 import secrets
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -26,6 +27,7 @@ from msgspec import Meta, Struct
 from torquepass.files.reading import DECODE_ERRORS, Versioned, decode_versioned
 from torquepass.files.writing import flush_folder
 from torquepass.log.chain import StoredEvent
+from torquepass.log.facts import FACTS
 from torquepass.records.integrity import History
 from torquepass.sync.place import (
     DOCUMENT_LIMIT,
@@ -45,7 +47,7 @@ PARCEL_LIMIT = 3 * HISTORY_LIMIT
 """Bytes, packed or unpacked. Quoting can double the size of a history."""
 
 # Programs that copy folders add such endings as " (1)" to a name.
-_PARCEL_NAME = re.compile(r"\w+-(?P<digest>[0-9a-f]{24}).*\.json\.gz")
+_PARCEL_NAME = re.compile(r"\w+-(?P<digest>[0-9a-f]{24}).*")
 _DOCUMENT_NAME = re.compile(r"(?P<number>[0-9]{1,9})-(?P<digest>[0-9a-f]{24})\.site")
 _FAILURE_NAME = re.compile(r"wrenches/.+-(?P<digest>[0-9a-f]{24}).*\.json")
 
@@ -63,7 +65,12 @@ class _History(Struct, forbid_unknown_fields=True):
     events: Annotated[list[_Event], Meta(min_length=1)]
 
     def head(self) -> Head:
-        return Head(self.job, self.events[-1].hash, len(self.events), self.open)
+        last_hash = self.events[-1].hash
+        if self.job != FACTS:
+            return Head(self.job, last_hash, len(self.events), self.open)
+        # An edited fact stops no other, but it must not pass for the one that it was.
+        whole = len(self.events) == 1 and self.stored_events()[0].follows("")
+        return Head(FACTS, last_hash if whole else f"edited {last_hash}", 1, open=False)
 
     def stored_events(self) -> list[StoredEvent]:
         return [
@@ -94,7 +101,7 @@ class Folder:
         for machine in self._list(self._jobs):
             try:
                 for file in _visible(machine.path) if machine.is_dir() else ():
-                    if file.name.endswith(".json.gz") and file.is_file():
+                    if file.name.endswith((".json.gz", ".facts.gz")) and file.is_file():
                         with suppress(FileNotFoundError):
                             stamps[f"{machine.name}/{file.name}"] = _stamp(file.stat())
             except OSError:
@@ -106,22 +113,23 @@ class Folder:
         # Others will not send a history that seems to be here already, so it must really be here.
         for history in histories:
             previous_hash = ""
-            for stored in history.stored_events():
+            for stored in history.stored_events() if history.job != FACTS else ():
                 if not stored.follows(previous_hash):
                     raise BadParcel(f"was edited: see job {stored.job}, event {stored.seq}")
                 previous_hash = stored.hash
         return [history.head() for history in histories]
 
     def read(self, parcel: str, heads: Sequence[Head]) -> Iterator[Sequence[StoredEvent]]:
-        found = {history.events[-1].hash: history for history in self._unpack(parcel)}
+        found = {history.head().hash: history for history in self._unpack(parcel)}
         for head in heads:
             yield found[head.hash].stored_events() if head.hash in found else []
 
     def send(self, machine: str, histories: Sequence[History]) -> Parcel:
-        content = _Content(FORMAT, [_packed(history) for history in histories])
-        packed = gzip.compress(msgspec.json.encode(content), compresslevel=6)
-        name = f"{machine}/{datetime.now(UTC):%Y%m%dT%H%M%S%fZ}-{_digest(packed)}.json.gz"
-        return Parcel(name, self._write(self._jobs / name, packed))
+        packed = [_packed(Head.of(one), (change.stored for change in one)) for one in histories]
+        return self._send(machine, packed, "json")
+
+    def send_facts(self, machine: str, facts: Sequence[StoredEvent]) -> Parcel:
+        return self._send(machine, [_packed(Head.of_fact(one), [one]) for one in facts], "facts")
 
     def put_document(self, number: int, content: bytes) -> None:
         check_document(number, content)
@@ -145,6 +153,11 @@ class Folder:
 
     def read_failure(self, name: str) -> bytes:
         return _read(self._path / name, _digest_in(name, _FAILURE_NAME), FAILURE_LIMIT)
+
+    def _send(self, machine: str, histories: list[_History], ending: str) -> Parcel:
+        packed = gzip.compress(msgspec.json.encode(_Content(FORMAT, histories)), compresslevel=6)
+        name = f"{machine}/{datetime.now(UTC):%Y%m%dT%H%M%S%fZ}-{_digest(packed)}.{ending}.gz"
+        return Parcel(name, self._write(self._jobs / name, packed))
 
     def _list(self, folder: Path) -> list[os.DirEntry[str]]:
         try:
@@ -191,8 +204,7 @@ class Folder:
             ) from error
 
 
-def _packed(history: History) -> _History:
-    head, stored = Head.of(history), (change.stored for change in history)
+def _packed(head: Head, stored: Iterable[StoredEvent]) -> _History:
     events = [_Event(one.time, one.kind, one.data, one.hash) for one in stored]
     return _History(head.job, head.open, events)
 

@@ -1,14 +1,24 @@
 """Notices a job that was once on both sides, and has been shortened or deleted on one of them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from torquepass.records.histories import stored_heads
 from torquepass.sync.memory import CopyState, Memory, Setting
 from torquepass.sync.place import Head
-from torquepass.sync.result import Kind, SyncNotice
+from torquepass.sync.result import Kind
 from torquepass.sync.sides import Sides
 
 SPOT_CHECKS = 500
+WAY_OUT = (
+    "Sync a machine that still has a copy, or merge a backup. "
+    "If no copy is left, delete {memory} to end this notice."
+)
+_TAKEN_BACK = "was {what} in this log after it was synced; it has been taken back"
+_NOT_TAKEN_BACK = (
+    "was {what} in this log after it was synced; it could not be taken back. " + WAY_OUT
+)
+_SENT_AGAIN = "was {what} at the place; it has been sent again"
+_NOT_SENT_AGAIN = "was {what} at the place; this log cannot replace it. " + WAY_OUT
 
 
 def spot_check(sides: Sides, memory: Memory) -> set[str]:
@@ -22,7 +32,7 @@ def spot_check(sides: Sides, memory: Memory) -> set[str]:
 
 
 class Losses:
-    """Make it before anything is moved, and ask for its notices afterwards."""
+    """Make it before anything is moved, and let it report after each step."""
 
     def __init__(self, sides: Sides, jobs: Iterable[str]) -> None:
         self._sides = sides
@@ -34,7 +44,7 @@ class Losses:
     def _look_at(self, job_id: str) -> None:
         sides = self._sides
         copies = sides.memory.copies(job_id)
-        had = [Head(job_id, *one, open=False) for one in sides.memory.agreed(job_id).items()]
+        had = sides.memory.agreed(job_id)
         had += [c.head for c in copies if c.state is CopyState.HELD or sides.is_ours(c.parcel)]
         in_log = bool(stored_heads(sides.log, job_id))
         if missing := [head for head in had if not sides.holds(head)]:
@@ -59,15 +69,22 @@ class Losses:
             for head in longer
         )
 
-    def notices(self) -> Iterator[SyncNotice]:
-        sides = self._sides
+    def report_here(self) -> None:
         for job_id, (what, missing) in self._here.items():
-            mended = all(map(sides.holds, missing))
-            outcome = "it has been taken back" if mended else "it could not be taken back"
-            text = f"was {what} in this log after it was synced; {outcome}"
-            yield SyncNotice(Kind.LOST_HERE, job_id, text)
+            mended = all(map(self._sides.holds, missing))
+            text = _TAKEN_BACK if mended else _NOT_TAKEN_BACK
+            self._say(Kind.LOST_HERE, text, job_id, what)
+
+    def report_there(self) -> set[str]:
+        """Returns the jobs that are not mended."""
+        not_mended = set()
         for job_id, (what, missing) in self._there.items():
-            left = [copy.head for copy in sides.memory.copies_left(job_id)]
-            mended = all(self._is_covered(head, left) for head in missing)
-            outcome = "it has been sent again" if mended else "this log cannot replace it"
-            yield SyncNotice(Kind.LOST_THERE, job_id, f"was {what} at the place; {outcome}")
+            left = [copy.head for copy in self._sides.memory.copies_left(job_id)]
+            if not all(self._is_covered(head, left) for head in missing):
+                not_mended.add(job_id)
+            text = _NOT_SENT_AGAIN if job_id in not_mended else _SENT_AGAIN
+            self._say(Kind.LOST_THERE, text, job_id, what)
+        return not_mended
+
+    def _say(self, kind: Kind, text: str, job_id: str, what: str) -> None:
+        self._sides.say(kind, text.format(what=what, memory=self._sides.memory_file), job_id)

@@ -4,9 +4,7 @@ It only saves work and notices losses. The log and the place are the truth, so t
 lost, old or copied from another machine, and the next sync still brings both sides up to date.
 """
 
-import hashlib
-import os
-import socket
+import json
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
@@ -17,6 +15,7 @@ from pathlib import Path
 from sqlite_utils import Database
 
 from torquepass.files.writing import take_lock
+from torquepass.log.facts import FACTS
 from torquepass.sync.last_place import memory_path
 from torquepass.sync.place import Head, Parcel
 from torquepass.text.errors import BadInput, StorageFault
@@ -28,7 +27,7 @@ _SCHEMA = f"""
     CREATE TABLE places (id INTEGER PRIMARY KEY, address TEXT NOT NULL UNIQUE);
     -- The parcels that were whole when they had this stamp.
     CREATE TABLE parcels (place, name, stamp, PRIMARY KEY (place, name)) WITHOUT ROWID;
-    -- The histories in those parcels.
+    -- The histories and the facts in those parcels.
     CREATE TABLE there (
         place, job, hash, events, open, parcel, state, PRIMARY KEY (place, job, hash, parcel)
     ) WITHOUT ROWID;
@@ -42,6 +41,7 @@ _SCHEMA = f"""
 # One pass over `jobs` and this file, in the order of their keys. No event or reading is read.
 _IN_LOG = "SELECT job, last_hash FROM log.jobs UNION SELECT job, head FROM log.rivals"
 _AGREED = "SELECT job, hash FROM here WHERE place = ?1"
+_FACTS_THERE = f"place = ?1 AND job = '{FACTS}'"
 
 
 class CopyState(StrEnum):
@@ -51,7 +51,7 @@ class CopyState(StrEnum):
     HELD = "held"
     NOT_WANTED = "not wanted"
     GONE = "gone"
-    """It has left the place, and that has not been reported yet."""
+    """It has left the place, and that has not been reported and mended yet."""
 
 
 class Setting(StrEnum):
@@ -110,11 +110,7 @@ class PlaceMemory:
                 self._run("DELETE FROM parcels WHERE place = ? AND name = ?", name)
 
     def copies(self, job_id: str) -> list[Copy]:
-        query = "SELECT hash, events, open, parcel, state FROM there WHERE place = ? AND job = ?"
-        return [
-            Copy(Head(job_id, last_hash, events, bool(is_open)), parcel, CopyState(state))
-            for last_hash, events, is_open, parcel, state in self._run(query, job_id)
-        ]
+        return self._copies("place = ? AND job = ?", job_id)
 
     def copies_left(self, job_id: str) -> list[Copy]:
         """Those that are still at the place."""
@@ -127,13 +123,15 @@ class PlaceMemory:
     def mark(self, copies: Iterable[Copy], state: CopyState) -> None:
         self._put("there", (asdict(c.head) | {"parcel": c.parcel, "state": state} for c in copies))
 
-    def forget_gone(self) -> None:
-        query = "DELETE FROM there INDEXED BY there_by_state WHERE place = ? AND state = ?"
-        self._run(query, CopyState.GONE)
+    def forget_gone(self, but: Iterable[str]) -> None:
+        query = """
+            DELETE FROM there INDEXED BY there_by_state
+            WHERE place = ? AND state = ? AND job NOT IN (SELECT value FROM json_each(?))"""
+        self._run(query, CopyState.GONE, json.dumps(list(but)))
 
-    def agreed(self, job_id: str) -> dict[str, int]:
-        """How many events each of the job's histories had, by its last hash."""
-        return dict(self._run("SELECT hash, events FROM here WHERE place = ? AND job = ?", job_id))
+    def agreed(self, job_id: str) -> list[Head]:
+        rows = self._run("SELECT job, hash, events FROM here WHERE place = ? AND job = ?", job_id)
+        return [Head(job, last_hash, events, open=False) for job, last_hash, events in rows]
 
     def agreed_after(self, job_id: str, most: int) -> list[Head]:
         """Of the next jobs, in the order of their ids."""
@@ -150,21 +148,69 @@ class PlaceMemory:
 
     def changed_here(self) -> set[str]:
         """The jobs that are new, different or missing in the log since they last agreed."""
-        self._db.execute("ATTACH ? AS log", [str(self._log_path.resolve())])
-        try:
+        with self._with_log():
             rows = self._run(f"{_IN_LOG} EXCEPT {_AGREED} ORDER BY 1, 2").fetchall()
             missing = f"{_AGREED} EXCEPT {_IN_LOG.replace('UNION', 'EXCEPT')} ORDER BY 1, 2"
             return {str(job_id) for job_id, _ in rows + self._run(missing).fetchall()}
+
+    def facts_agree(self, mark: str) -> bool:
+        """Whether neither side has changed since `agree_on_facts`. No fact is looked at."""
+        changed = self.jobs_with(CopyState.WAITING) | self.jobs_with(CopyState.GONE)
+        return self._get("facts") == mark and FACTS not in changed
+
+    def agree_on_facts(self, mark: str) -> None:
+        self._set("facts", mark)
+
+    def facts_not_in_log(self) -> list[Copy]:
+        with self._with_log():
+            return self._copies(f"{_FACTS_THERE} AND hash NOT IN (SELECT hash FROM log.facts)")
+
+    def facts_not_there(self) -> dict[str, bool]:
+        """Whether the place once had it, by each one's hash."""
+        copies = f"SELECT 1 FROM there WHERE {_FACTS_THERE} AND hash = facts.hash"
+        query = f"""
+            SELECT hash, EXISTS ({copies}) FROM log.facts
+            WHERE NOT EXISTS ({copies} AND state != ?2)"""
+        with self._with_log():
+            return dict(self._run(query, CopyState.GONE))
+
+    def hold_facts(self) -> None:
+        """Marks those that were waiting, and are in the log."""
+        query = f"""
+            UPDATE there INDEXED BY there_by_state SET state = ?2
+            WHERE {_FACTS_THERE} AND state = ?3 AND hash IN (SELECT hash FROM log.facts)"""
+        with self._with_log():
+            self._run(query, CopyState.HELD, CopyState.WAITING)
+
+    @contextmanager
+    def _with_log(self) -> Iterator[None]:
+        self._db.execute("ATTACH ? AS log", [str(self._log_path.resolve())])
+        try:
+            yield
         finally:
             self._db.execute("DETACH log")
 
+    def _get(self, name: str) -> str | None:
+        rows = self._run("SELECT value FROM settings WHERE name = ? || ' ' || ?", name)
+        return next((value for (value,) in rows.fetchall()), None)
+
+    def _set(self, name: str, value: str) -> None:
+        if self._get(name) != value:
+            self._run("REPLACE INTO settings VALUES (? || ' ' || ?, ?)", name, value)
+
+    def _copies(self, where: str, *values: object) -> list[Copy]:
+        query = f"SELECT job, hash, events, open, parcel, state FROM there WHERE {where}"
+        return [
+            Copy(Head(job_id, last_hash, events, bool(is_open)), parcel, CopyState(state))
+            for job_id, last_hash, events, is_open, parcel, state in self._run(query, *values)
+        ]
+
     def _mark_gone(self, parcel: str) -> None:
-        where = "WHERE place = ?1 AND parcel = ?3"
-        self._run(
-            f"UPDATE there INDEXED BY there_by_parcel SET state = ?2 {where}",
-            CopyState.GONE,
-            parcel,
-        )
+        """A fact that this log never had is no loss of this machine's."""
+        table, where = "there INDEXED BY there_by_parcel", "WHERE place = ?1 AND parcel = ?2"
+        never_had = f"DELETE FROM {table} {where} AND job = ?3 AND state = ?4"
+        self._run(never_had, parcel, FACTS, CopyState.WAITING)
+        self._run(f"UPDATE {table} SET state = ?3 {where}", parcel, CopyState.GONE)
 
     def _put(self, table: str, rows: Iterable[dict[str, object]]) -> None:
         with self._db.atomic():
@@ -174,14 +220,6 @@ class PlaceMemory:
 
     def _run(self, statement: str, *values: object) -> sqlite3.Cursor:
         return self._db.execute(statement, (self._place, *values))
-
-
-def machine_id(log_path: Path) -> str:
-    """Made from the computer's name and the log's path, so that a copied folder gets another."""
-    host = socket.gethostname()
-    digest = hashlib.sha256(os.fsencode(f"{host}\n{log_path.resolve()}")).hexdigest()
-    name = "".join(c for c in host.lower() if c.isascii() and (c.isalnum() or c == "-"))
-    return f"{name[:20] or 'machine'}-{digest[:8]}"
 
 
 class DamagedMemory(StorageFault):

@@ -1,11 +1,12 @@
 """What a folder and a database have in common.
 
 A place is a set of parcels that only grows. A parcel holds whole histories, so it needs no other
-parcel, and the order in which parcels arrive does not matter. Nothing in a place is trusted.
+parcel, and the order in which parcels arrive does not matter. A fact is a history of one event,
+whose job is `FACTS`. Nothing in a place is trusted.
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol, Self
 
@@ -16,6 +17,7 @@ from torquepass.text.errors import BadInput
 
 HISTORY_LIMIT = 8_000_000
 """Bytes in one job's events. A job of 14 screws has about 20,000."""
+BYTES_A_PARCEL = 2_000_000
 DOCUMENT_LIMIT = 20_000_000
 FAILURE_LIMIT = 100_000
 """Bytes in a report on a failed wrench."""
@@ -46,6 +48,10 @@ class Head:
         return cls(
             row.job, row.last_hash, row.events, row.status is Status.OPEN and not row.training
         )
+
+    @classmethod
+    def of_fact(cls, fact: StoredEvent) -> Self:
+        return cls(fact.job, fact.hash, 1, open=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,6 +87,9 @@ class Place(Protocol):
     def send(self, machine: str, histories: Sequence[History]) -> Parcel:
         """Adds one parcel, durably, and whole or not at all."""
 
+    def send_facts(self, machine: str, facts: Sequence[StoredEvent]) -> Parcel:
+        """The same, in a parcel that release 2.0 passes over."""
+
     def put_document(self, number: int, content: bytes) -> None:
         """Adds a site document, and changes no other. Numbers start at 1."""
 
@@ -110,6 +119,6 @@ def check_document(number: int, content: bytes) -> None:
         raise BadInput(f"the site is larger than {DOCUMENT_LIMIT // 1_000_000} MB; shorten it")
 
 
-def size(history: History) -> int:
-    """About how many bytes its events take."""
-    return sum(len(change.stored.data.encode()) + 128 for change in history)
+def size(events: Iterable[StoredEvent]) -> int:
+    """About how many bytes they take."""
+    return sum(len(stored.data.encode()) + 128 for stored in events)

@@ -17,7 +17,8 @@ import psycopg
 from psycopg import errors, sql
 from psycopg.conninfo import conninfo_to_dict
 
-from torquepass.log.chain import StoredEvent
+from torquepass.log.chain import StoredEvent, digest
+from torquepass.log.facts import as_stored
 from torquepass.records.findings import this_machine
 from torquepass.records.integrity import History
 from torquepass.sync.place import (
@@ -44,6 +45,15 @@ _TIME_OUTS = {
     "tcp_user_timeout": "60000",
 }
 
+# A parcel of facts is a row of `parcels`, and rows of `events` that have its name as their job.
+# No trigger counts their changes, so its stamp has the number of those rows.
+_OF_FACTS = ".facts"
+_STAMPS = f"""
+    SELECT name, changes || CASE WHEN right(name, {len(_OF_FACTS)}) = '{_OF_FACTS}'
+        THEN ' ' || (SELECT count(*) FROM events WHERE job = name) ELSE '' END
+    FROM parcels"""
+_FACTS = f"""
+    SELECT time, kind, data FROM events WHERE job = %s AND octet_length(data) <= {HISTORY_LIMIT}"""
 _ITS_EVENTS = """
     unnest(hashes) WITH ORDINALITY AS link (hash, seq)
     JOIN events ON (events.job, events.seq, events.hash) = (histories.job, link.seq, link.hash)"""
@@ -78,15 +88,21 @@ class Postgres:
         self._sql.close()
 
     def parcels(self) -> Mapping[str, str]:
-        return dict(self._rows("SELECT name, changes::text FROM parcels"))
+        return dict(self._rows(_STAMPS))
 
     def heads(self, parcel: str) -> Sequence[Head]:
+        if parcel.endswith(_OF_FACTS):
+            return [Head.of_fact(fact) for fact in self._facts(parcel)]
         heads = [Head(*row) for row in self._rows(_WHOLE_HEADS, parcel)]
         if not all(JOB_ID.match(head.job) for head in heads):
             raise BadParcel("was not sent by torquepass")
         return heads
 
     def read(self, parcel: str, heads: Sequence[Head]) -> Iterator[Sequence[StoredEvent]]:
+        if parcel.endswith(_OF_FACTS):
+            found = {fact.hash: [fact] for fact in self._facts(parcel)}
+            yield from (found.get(head.hash, []) for head in heads)
+            return
         for head in heads:
             events = list(map(StoredEvent._make, self._rows(_READ, parcel, head.job, head.hash)))
             if len(events) != head.events:
@@ -106,6 +122,18 @@ class Postgres:
             self._insert("histories", (history_row(name, one, context) for one in histories))
             self._sql.execute("INSERT INTO parcels (name) VALUES (%s)", (name,))
         return Parcel(name, "0")
+
+    def send_facts(self, machine: str, facts: Sequence[StoredEvent]) -> Parcel:
+        name, rows = _new_name(machine) + _OF_FACTS, []
+        for seq, fact in enumerate(facts, 1):
+            own_hash = digest("", name, seq, fact.time, fact.kind, fact.data)
+            rows.append(
+                fact._asdict() | {"job": name, "seq": seq, "hash": own_hash, "previous": ""}
+            )
+        with self._guard(), self._sql.transaction():
+            self._insert("events", rows)
+            self._sql.execute("INSERT INTO parcels (name) VALUES (%s)", (name,))
+        return Parcel(name, f"0 {len(rows)}")
 
     def put_document(self, number: int, content: bytes) -> None:
         check_document(number, content)
@@ -140,6 +168,9 @@ class Postgres:
         for (content,) in self._rows(query, name, FAILURE_LIMIT):
             return str(content).encode()
         raise BadParcel("is too large, or was deleted just now")
+
+    def _facts(self, parcel: str) -> list[StoredEvent]:
+        return [as_stored(*row) for row in self._rows(_FACTS, parcel)]
 
     def _insert(self, table: str, rows: Iterable[Row]) -> None:
         """In one order for all, so that two machines with the same events cannot deadlock."""

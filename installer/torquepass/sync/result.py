@@ -36,6 +36,8 @@ class Synced:
     takes_all: bool
     sent: tuple[ChangedJob, ...]
     taken: tuple[ChangedJob, ...]
+    facts_sent: int
+    facts_taken: int
     notices: tuple[SyncNotice, ...]
 
     @property
@@ -44,7 +46,9 @@ class Synced:
 
     @property
     def counts(self) -> str:
-        return f"{counted(len(self.sent), 'job')} sent, {len(self.taken):,} taken"
+        jobs = f"{counted(len(self.sent), 'job')} sent, {len(self.taken):,} taken"
+        facts = f"{counted(self.facts_sent, 'wrench fact')} sent, {self.facts_taken:,} taken"
+        return f"{jobs}; {facts}" if self.facts_sent or self.facts_taken else jobs
 
     def lines(self, *, attention: bool) -> list[str]:
         """Those that need a person's attention, or the others. They have no control characters."""

@@ -2,25 +2,22 @@
 
 from collections.abc import Collection, Sequence
 
-from torquepass.records.changes import ChangedJob, Changes
 from torquepass.records.histories import contains, head, stored_heads, unite
 from torquepass.records.integrity import History
 from torquepass.sync.memory import Copy, CopyState
-from torquepass.sync.place import HISTORY_LIMIT, JOB_ID, Head, size
-from torquepass.sync.result import Kind, SyncNotice
+from torquepass.sync.place import BYTES_A_PARCEL, HISTORY_LIMIT, JOB_ID, Head, size
+from torquepass.sync.result import Kind
 from torquepass.sync.sides import Sides
 
-BYTES_A_PARCEL = 2_000_000
 _JOBS_A_STEP = 500
 
 
-def send(sides: Sides, jobs: Collection[str]) -> tuple[ChangedJob, ...]:
+def send(sides: Sides, jobs: Collection[str]) -> None:
     sender = _Sender(sides)
     for done, job_id in enumerate(sorted(jobs)):
         sides.progress("Sending", done, len(jobs))
         sender.add(job_id)
     sender.flush()
-    return sender.changes.jobs()
 
 
 class _Sender:
@@ -30,7 +27,8 @@ class _Sender:
         self._bytes = 0
         self._agreed: dict[str, list[Head]] = {}
         """The jobs that agree with the place once the parcel is there."""
-        self.changes = Changes()
+        self._changes: list[tuple[Sequence[History], Sequence[History]]] = []
+        """What the parcel does to each job: its histories before and after."""
 
     def add(self, job_id: str) -> None:
         sides = self._sides
@@ -45,8 +43,9 @@ class _Sender:
                 return
             self._pack(histories, copies)
             ours = [Head.of(history) for history in histories]
-        # A job that still has something to take is looked at again next time.
-        if not any(copy.state is CopyState.WAITING for copy in copies):
+        # A job that has something to take, or has lost something, is looked at again next time.
+        waiting = any(copy.state is CopyState.WAITING for copy in copies)
+        if not waiting and all(map(sides.holds, sides.memory.agreed(job_id))):
             self._agreed[job_id] = ours
         if len(self._agreed) >= _JOBS_A_STEP:
             self.flush()
@@ -67,10 +66,10 @@ class _Sender:
                 for one in there
                 if contains(history, one.events, one.hash)
             )
-            self.changes.add(before, histories)
+            self._changes.append((before, histories))
         for history in new:
             self._parcel.append(history)
-            self._bytes += size(history)
+            self._bytes += _size(history)
             if self._bytes >= BYTES_A_PARCEL:
                 self._send_parcel()
 
@@ -78,18 +77,24 @@ class _Sender:
         if self._parcel:
             sides = self._sides
             parcel = sides.place.send(sides.machine, self._parcel)
-            sides.memory.put_parcel(parcel, map(Head.of, self._parcel), CopyState.HELD)
-            self._parcel, self._bytes = [], 0
+            sides.remember_sent(parcel, map(Head.of, self._parcel))
+            for before, after in self._changes:
+                sides.sent.add(before, after)
+            self._parcel, self._bytes, self._changes = [], 0, []
 
     def _can_send(self, job_id: str, histories: Sequence[History]) -> bool:
         """One such job would make the whole parcel useless to those who take it."""
         events = (change.stored for history in histories for change in history)
         if not JOB_ID.match(job_id) or any("\0" in one.time + one.kind for one in events):
             why = "was not made by torquepass"
-        elif any(size(history) > HISTORY_LIMIT for history in histories):
+        elif any(_size(history) > HISTORY_LIMIT for history in histories):
             why = f"is larger than {HISTORY_LIMIT // 1_000_000} MB"
         else:
             return True
         text = f"{why}, so it is not sent; carry it with `torquepass export --format log`"
-        self._sides.notices.append(SyncNotice(Kind.SKIPPED, job_id, text))
+        self._sides.say(Kind.SKIPPED, text, job_id)
         return False
+
+
+def _size(history: History) -> int:
+    return size(change.stored for change in history)

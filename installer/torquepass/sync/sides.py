@@ -1,29 +1,62 @@
 """The log, the place and the memory, as the steps of one sync share them."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
 
+from torquepass.files.machine import add_sent_parcels, machine_id, sent_parcels
+from torquepass.log.facts import FACTS, stored_facts
 from torquepass.log.store import Log
+from torquepass.records.changes import Changes
 from torquepass.records.histories import holds, stored_job
 from torquepass.records.integrity import History
 from torquepass.records.progress import Progress
-from torquepass.sync.memory import PlaceMemory
-from torquepass.sync.place import Head, Place
+from torquepass.sync.last_place import memory_path
+from torquepass.sync.memory import CopyState, PlaceMemory
+from torquepass.sync.place import Head, Parcel, Place
 from torquepass.sync.result import Kind, SyncNotice
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Sides:
     log: Log
     place: Place
     memory: PlaceMemory
-    machine: str
     progress: Progress
     notices: list[SyncNotice]
+    sent: Changes = field(default_factory=Changes)
+    taken: Changes = field(default_factory=Changes)
+    facts_sent: int = 0
+    facts_taken: int = 0
+    ours: set[str] = field(init=False)
+    """The parcels that this log has sent. Their names do not tell, as a clone uses the same."""
+
+    def __post_init__(self) -> None:
+        self.ours = sent_parcels(self.log.path)
+
+    @property
+    def machine(self) -> str:
+        return machine_id(self.log.path)
+
+    @property
+    def memory_file(self) -> Path:
+        return memory_path(self.log.path)
 
     def is_ours(self, parcel: str) -> bool:
-        return parcel.startswith(f"{self.machine}/")
+        return _sender_and_time(parcel) in self.ours
+
+    def add_ours(self, parcels: Iterable[str]) -> None:
+        if new := set(map(_sender_and_time, parcels)) - self.ours:
+            add_sent_parcels(self.log.path, new)
+            self.ours |= new
+
+    def remember_sent(self, parcel: Parcel, heads: Iterable[Head]) -> None:
+        self.add_ours([parcel.name])
+        self.memory.put_parcel(parcel, heads, CopyState.HELD)
 
     def holds(self, head: Head) -> bool:
+        if head.job == FACTS:
+            return bool(stored_facts(self.log, [head.hash]))
         return holds(self.log, head.job, head.events, head.hash)
 
     def verified(self, job_id: str) -> tuple[History, ...] | None:
@@ -38,12 +71,20 @@ class Sides:
             f"is damaged in this log ({event}{found.problem}), so it is not synced; "
             "run `torquepass verify`"
         )
-        self.notices.append(SyncNotice(Kind.DAMAGED_HERE, job_id, text))
+        self.say(Kind.DAMAGED_HERE, text, job_id)
         return None
 
+    def say(self, kind: Kind, text: str, job_id: str | None = None) -> None:
+        self.notices.append(SyncNotice(kind, job_id, text))
+
     def note(self, text: str) -> None:
-        self.notices.append(SyncNotice(Kind.NOTE, None, text))
+        self.say(Kind.NOTE, text)
 
     def skip(self, parcel: str, why: str, job_id: str | None = None) -> None:
         text = f"was skipped in {parcel}: {why}" if job_id else f"Skipped {parcel}: it {why}"
-        self.notices.append(SyncNotice(Kind.SKIPPED, job_id, text))
+        self.say(Kind.SKIPPED, text, job_id)
+
+
+def _sender_and_time(parcel: str) -> str:
+    """Programs that copy folders change the end of a name."""
+    return parcel.partition("Z-")[0]

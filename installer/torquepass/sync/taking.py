@@ -7,12 +7,11 @@ from dataclasses import dataclass
 
 from torquepass.log.claims import JobInUse, claim
 from torquepass.log.derive import BrokenHistory
-from torquepass.records.changes import ChangedJob, Changes
 from torquepass.records.histories import heads, store, stored_heads, unite
 from torquepass.records.integrity import History, check_history
 from torquepass.sync.memory import Copy, CopyState
 from torquepass.sync.place import BadParcel
-from torquepass.sync.result import Kind, SyncNotice
+from torquepass.sync.result import Kind
 from torquepass.sync.sides import Sides
 
 _EVENTS_A_WRITE = 2_000
@@ -28,7 +27,7 @@ class _Offer:
     after: Sequence[History]
 
 
-def take(sides: Sides, jobs: Iterable[str], takes_all: bool) -> tuple[ChangedJob, ...]:
+def take(sides: Sides, jobs: Iterable[str], takes_all: bool) -> None:
     wanted = _choose(sides, jobs, takes_all)
     taker, done, total = _Taker(sides), 0, sum(map(len, wanted.values()))
     # The newest first, so that a history which has been continued need not be read at all.
@@ -36,7 +35,6 @@ def take(sides: Sides, jobs: Iterable[str], takes_all: bool) -> tuple[ChangedJob
         sides.progress("Taking", done, total)
         taker.take_parcel(parcel, wanted[parcel])
         done += len(wanted[parcel])
-    return taker.changes.jobs()
 
 
 def _choose(sides: Sides, jobs: Iterable[str], takes_all: bool) -> dict[str, list[Copy]]:
@@ -78,7 +76,6 @@ class _Taker:
     def __init__(self, sides: Sides) -> None:
         self._sides = sides
         self._offers: dict[str, _Offer] = {}
-        self.changes = Changes()
 
     def take_parcel(self, parcel: str, copies: Sequence[Copy]) -> None:
         sides, events = self._sides, 0
@@ -123,7 +120,7 @@ class _Taker:
             stored = [offer for job_id, offer in offers.items() if self._put(job_id, offer, claims)]
         for offer in stored:
             if heads(offer.after) != heads(offer.before):
-                self.changes.add(offer.before, offer.after)
+                self._sides.taken.add(offer.before, offer.after)
         self._sides.memory.mark((copy for offer in stored for copy in offer.copies), CopyState.HELD)
 
     def _put(self, job_id: str, offer: _Offer, claims: ExitStack) -> bool:
@@ -136,7 +133,7 @@ class _Taker:
             in_use = True
         if in_use:
             text = "is in use here, and was changed elsewhere too; sync again when it is closed"
-            sides.notices.append(SyncNotice(Kind.WAITING, job_id, text))
+            sides.say(Kind.WAITING, text, job_id)
             return False
         try:
             with log.db.atomic():

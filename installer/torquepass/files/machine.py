@@ -1,0 +1,76 @@
+"""The name under which this machine stores facts and sends parcels.
+
+What it keeps is in the home folder, so it outlasts a log that is restored and a lost sync memory.
+"""
+
+import hashlib
+import os
+import secrets
+import socket
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from torquepass.files import paths
+from torquepass.files.writing import replacing
+
+_NAMES, _SALT = "names", "salt"
+
+
+def machine_id(log_path: Path) -> str:
+    return _name(log_path, *_lines(_SALT))
+
+
+def machine_name() -> str:
+    """The name for the facts that are stored now."""
+    name = machine_id(paths.default_log())
+    _add(_NAMES, [name])
+    return name
+
+
+def own_names() -> frozenset[str]:
+    """Every name that this home has had."""
+    return frozenset([machine_name(), *_lines(_NAMES)])
+
+
+def take_new_name() -> None:
+    """For a clone, which has the computer's name and the paths of another laptop."""
+    machine_name()
+    with replacing(_path(_SALT)) as draft:
+        draft.write_text(secrets.token_hex(8), encoding="ascii")
+
+
+def sent_parcels(log_path: Path) -> set[str]:
+    return set(_lines(f"sent-{_name(log_path)}"))
+
+
+def add_sent_parcels(log_path: Path, names: Iterable[str]) -> None:
+    _add(f"sent-{_name(log_path)}", names)
+
+
+def _name(log_path: Path, *salt: str) -> str:
+    """Made from the computer's name and the log's path, so that a copied folder gets another."""
+    host = socket.gethostname()
+    source = os.fsencode("\n".join([host, str(log_path.resolve()), *salt]))
+    name = "".join(c for c in host.lower() if c.isascii() and (c.isalnum() or c == "-"))
+    return f"{name[:20] or 'machine'}-{hashlib.sha256(source).hexdigest()[:8]}"
+
+
+def _path(file_name: str) -> Path:
+    return paths.home() / "machine" / f"{file_name}.txt"
+
+
+def _lines(file_name: str) -> list[str]:
+    with suppress(OSError):
+        text = _path(file_name).read_text(encoding="utf-8", errors="replace")
+        return list(filter(None, text.splitlines()))
+    return []
+
+
+def _add(file_name: str, lines: Iterable[str]) -> None:
+    """A line starts with its line feed, so one that a full disk cut short spoils no other."""
+    if new := sorted(set(lines).difference(_lines(file_name))):
+        with suppress(OSError):
+            _path(file_name).parent.mkdir(parents=True, exist_ok=True)
+            with _path(file_name).open("a", encoding="utf-8") as file:
+                file.write("".join(f"\n{line}" for line in new))
