@@ -16,12 +16,13 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from msgspec.structs import replace
+from torquepass.errors import BadInput
+from torquepass.settings import Tolerances
 
 from support.answers import answered_plan
 from support.jobs import WRENCH, Play, within
 from support.logs import fork, sign
 from torquepass.catalog import load_catalog
-from torquepass.errors import BadInput
 from torquepass.log.derive import begin
 from torquepass.log.store import Log
 from torquepass.machine import answers as say
@@ -29,7 +30,6 @@ from torquepass.machine import events
 from torquepass.machine.prompts import prompt
 from torquepass.records.copies import back_up
 from torquepass.records.merge import merge_logs
-from torquepass.settings import Tolerances
 
 JOBS = 320
 DEVICES = ["36 RfN 4071"] * 4 + ["19 x 47 RfN 7003", "Jaw 035", "HRC 70", "RL1108d12"]

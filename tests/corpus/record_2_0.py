@@ -18,13 +18,14 @@ from pathlib import Path
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from msgspec.structs import replace
+from torquepass.errors import BadInput
+from torquepass.settings import Tolerances, WrenchChecks
 
 from support.answers import answered_plan
 from support.jobs import WRENCH, Play, within
 from support.logs import SUPERVISOR, fork
 from torquepass.audit import Level
 from torquepass.catalog import load_catalog
-from torquepass.errors import BadInput
 from torquepass.log.derive import begin
 from torquepass.log.store import Log
 from torquepass.machine import answers as say
@@ -37,7 +38,6 @@ from torquepass.records.findings import this_machine
 from torquepass.records.merge import merge_logs
 from torquepass.records.record import Record
 from torquepass.runner.pulls import manual_pull, measured_pull
-from torquepass.settings import Tolerances, WrenchChecks
 from torquepass.signoff.decisions import Ruling, deviations, draft_signoff
 from torquepass.signoff.signatures import message
 from torquepass_drivers import Reading, TorqueUnit

@@ -5,10 +5,11 @@ from msgspec.structs import replace
 
 from support.cli import printed_json, refusal, torquepass
 from support.jobs import SHRINK_DISC, WRENCH, Play, plan_for
-from support.logs import sign
+from support.logs import SUPERVISOR, sign
 from torquepass.log.store import Log
 from torquepass.machine.events import ResultsMissed
 from torquepass.records.filters import Filter, count_jobs, find_jobs, parse_date
+from torquepass.signoff.trust import trust
 from torquepass.text.errors import BadInput
 
 
@@ -80,7 +81,7 @@ def test_attention_is_what_a_supervisor_has_yet_to_see(db, plan):
     old.pull(250, 60)
     sign(old).save(db)
     sign(Play(plan, "approved and clean", rules=1).until()).save(db)
-    assert assets(db, attention=True, old_approvals=False) == ["finished", "high", "missed"]
+    trust(SUPERVISOR)
     assert assets(db, attention=True) == ["approved with a fault", "finished", "high", "missed"]
     findings = {row["asset"]: row["findings"] for row in printed_json("jobs", "--attention")}
     assert findings["missed"][0]["code"] == "missed_results"

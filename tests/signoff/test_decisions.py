@@ -24,7 +24,7 @@ from torquepass.log.derive import extend
 from torquepass.log.store import Log
 from torquepass.machine.answers import Abort
 from torquepass.signoff.corrections import correct_job
-from torquepass.signoff.signatures import signatures, standing, untrusted_jobs
+from torquepass.signoff.signatures import signatures, standing
 from torquepass.signoff.trust import untrust
 from torquepass.text.errors import BadInput
 
@@ -131,7 +131,7 @@ def test_a_fault_needs_its_flag_and_a_comment_and_is_named_in_the_signature(cata
     assert "FAULT" in done.stdout
     record = record_of(db, play.id)
     assert f"over_torque_left@{play.job.row.events}" in record.signature.signed.faults
-    assert (record.signature.trusted, record.unaccepted_faults) == (True, [])
+    assert (record.signature.trusted, record.open_findings) == (True, [])
 
 
 def test_a_rejection_needs_a_reason_and_an_approval_only_real_deviations(catalog, db, key):
@@ -203,6 +203,9 @@ def test_a_correction_undoes_a_signature_and_says_so(catalog, db, key):
         {"faults": ("over_torque_left@9",)},
         {"settles": ("0" * 64,)},
         {"signature": "not hex"},
+        {"doubts": ("over_torque@9",)},
+        {"doubts": ("over_torque@9",), "doubts_signature": ""},
+        {"doubts_signature": "ab" * 64},
         {"public_key": "ab"},
         {"time": "2001-01-01T00:00:00.000Z"},
         {"job": "another"},
@@ -223,9 +226,9 @@ def test_a_signature_fails_if_anything_differs_even_in_a_sound_chain(catalog, db
 def test_lists_tell_an_untrusted_signature_without_replaying(catalog, db, key):
     row = decide(db, clean_job(catalog).save(db).id, key)
     with Log(db, read_only=True) as log:
-        assert (standing(log, row), list(untrusted_jobs(log))) == ("approved", [])
+        assert standing(log, row) == "approved"
         untrust(SUPERVISOR)
-        assert (standing(log, row), list(untrusted_jobs(log))) == ("approved, untrusted", [row.job])
+        assert standing(log, row) == "approved, untrusted"
 
 
 def test_a_row_that_only_claims_approval_is_not_believed(catalog, db):
@@ -233,4 +236,3 @@ def test_a_row_that_only_claims_approval_is_not_believed(catalog, db):
     tamper(db, "UPDATE jobs SET signoff = 'approved'")
     with Log(db, read_only=True) as log:
         assert standing(log, log.find(play.id)) == "invalid signature"
-        assert list(untrusted_jobs(log)) == [play.id]

@@ -19,10 +19,10 @@ from support.signoff import (
     troubled_job,
 )
 from torquepass.log.claims import claim
-from torquepass.records.signing import draft, sign_all
 from torquepass.signoff.corrections import correct_job
-from torquepass.signoff.decisions import Ruling
+from torquepass.signoff.decisions import Ruling, draft_all
 from torquepass.signoff.keys import Key
+from torquepass.signoff.signing import sign_all
 from torquepass.text.errors import BadInput
 
 
@@ -99,8 +99,8 @@ def test_one_command_accepts_the_faults_of_one_job_only(catalog, db):
 
 def test_a_job_that_changes_or_is_in_use_stops_them_all(catalog, db, key, monkeypatch):
     plays = [clean_job(catalog).save(db) for _ in range(3)]
-    ruling = Ruling(decision="approved", key=key, one_of_many=True)
-    drafts = [draft(record_of(db, play.id), ruling) for play in plays]
+    ruling = Ruling(decision="approved", key=key)
+    drafts = draft_all([record_of(db, play.id) for play in plays], ruling)
     with claim(db, plays[2].id), pytest.raises(BadInput, match=r"nothing was signed.*in use"):
         sign_all(db, drafts, key, PASSPHRASE)
     correct_job(db, plays[2].id, asset="CV-13", technician=None, by="Clerk", reason="Typo")

@@ -43,7 +43,7 @@ def is_settled(db, job):
     settled = Code.SETTLED in codes
     assert (Code.TWO_HISTORIES in codes, "TWO HISTORIES" in stamps(record)) == (not settled,) * 2
     with Log(db, read_only=True) as log:
-        waiting = [row.job for row in find_jobs(log, Filter(attention=True, old_approvals=False))]
+        waiting = [row.job for row in find_jobs(log, Filter(attention=True))]
     assert waiting == ([] if settled and record.signature else [job])
     return settled
 

@@ -10,9 +10,9 @@ from torquepass.machine.events import Resumed
 from torquepass.records.findings import this_machine
 from torquepass.records.merge import merge_logs
 from torquepass.records.record import read_record
-from torquepass.records.signing import draft, sign_all
 from torquepass.signoff import keys
-from torquepass.signoff.decisions import Ruling
+from torquepass.signoff.decisions import Ruling, draft_all
+from torquepass.signoff.signing import sign_all
 
 PASSPHRASE = "slow brown hub"
 SUPERVISOR = "Supervisor A"
@@ -40,9 +40,9 @@ def decide(db, job, key, decision="approved", comment="Seen", accepted=(), **mor
 
 
 def sign_record(db, record, key, decision="approved", comment="Seen", accepted=(), **more):
-    accepted = frozenset(accepted)
+    accepted = frozenset((record.row.job, number) for number in accepted)
     ruling = Ruling(decision=decision, key=key, comment=comment, accepted=accepted, **more)
-    sign_all(db, [draft(record, ruling)], key, PASSPHRASE)
+    sign_all(db, draft_all([record], ruling), key, PASSPHRASE)
 
 
 def settle(db, play, key, decision="approved", comment="Asked the crew"):

@@ -34,7 +34,7 @@ def day(number):
 def test_a_log_that_does_not_exist_is_an_empty_list(db):
     async def script(pilot):
         await see(pilot, "Nothing needs attention")
-        await press(pilot, "enter h u a a", "There are no jobs")
+        await press(pilot, "enter h a", "There are no jobs")
         await leave(pilot, "escape")
 
     review(db, script)
@@ -238,8 +238,7 @@ def test_an_untrusted_approval_cannot_hide_a_job(catalog, db):
     untrust(SUPERVISOR)
 
     async def script(pilot):
-        await see(pilot, "1 job with an untrusted signature")
-        await press(pilot, "u", "approved, untrusted")
+        await see(pilot, "approved, untrusted")
         await press(pilot, "enter", "! UNTRUSTED")
 
     review(db, script)

@@ -1,4 +1,4 @@
-import asyncio
+import itertools
 
 import pytest
 from textual.screen import Screen
@@ -21,9 +21,10 @@ from support.signoff import (
     two_histories,
 )
 from torquepass.machine.events import ResultsMissed
-from torquepass.records import lists
+from torquepass.records import attention, lists
 from torquepass.signoff.trust import trust
 from torquepass.tui.review import ReviewScreen
+from torquepass.tui.review import lists as screens
 from torquepass.tui.review.job_list import PAGE
 
 
@@ -69,26 +70,26 @@ def test_one_key_marks_every_clean_job_even_on_later_pages(catalog, db):
 
 def test_each_marked_job_with_a_doubt_is_shown_and_passed_or_left_out(catalog, db):
     jobs = {"Clean": clean_job, "Left": doubtful_job, "Seen": troubled_job, "Fault": faulty_job}
-    in_order(catalog, db, **jobs, Unmarked=clean_job)
+    in_order(catalog, db, **jobs, Other=faulty_job, Unmarked=clean_job)
 
     async def to_the_first_doubt(pilot):
         await press(pilot, "s", "Who signs?")
-        await press(pilot, "enter", "has a fault")
+        await press(pilot, "enter", "have faults")
         await go_on(pilot, "job 1 of 2")
         await see(pilot, "on Left")
 
     async def script(pilot):
         await see(pilot, "Unmarked")
-        burst(pilot, "space space space space")
-        await see(pilot, "4 jobs marked")
+        burst(pilot, "space space space space space")
+        await see(pilot, "5 jobs marked")
         await to_the_first_doubt(pilot)
-        await press(pilot, "escape", "4 jobs marked")
+        await press(pilot, "escape", "5 jobs marked")
         await to_the_first_doubt(pilot)
         await press(pilot, "enter enter space y", "job 1 of 2")
         await press(pilot, "down down enter", "on Seen")
         await go_on(pilot, "Deviation 1 of 2 on Seen")
         await go_on(pilot, "Deviation 2 of 2")
-        await go_on(pilot, "Left out: 2 marked jobs")
+        await go_on(pilot, "Left out: 3 marked jobs")
         assert approved(db) == []
         await give_passphrase(pilot)
         await see(pilot, "Approved 2 jobs")
@@ -96,6 +97,22 @@ def test_each_marked_job_with_a_doubt_is_shown_and_passed_or_left_out(catalog, d
 
     review(db, script)
     assert approved(db) == ["Clean", "Seen"]
+
+
+def test_a_batch_takes_one_job_with_a_fault_as_the_command_line_does(catalog, db):
+    in_order(catalog, db, Clean=clean_job, Fault=faulty_job)
+
+    async def script(pilot):
+        await see(pilot, "Fault")
+        await press(pilot, "space space s", "Who signs?")
+        await press(pilot, "enter", "Accept the faults")
+        await go_on(pilot, "Approve 2 jobs")
+        await press(pilot, "enter", "Comment is needed")
+        await give_passphrase(pilot, "Looked at it")
+        await see(pilot, "Approved 2 jobs")
+        assert listed(pilot) == []
+
+    review(db, script)
 
 
 def test_findings_that_fill_the_screen_must_be_read_to_the_end(catalog, db):
@@ -156,10 +173,14 @@ def test_two_histories_need_attention_until_one_is_chosen(catalog, db, key):
     assert record_of(db, finished.id).row.status == "aborted"
 
 
-def watch_audits(monkeypatch, name):
-    calls, real = [], getattr(lists, name)
-    monkeypatch.setattr(lists, name, lambda *given: calls.append(given[1]) or real(*given))
+def watch_audits(monkeypatch, module):
+    calls, real = [], module.read_record
+    monkeypatch.setattr(module, "read_record", lambda *given: calls.append(1) or real(*given))
     return calls
+
+
+def swept(pilot):
+    return until(pilot, lambda: "checking" not in screen_text(pilot.app))
 
 
 def test_a_return_to_the_list_audits_only_what_has_changed(catalog, db, monkeypatch):
@@ -167,38 +188,38 @@ def test_a_return_to_the_list_audits_only_what_has_changed(catalog, db, monkeypa
     for make in (clean_job, faulty_job, clean_job):
         sign(make(catalog, asset="Old", rules=1)).save(db)
     clean_job(catalog, asset="New").save(db)
-    scanned = watch_audits(monkeypatch, "has_unaccepted_fault")
-    for_the_list = watch_audits(monkeypatch, "job_findings")
+    scanned, for_the_list = (watch_audits(monkeypatch, module) for module in (attention, lists))
 
     async def script(pilot):
-        await see(pilot, "1 job with an untrusted signature, or approved with a fault")
-        await until(pilot, lambda: len(scanned) == 3)
+        await see(pilot, "approved · FAULT NOT ACCEPTED")
+        await swept(pilot)
+        assert (listed(pilot), len(scanned), len(for_the_list)) == (["New", "Old"], 3, 2)
         await press(pilot, "enter", "Summary")
         await press(pilot, "escape", "needs attention")
-        await pilot.pause()
-        await asyncio.gather(*(worker.wait() for worker in pilot.app.workers))
-        assert (len(scanned), len(for_the_list)) == (3, 1)
-        await press(pilot, "u enter a", "Who signs?")
+        await swept(pilot)
+        assert (len(scanned), len(for_the_list)) == (4, 3)
+        await press(pilot, "down enter a", "Who signs?")
         await press(pilot, "enter", "Accept the faults")
         await go_on(pilot, "Passphrase")
         await give_passphrase(pilot, "Looked at it")
         await see(pilot, "FAULT ACCEPTED")
         await press(pilot, "escape", "Review")
-        await until(pilot, lambda: len(scanned) == 4 and "u: list" not in screen_text(pilot.app))
+        assert listed(pilot) == ["New"]
 
     review(db, script)
 
 
-def test_the_search_of_old_approvals_stops_on_leaving(catalog, db, monkeypatch):
-    sign(clean_job(catalog, rules=1)).save(db)
+def test_an_empty_list_promises_nothing_until_the_sweep_ends_and_leaving_stops_it(db, monkeypatch):
     steps = []
-    monkeypatch.setattr(lists.DoubtfulSignoffs, "audit_some", lambda *_: steps.append(1))
+    monkeypatch.setattr(screens, "sweep", lambda _: (steps.append(1) for _ in itertools.count()))
 
     async def script(pilot):
         await pilot.app.switch_screen(Screen())
         await pilot.app.push_screen(ReviewScreen(db))
         before = len(steps)
         await until(pilot, lambda: len(steps) > before + 2)
+        assert "checking the signed jobs" in screen_text(pilot.app)
+        assert "Nothing needs attention" not in screen_text(pilot.app)
         await pilot.press("escape")
         await until(pilot, lambda: not pilot.app.workers)
 

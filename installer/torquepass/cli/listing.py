@@ -17,7 +17,8 @@ from torquepass.log.store import Log
 from torquepass.records.copies import extract, refuse_own_file
 from torquepass.records.export import Line, job_lines, lines, write_csv, write_jsonl
 from torquepass.records.filters import STATUSES, Filter, count_jobs, find_jobs, parse_date
-from torquepass.records.findings import job_findings, this_machine
+from torquepass.records.findings import this_machine
+from torquepass.records.lists import listed
 from torquepass.records.progress import Progress, quietly
 from torquepass.signoff.signatures import standing, trusted
 from torquepass.text.errors import BadFile, BadInput
@@ -76,17 +77,20 @@ def jobs(as_json: bool, db: Path, job: str | None, **chosen: Any) -> None:
 
 def _print_with_findings(log: Log, rows: list[JobRow], as_json: bool) -> None:
     context = this_machine()
-    audited = [(row, job_findings(log, row.job, context)) for row in rows]
+    audited = [(job, job.reason) for job in (listed(log, row, context) for row in rows)]
+    # A job may have been signed since it was found.
+    found = [(job.row, reason, job.findings) for job, reason in audited if reason]
     if as_json:
         print_json(
             [
-                _as_json(log, row) | {"findings": [finding.as_json() for finding in findings]}
-                for row, findings in audited
+                _as_json(log, row)
+                | {"attention": why.name.lower(), "findings": [f.as_json() for f in findings]}
+                for row, why, findings in found
             ]
         )
     else:
-        cells = ((*_as_cells(log, row), in_brief(findings)) for row, findings in audited)
-        print_table((*_HEADER, "Findings"), cells)
+        cells = ((*_as_cells(log, row), why.value, in_brief(seen)) for row, why, seen in found)
+        print_table((*_HEADER, "Why", "Findings"), cells)
 
 
 def _as_json(log: Log, row: JobRow) -> dict[str, object]:

@@ -14,12 +14,11 @@ from torquepass.cli.output import say
 from torquepass.log.store import Log
 from torquepass.records.findings import needs_a_look, this_machine
 from torquepass.records.record import Record, history_name, read_record
-from torquepass.records.signing import Draft, draft, sign_all
 from torquepass.signoff.corrections import correct_job
-from torquepass.signoff.decisions import Ruling
+from torquepass.signoff.decisions import Draft, Refused, Ruling, draft_all
 from torquepass.signoff.keys import find_key
+from torquepass.signoff.signing import sign_all
 from torquepass.site.settings import load_settings
-from torquepass.text import counted
 from torquepass.text.errors import BadInput
 
 _SHORTEST_HISTORY_NAME = 4
@@ -118,19 +117,23 @@ def _sign(
     records = _read(db, jobs)
     if history is not None:
         records = [_choose_history(records, history)]
-    ruling = replace(ruling, settles=history is not None, one_of_many=len(records) > 1)
     # The gravest come last, so that they are on the screen when the passphrase is asked for.
     records.sort(key=lambda one: (bool(one.at_level(Level.FAULT)), needs_a_look(one.findings)))
     for record in records:
         _print_job(record)
-    drafts = _drafts(records, ruling, _accepted(records, accept))
-    if ruling.one_of_many:
+    ruling = replace(ruling, settles=history is not None, accepted=_accepted(records, accept))
+    try:
+        drafts = draft_all(records, ruling)
+    except Refused as refused:
+        say(*(f"Refused: {reason}" for reason in refused.reasons))
+        raise
+    if len(records) > 1:
         doubtful = sum(needs_a_look(record.findings) for record in records)
         click.echo(f"{len(records)} jobs to sign; {doubtful} with a doubt or a fault.")
     sign_all(db, drafts, ruling.key, ask_passphrase(f"Passphrase of {ruling.key.name}"))
     for one in drafts:
         say(_outcome(one))
-    if ruling.one_of_many:
+    if len(records) > 1:
         say(f"All {len(drafts)} jobs are {ruling.decision} by {ruling.key.name}.")
 
 
@@ -182,49 +185,26 @@ def _print_job(record: Record) -> None:
         signed = signature.signed
         comment = f": {signed.comment}" if signed.comment else "."
         say(f"  Signed by {signed.supervisor} ({signature.standing}){comment}")
+    for doubt in record.new_doubts:
+        say(f"  NEW DOUBT, which that approval does not cover: {doubt.text}")
     click.echo(f"Last hash: {record.row.last_hash}")
 
 
-def _accepted(records: Sequence[Record], accept: Sequence[str]) -> dict[str, set[int]]:
+def _accepted(records: Sequence[Record], accept: Sequence[str]) -> frozenset[tuple[str, int]]:
     """The deviations of each job that `--accept` names. No number ever counts for two jobs."""
-    accepted: dict[str, set[int]] = {record.row.job: set() for record in records}
-    without_a_job = [one.row.job for one in records if one.row.deviations] or list(accepted)
+    accepted, every = set(), [record.row.job for record in records]
+    without_a_job = [one.row.job for one in records if one.row.deviations] or every
     for text in accept:
         job, _, number = text.strip().lower().rpartition(":")
-        among = [one for one in accepted if one.startswith(job)] if job else without_a_job
+        among = [one for one in every if one.startswith(job)] if job else without_a_job
         if len(among) != 1:
             problem = "does not name one of these jobs; write JOB:N, with the job's id"
             raise BadInput(f"nothing was signed: --accept {text[:40]} {problem}")
         try:
-            accepted[among[0]].add(int(number))
+            accepted.add((among[0], int(number)))
         except ValueError:
             raise BadInput(f"--accept takes a deviation's number, not {text[:40]!r}") from None
-    return accepted
-
-
-def _drafts(
-    records: Sequence[Record], ruling: Ruling, accepted: dict[str, set[int]]
-) -> list[Draft]:
-    """Names every job that is refused, so that one more try is enough."""
-    drafts, refusals = [], []
-    for record in records:
-        try:
-            own_ruling = replace(ruling, accepted=frozenset(accepted[record.row.job]))
-            drafts.append(draft(record, own_ruling))
-        except BadInput as refusal:
-            if not ruling.one_of_many:
-                raise
-            refusals.append(str(refusal))
-    faulty = [one.record.row.short_id for one in drafts if one.signed.faults]
-    if len(faulty) > 1:
-        way_out = "approve each by itself, with its own comment"
-        refusals.append(f"jobs {', '.join(faulty)} have faults; {way_out}")
-    if refusals := list(dict.fromkeys(refusals)):
-        for text in refusals:
-            say(f"Refused: {text}")
-        more = f" (and {counted(len(refusals) - 1, 'other refusal')})" if refusals[1:] else ""
-        raise BadInput(f"nothing was signed: {refusals[0]}{more}")
-    return drafts
+    return frozenset(accepted)
 
 
 def _outcome(one: Draft) -> str:

@@ -325,6 +325,10 @@ class Signed(_Event, frozen=True, kw_only=True, tag="signoff"):
     settles: tuple[Annotated[str, Meta(pattern=r"\A[0-9a-f]{64}\Z")], ...] = ()
     """Where this history was chosen over others: see `signoff.settlements`."""
     signature: str
+    doubts: tuple[Annotated[str, Meta(pattern=r"\A[a-z_]+@[0-9A-Za-z:.-]+\Z")], ...] = ()
+    """The keys of the doubts that were shown for an approval."""
+    doubts_signature: str = ""
+    """Apart from `signature`, so that release 2.0 can check that. Its own approvals have none."""
 
 
 class Debriefed(_Event, frozen=True, kw_only=True, tag="debrief"):

@@ -1,4 +1,4 @@
-"""Remembers each job's audit from one export to the next. The file can be deleted at any time.
+"""Remembers audits from one command to the next. The file can be deleted at any time.
 
 An answer is used again only if all that went into it is the same: every byte of the job's events,
 what this machine knows, and the program. If the file cannot be used, every job is audited afresh.
@@ -7,8 +7,9 @@ what this machine knows, and the program. If the file cannot be used, every job 
 import hashlib
 import sqlite3
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import closing, suppress
+from functools import cached_property
 from pathlib import Path
 
 import msgspec
@@ -24,7 +25,7 @@ from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
 from torquepass.records.findings import job_findings, this_machine
 from torquepass.signoff.signatures import trusted
-from torquepass.signoff.trust import trusted_signers
+from torquepass.signoff.trust import Signer, trusted_signers
 from torquepass.wrenches.register import read_register
 
 FILE_NAME = "audit-cache.sqlite"
@@ -34,6 +35,9 @@ _STORED = (
     "SELECT seq, time, kind, data, hash FROM events WHERE job = ? ORDER BY seq",
     "SELECT head, seq, time, kind, data, hash FROM rivals WHERE job = ? ORDER BY head, seq",
 )
+_START_AND_SIGNOFFS = """
+    SELECT data FROM events WHERE job = ?1 AND seq = 1
+    UNION ALL SELECT data FROM events WHERE job = ?1 AND kind = 'signoff'"""
 
 
 class Audited(Struct, frozen=True):
@@ -51,63 +55,112 @@ def audited_jobs(log: Log, rows: Iterable[JobRow]) -> Iterator[Audited]:
     """Call it inside a snapshot."""
     context = this_machine()
     machine = _machine_digest(context)
-    with closing(_Cache()) as cache:
+    with closing(_Cache("audits")) as cache:
         for row in rows:
             key = _job_digest(log, row, machine)
-            if (audited := cache.get(row, key)) is None:
+            if (audited := _decoded(row, cache.get(row, key))) is None:
                 audited = Audited(row, job_findings(log, row.job, context), trusted(log, row))
                 # A job that is running may have grown in between.
                 if log.sql.in_transaction or _job_digest(log, row, machine) == key:
-                    cache.put(key, audited)
+                    cache.put(row, key, _encoded(audited))
             yield audited
 
 
-def _machine_digest(context: Context) -> bytes:
+class ClosedJobs:
+    """The signed jobs that were found to need nobody.
+
+    A job's key holds only what can open it again. So a new fact, key or site document costs no
+    audit of the jobs that it has nothing to do with.
+    """
+
+    def __init__(self, log: Log, context: Context, suspects: Collection[str]) -> None:
+        """`suspects` are the jobs that a fact may doubt."""
+        self._log, self._context, self._suspects = log, context, suspects
+        self._cache = _Cache("closed")
+
+    @cached_property
+    def _known(self) -> tuple[bytes, bytes, list[Signer]]:
+        return _machine_digest(self._context), _program_digest(), trusted_signers()
+
+    def key(self, row: JobRow) -> bytes:
+        context, (machine, program, signers) = self._context, self._known
+        texts = str(list(self._log.rows(_START_AND_SIGNOFFS, (row.job,))))
+        sites = [one for one in context.editions if one.published <= row.started or one.id in texts]
+        keys = [signer for signer in signers if signer.public_key in texts]
+        known = machine if row.job in self._suspects else program
+        return _job_digest(self._log, row, (known, context.tolerances, sites, keys))
+
+    def holds(self, row: JobRow, key: bytes) -> bool:
+        return self._cache.get(row, key) is not None
+
+    def add(self, row: JobRow, key: bytes) -> None:
+        # The job may have grown while it was audited.
+        if self._log.sql.in_transaction or self.key(row) == key:
+            self._cache.put(row, key, b"")
+
+    def close(self) -> None:
+        self._cache.close()
+
+
+def _encoded(audited: Audited) -> bytes:
+    findings = [(f.code.name, f.seq, f.text, f.cause) for f in audited.findings]
+    return msgspec.msgpack.encode(_Answer(findings, audited.trusted))
+
+
+def _decoded(row: JobRow, stored: bytes | None) -> Audited | None:
+    try:
+        answer = msgspec.msgpack.decode(stored or b"", type=_Answer)
+        findings = [Finding(Code[found[0]], *found[1:]) for found in answer.findings]
+    except (ValueError, TypeError, KeyError, msgspec.DecodeError):
+        return None
+    return Audited(row, findings, answer.trusted)
+
+
+def _program_digest() -> bytes:
     folders = [Path(package.__path__[0]) for package in (torquepass, torquepass_drivers)]
     files = sorted(path for folder in folders for path in folder.rglob("*.py"))
     program = [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, files)]
+    return hashlib.sha256(msgspec.msgpack.encode(program)).digest()
+
+
+def _machine_digest(context: Context) -> bytes:
     # The context's one function only looks into the register, whose due dates are local days.
     known = [part for part in astuple(context) if part is not context.wrench_trouble]
     zone = time.tzname, time.timezone, time.altzone
-    everything = program, known, read_register(), trusted_signers(), zone
+    everything = _program_digest(), known, read_register(), trusted_signers(), zone
     return hashlib.sha256(msgspec.msgpack.encode(everything)).digest()
 
 
-def _job_digest(log: Log, row: JobRow, machine: bytes) -> bytes:
+def _job_digest(log: Log, row: JobRow, known: object) -> bytes:
     with log.guard():
         stored = [log.sql.execute(query, (row.job,)).fetchall() for query in _STORED]
-    return hashlib.sha256(msgspec.msgpack.encode((machine, row, stored))).digest()
+    return hashlib.sha256(msgspec.msgpack.encode((known, row, stored))).digest()
 
 
 class _Cache:
-    def __init__(self) -> None:
+    def __init__(self, table: str) -> None:
+        self._table = table
         self._path, self._waiting = paths.home() / FILE_NAME, list[dict[str, object]]()
         self._db: Database | None = None
         try:
             sql = sqlite3.connect(self._path, timeout=0, check_same_thread=False)
             self._db = Database(sql, execute_plugins=False)
             columns = {"job": str, "key": bytes, "answer": bytes}
-            self._db.create_table("audits", columns, pk="job", if_not_exists=True)
+            self._db.create_table(table, columns, pk="job", if_not_exists=True)
         except sqlite3.Error as error:
             self._give_up(error)
 
-    def get(self, row: JobRow, key: bytes) -> Audited | None:
-        if self._db is None:
-            return None
-        query = "SELECT answer FROM audits WHERE job = ? AND key = ?"
+    def get(self, row: JobRow, key: bytes) -> bytes | None:
+        query = f"SELECT CAST(answer AS BLOB) FROM {self._table} WHERE job = ? AND key = ?"
         try:
-            for (stored,) in self._db.execute(query, (row.job, key)).fetchall():
-                answer = msgspec.msgpack.decode(stored, type=_Answer)
-                findings = [Finding(Code[found[0]], *found[1:]) for found in answer.findings]
-                return Audited(row, findings, answer.trusted)
-        except (sqlite3.Error, ValueError, TypeError, KeyError, msgspec.DecodeError) as error:
+            found = self._db.execute(query, (row.job, key)).fetchall() if self._db else []
+        except sqlite3.Error as error:
             self._give_up(error)
-        return None
+            return None
+        return found[0][0] if found else None
 
-    def put(self, key: bytes, audited: Audited) -> None:
-        findings = [(f.code.name, f.seq, f.text, f.cause) for f in audited.findings]
-        answer = msgspec.msgpack.encode(_Answer(findings, audited.trusted))
-        self._waiting.append({"job": audited.row.job, "key": key, "answer": answer})
+    def put(self, row: JobRow, key: bytes, answer: bytes) -> None:
+        self._waiting.append({"job": row.job, "key": key, "answer": answer})
         if len(self._waiting) >= _JOBS_A_WRITE:
             self._write()
 
@@ -120,7 +173,7 @@ class _Cache:
         waiting, self._waiting = self._waiting, []
         try:
             if self._db and waiting:
-                self._db.table("audits").insert_all(waiting, replace=True)
+                self._db.table(self._table).insert_all(waiting, replace=True)
         except sqlite3.Error as error:
             self._give_up(error)
 

@@ -1,12 +1,11 @@
 """Which jobs to list, and the list itself, newest first."""
 
-import heapq
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
-from itertools import groupby, islice
+from itertools import islice
 
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
@@ -16,11 +15,6 @@ from torquepass.text.names import fold
 
 SIGNOFFS = ("unsigned", "approved", "rejected")
 STATUSES = (*(status.value for status in Status), *SIGNOFFS)
-
-# A job of release 1.0 may have been approved before there was an audit to show its faults.
-OLD_APPROVAL = "signoff = 'approved' AND rules = 1"
-_UNSIGNED = "signoff = 'unsigned'"
-_TWO_HISTORIES = "job IN (SELECT job FROM rivals)"
 
 # Hops along the index from one wrench to the next, where DISTINCT would visit every reading.
 WRENCHES = """
@@ -53,10 +47,7 @@ class Filter:
     status: str = ""
     """One of `STATUSES`."""
     attention: bool = False
-    """Ended and not signed, open with a doubt, with two histories that are not settled, or
-    approved with a fault that was not accepted."""
-    old_approvals: bool = True
-    """Whether `attention` looks for the last of those, which means auditing every 1.0 job."""
+    """Only the jobs that `records.attention` has a reason for."""
     training: bool = False
     """Include training jobs beside the real ones."""
 
@@ -72,27 +63,22 @@ def find_jobs(
     log: Log, filter: Filter, *, after: JobRow | None = None, limit: int | None = None
 ) -> Iterator[JobRow]:
     """`after` is the last row of the page before."""
-    conditions = list(_conditions(filter))
+    if not filter.attention:
+        return newest_first(log, filter, after, limit)
+    # Imported here, so that the home screen does not wait for the audit.
+    from torquepass.records.attention import sift
+
+    sifted = sift(log, newest_first(log, filter, after, None))
+    return islice((row for row, needed in sifted if needed), limit)
+
+
+def newest_first(
+    log: Log, filter: Filter, after: JobRow | None, limit: int | None, *more: tuple[str, ...]
+) -> Iterator[JobRow]:
+    """By SQL alone, which cannot tell `attention`. `more` are further conditions."""
+    conditions = [*_conditions(filter), *more]
     if after:
         conditions.append(("(started, job) < (?, ?)", after.started, after.job))
-    if not filter.attention:
-        return _newest_first(log, conditions, limit)
-    # Imported here, so that the home screen does not wait for the audit.
-    from torquepass.records.findings import awaits_supervisor, this_machine
-
-    # A query for each kind, as each has its own index. Joined by OR, they would visit every job.
-    kinds = [_UNSIGNED, _TWO_HISTORIES]
-    if filter.old_approvals:
-        kinds.append(OLD_APPROVAL)
-    queries = [_newest_first(log, [*conditions, (kind,)], None) for kind in kinds]
-    merged = heapq.merge(*queries, key=lambda row: (row.started, row.job), reverse=True)
-    each_once, context = (row for row, _ in groupby(merged)), this_machine()
-    return islice((row for row in each_once if awaits_supervisor(log, row, context)), limit)
-
-
-def _newest_first(
-    log: Log, conditions: list[tuple[str, ...]], limit: int | None
-) -> Iterator[JobRow]:
     return log.job_rows(
         f"WHERE {_joined(conditions)} ORDER BY started DESC, job DESC LIMIT ?",
         [*_values(conditions), -1 if limit is None else limit],

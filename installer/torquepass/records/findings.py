@@ -4,9 +4,7 @@ from collections.abc import Iterable
 
 from torquepass.audit import Code, Context, Finding, Level, worst
 from torquepass.log.derive import BrokenHistory
-from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
-from torquepass.machine.state import Status
 from torquepass.records.record import read_record
 from torquepass.site.editions import editions
 from torquepass.site.settings import load_settings
@@ -37,26 +35,8 @@ def job_findings(log: Log, job_id: str, context: Context) -> list[Finding]:
         return [Finding(Code.BROKEN_CHAIN, broken.seq, f"Event {broken.seq} {broken.problem}.")]
 
 
-def awaits_supervisor(log: Log, row: JobRow, context: Context) -> bool:
-    if row.signoff == "unsigned" and row.status is not Status.OPEN:
-        return True
-    try:
-        record = read_record(log, row.job, context)
-    except BrokenHistory:
-        return True
-    if record.broken or record.unsettled:
-        return True
-    if row.signoff == "unsigned":
-        return needs_a_look(record.findings)
-    return row.signoff == "approved" and bool(record.unaccepted_faults)
-
-
-def has_unaccepted_fault(log: Log, job_id: str) -> bool:
-    """No register or setting can make a fault, so none is read."""
-    try:
-        return bool(read_record(log, job_id, Context()).unaccepted_faults)
-    except BrokenHistory:
-        return True
+def jobs_that_facts_may_doubt(log: Log, context: Context) -> set[str]:
+    return set()
 
 
 def needs_a_look(findings: Iterable[Finding]) -> bool:

@@ -71,11 +71,23 @@ class Record:
     def at_level(self, level: Level) -> list[Finding]:
         return [finding for finding in self.findings if finding.level is level]
 
-    @property
-    def unaccepted_faults(self) -> list[Finding]:
+    @cached_property
+    def open_findings(self) -> list[Finding]:
+        """The doubts and faults that no standing approval by a trusted key covers."""
         signature = self.signature
-        accepted = signature.signed.faults if signature and signature.valid else ()
-        return [fault for fault in self.at_level(Level.FAULT) if fault.key not in accepted]
+        grave = [finding for finding in self.findings if finding.level is not Level.NOTE]
+        if signature and signature.trusted:
+            return [finding for finding in grave if not signature.covers(finding)]
+        return grave
+
+    @property
+    def new_doubts(self) -> list[Finding]:
+        """Those that the standing approval was made without, whether or not its key is trusted."""
+        signature = self.signature
+        if not (signature and signature.valid and signature.signed.decision == "approved"):
+            return []
+        doubts = (one for one in self.at_level(Level.DOUBT) if one.code is not Code.TWO_HISTORIES)
+        return [doubt for doubt in doubts if not signature.covers(doubt)]
 
     @cached_property
     def signatures(self) -> list[Signature]:

@@ -146,8 +146,9 @@ def finding_facts(record: Record, *levels: Level) -> Particulars:
 
 
 def finding_words(record: Record, finding: Finding) -> str:
-    accepted = finding.level is Level.FAULT and finding not in record.unaccepted_faults
-    more = " Accepted by the supervisor." if accepted else ""
+    more = " NEW: the approval does not cover this." if finding in record.new_doubts else ""
+    if finding.level is Level.FAULT and finding not in record.open_findings:
+        more = " Accepted by the supervisor."
     return f"{finding.text} [event {finding.seq}]{more}"
 
 

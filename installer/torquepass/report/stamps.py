@@ -28,10 +28,13 @@ def stamps(record: Record) -> dict[str, str]:
         found["ABORTED"] = "The work was given up before its last step."
     if record.broken:
         return found
-    if any(fault.code is not Code.ABORTED for fault in record.unaccepted_faults):
+    faults = [finding for finding in record.open_findings if finding.level is Level.FAULT]
+    if any(fault.code is not Code.ABORTED for fault in faults):
         found["FAULT"] = "The record does not show a right joint."
-    elif record.at_level(Level.FAULT) and not record.unaccepted_faults:
+    elif record.at_level(Level.FAULT) and not faults:
         found["FAULT ACCEPTED"] = "The supervisor has approved this job despite a fault."
+    if record.new_doubts:
+        found["NEW DOUBT"] = "The approval does not cover each doubt. A supervisor must look again."
     if row.status is Status.OPEN:
         found["UNFINISHED"] = "The work has not reached its last step."
     return found | _signoff_stamps(record)

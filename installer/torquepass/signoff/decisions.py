@@ -1,32 +1,76 @@
-"""Who may approve what, and what a decision then says."""
+"""Who may sign what, alone or in a batch, and what a decision then says.
 
+The command line and the review only ask and show. They call `refusals` to stop early, and
+`draft_all` applies every rule again.
+"""
+
+import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from torquepass.audit import Finding
+from msgspec.structs import replace
+
+from torquepass.audit import Code, Level
 from torquepass.log.derive import Change
-from torquepass.log.rows import JobRow
 from torquepass.machine.events import Decision, Deviated, Signed
 from torquepass.machine.state import Status
+from torquepass.records.record import Record
 from torquepass.signoff.keys import Key
-from torquepass.signoff.settlements import Histories, hashes_to_settle
-from torquepass.text import COMMENT_LIMIT, field
+from torquepass.signoff.settlements import hashes_to_settle
+from torquepass.text import COMMENT_LIMIT, counted, field
 from torquepass.text.errors import BadInput
 from torquepass.text.names import same_person
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Ruling:
-    """What a supervisor wants to sign on one job."""
+    """What a supervisor wants to sign, on one job or on a batch."""
 
     decision: Decision
     key: Key
     comment: str = ""
-    accepted: frozenset[int] = frozenset()
+    accepted: frozenset[tuple[str, int]] = frozenset()
+    """Deviations, each as its job's id and its number."""
     accepts_faults: bool = False
     settles: bool = False
     """The history that is signed is also chosen over the job's others."""
-    one_of_many: bool = False
+    batch: bool = False
+    """The job was picked as one of many, even if no other is left."""
+
+    def accepting(self, record: Record) -> "Ruling":
+        """After a yes to each deviation and fault of this job."""
+        more = {(record.row.job, n) for n in range(1, record.row.deviations + 1)}
+        faults = self.accepts_faults or bool(record.at_level(Level.FAULT))
+        return dataclasses.replace(self, accepted=self.accepted | more, accepts_faults=faults)
+
+    def needs_comment(self, records: Sequence[Record]) -> bool:
+        return self.decision == "rejected" or self.settles or bool(_faulty(records))
+
+
+@dataclass(frozen=True, slots=True)
+class Draft:
+    """A decision that the rules allow. It lacks only its signatures."""
+
+    record: Record
+    signed: Signed
+
+    @property
+    def stands_already(self) -> bool:
+        """So a command can be given again after a crash, and signs nothing twice."""
+        last = self.record.signature
+        if not (last and last.valid) or self.record.new_doubts:
+            return False
+        unsigned = replace(last.signed, signature="", doubts_signature="")
+        return replace(unsigned, doubts=self.signed.doubts) == self.signed
+
+
+class Refused(BadInput):
+    """Names every job of a batch that is refused, so that one more try is enough."""
+
+    def __init__(self, reasons: Sequence[str]) -> None:
+        more = f" (and {counted(len(reasons) - 1, 'other refusal')})" if reasons[1:] else ""
+        super().__init__(f"nothing was signed: {reasons[0]}{more}")
+        self.reasons = reasons
 
 
 def deviations(history: Sequence[Change]) -> list[Deviated]:
@@ -39,69 +83,116 @@ def describe(deviation: Deviated) -> str:
     return f"{deviation.subject} Allowed by {deviation.allowed_by}: {deviation.reason}"
 
 
-def check_approvable(row: JobRow, *, one_of_many: bool = False) -> None:
-    """Refuses a job that nobody may approve."""
-    job = f"job {row.short_id}"
+def job_refusal(record: Record, decision: Decision) -> str:
+    """Why nobody may sign this. Empty if somebody may."""
+    row = record.row
+    if record.broken:
+        return str(record.broken)
+    if decision == "rejected":
+        return ""
     if row.training:
-        raise BadInput(f"{job} is a training job; only real work can be approved")
+        return f"job {row.short_id} is a training job; only real work can be approved"
     if row.status is Status.OPEN:
-        raise BadInput(f"{job} is unfinished; resume and finish it first")
+        return f"job {row.short_id} is unfinished; resume and finish it first"
     if row.status is Status.ABORTED:
-        raise BadInput(f"{job} was aborted; it can only be rejected")
-    if one_of_many and row.signoff == "rejected":
-        raise BadInput(f"{job} was rejected; to undo that, approve it by itself")
+        return f"job {row.short_id} was aborted; it can only be rejected"
+    return ""
 
 
-def check_not_own_work(histories: Histories, name: str) -> None:
+def is_clean_to_approve(record: Record) -> bool:
+    """Whether it can be approved with nothing shown."""
+    return not (record.signature or record.open_findings or job_refusal(record, "approved"))
+
+
+def refusals(records: Sequence[Record], ruling: Ruling) -> dict[str, str]:
+    """By the job's id, why it cannot be signed with these others, whatever the answers are."""
+    batch = ruling.batch or len(records) > 1
+    found = {one.row.job: why for one in records if (why := _refusal(one, ruling, batch))}
+    faulty = _faulty([record for record in records if record.row.job not in found])
+    if ruling.decision == "approved" and len(faulty) > 1:
+        jobs = ", ".join(record.row.short_id for record in faulty)
+        why = f"jobs {jobs} have faults; approve each by itself, with its own comment"
+        found |= {record.row.job: why for record in faulty}
+    return found
+
+
+def draft_all(records: Sequence[Record], ruling: Ruling) -> list[Draft]:
+    """`records` are the jobs as they were shown. Raises `BadInput` unless all are allowed."""
+    ruling = dataclasses.replace(ruling, batch=ruling.batch or len(records) > 1)
+    refused = refusals(records, ruling)
+    each = (refused.get(one.row.job) or _unanswered(one, ruling) for one in records)
+    if reasons := list(dict.fromkeys(filter(None, each))):
+        raise Refused(reasons) if ruling.batch else BadInput(reasons[0])
+    return [Draft(record, _signoff(record, ruling)) for record in records]
+
+
+def _refusal(record: Record, ruling: Ruling, batch: bool) -> str:
+    job, name, approving = record.row.short_id, ruling.key.name, ruling.decision == "approved"
+    if why := job_refusal(record, ruling.decision):
+        return why
+    if approving and batch and record.row.signoff == "rejected":
+        return f"job {job} was rejected; to undo that, approve it by itself"
+    if (approving or ruling.settles) and _is_own_work(record, name):
+        return f"job {job} is {name}'s own work; ask another supervisor"
+    if ruling.settles and not record.rivals:
+        return f"job {job} has only one history; there is nothing to settle"
+    return ""
+
+
+def _is_own_work(record: Record, name: str) -> bool:
     """Work in any history counts, and so does a name that was corrected since."""
-    rows = (change.job.row for history in histories for change in history)
-    if any(same_person(name, worker) for worker in {w for row in rows for w in row.workers}):
-        job = histories[0][-1].job.row.short_id
-        raise BadInput(f"job {job} is {name}'s own work; ask another supervisor")
+    rows = (change.job.row for history in record.histories for change in history)
+    return any(same_person(name, worker) for worker in {w for row in rows for w in row.workers})
 
 
-def draft_signoff(histories: Histories, faults: Sequence[Finding], ruling: Ruling) -> Signed:
-    """The event for the first history, with no signature yet. Raises `BadInput` if refused."""
-    row, approved = histories[0][-1].job.row, ruling.decision == "approved"
-    if approved:
-        check_approvable(row, one_of_many=ruling.one_of_many)
-    if approved or ruling.settles:
-        check_not_own_work(histories, ruling.key.name)
-    if ruling.settles and len(histories) < 2:
-        raise BadInput(f"job {row.short_id} has only one history; there is nothing to settle")
+def _unanswered(record: Record, ruling: Ruling) -> str:
+    """What the supervisor must still say or accept."""
+    job = record.row.short_id
     if ruling.settles and not ruling.comment.strip():
-        raise BadInput("say in a comment why you choose this history")
-    if approved:
-        _check_deviations(histories[0], ruling)
-        _check_faults(row, faults, ruling)
-    has_comment = not approved or ruling.comment.strip()
-    return Signed(
+        return "say in a comment why you choose this history"
+    if ruling.decision == "rejected":
+        return ""
+    numbered, accepted = dict(enumerate(deviations(record.history), 1)), _accepted(record, ruling)
+    if unknown := [number for number in accepted if number not in numbered]:
+        return f"job {job} has no deviation {unknown[0]}; leave it out"
+    if waiting := [number for number in numbered if number not in accepted]:
+        of_job = f"{job}:" if ruling.batch else ""
+        listed = "; ".join(f"--accept {of_job}{n} for: {describe(numbered[n])}" for n in waiting)
+        return f"accept each deviation, or reject the job. Add {listed}"
+    if faults := record.at_level(Level.FAULT):
+        has = f"job {job} has a fault ({faults[0].text.rstrip('.')})"
+        if not ruling.accepts_faults:
+            return f"{has}; reject the job, or add --accept-faults and a --comment"
+        if not ruling.comment.strip():
+            return f"{has}; say in a comment why you accept it"
+    return ""
+
+
+def _signoff(record: Record, ruling: Ruling) -> Signed:
+    has_comment = ruling.needs_comment([record]) or ruling.comment.strip()
+    signed = Signed(
         decision=ruling.decision,
         comment=field("the comment", ruling.comment, COMMENT_LIMIT) if has_comment else "",
         supervisor=ruling.key.name,
         public_key=ruling.key.public_key,
-        accepted=tuple(sorted(ruling.accepted)) if approved else (),
-        faults=tuple(fault.key for fault in faults) if approved else (),
-        settles=hashes_to_settle(histories) if ruling.settles else (),
+        settles=hashes_to_settle(record.histories) if ruling.settles else (),
         signature="",
+    )
+    if ruling.decision == "rejected":
+        return signed
+    # Only a choice between them ends the doubt of two histories.
+    doubts = [one for one in record.at_level(Level.DOUBT) if one.code is not Code.TWO_HISTORIES]
+    return replace(
+        signed,
+        accepted=_accepted(record, ruling),
+        faults=tuple(fault.key for fault in record.at_level(Level.FAULT)),
+        doubts=tuple(sorted({doubt.key for doubt in doubts})),
     )
 
 
-def _check_deviations(history: Sequence[Change], ruling: Ruling) -> None:
-    job = history[-1].job.row.short_id
-    numbered = dict(enumerate(deviations(history), 1))
-    if unknown := ruling.accepted - numbered.keys():
-        raise BadInput(f"job {job} has no deviation {min(unknown)}; leave it out")
-    if waiting := [number for number in numbered if number not in ruling.accepted]:
-        of_job = f"{job}:" if ruling.one_of_many else ""
-        listed = "; ".join(f"--accept {of_job}{n} for: {describe(numbered[n])}" for n in waiting)
-        raise BadInput(f"accept each deviation, or reject the job. Add {listed}")
+def _accepted(record: Record, ruling: Ruling) -> tuple[int, ...]:
+    return tuple(sorted(number for job, number in ruling.accepted if job == record.row.job))
 
 
-def _check_faults(row: JobRow, faults: Sequence[Finding], ruling: Ruling) -> None:
-    if faults:
-        has = f"job {row.short_id} has a fault ({faults[0].text.rstrip('.')})"
-        if not ruling.accepts_faults:
-            raise BadInput(f"{has}; reject the job, or add --accept-faults and a --comment")
-        if not ruling.comment.strip():
-            raise BadInput(f"{has}; say in a comment why you accept it")
+def _faulty(records: Sequence[Record]) -> list[Record]:
+    return [record for record in records if record.at_level(Level.FAULT)]

@@ -1,11 +1,13 @@
 """Checks the signatures in a job."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable
 from contextlib import suppress
 
 import msgspec
 from msgspec import Struct
 
+from torquepass.audit.finding import Code, Finding, Level
 from torquepass.log.chain import StoredEvent
 from torquepass.log.derive import Change
 from torquepass.log.rows import JobRow
@@ -13,14 +15,7 @@ from torquepass.log.store import Log
 from torquepass.machine.events import Signed
 from torquepass.signoff.trust import Signer, is_trusted
 
-# Grouped in SQL, which lets go of the interpreter, so that a screen can draw meanwhile.
-_JOBS_BY_SIGNER = """
-    SELECT CASE WHEN json_valid(data) THEN json_extract(data, '$.supervisor') END,
-        CASE WHEN json_valid(data) THEN json_extract(data, '$.public_key') END,
-        json_group_array(jobs.job)
-    FROM jobs LEFT JOIN events ON events.job = jobs.job AND seq = jobs.events
-    WHERE signoff != 'unsigned' AND NOT training
-    GROUP BY 1, 2"""
+_TIME = re.compile(r"\d{4}-\d\d-\d\dT[\d:.]+Z")
 
 
 class Signature(Struct, frozen=True, kw_only=True):
@@ -41,6 +36,18 @@ class Signature(Struct, frozen=True, kw_only=True):
             return "invalid signature"
         return self.signed.decision if self.trusted else f"{self.signed.decision}, untrusted"
 
+    def covers(self, finding: Finding) -> bool:
+        """Whether it approves the job with this doubt or fault in view. Trust is not asked."""
+        signed = self.signed
+        if not self.valid or signed.decision != "approved" or finding.code is Code.TWO_HISTORIES:
+            return False
+        if finding.level is Level.FAULT:
+            return finding.key in signed.faults
+        if signed.doubts_signature:
+            return finding.key in signed.doubts
+        # Releases 1.0 and 2.0 name no doubts. What happened later cannot have been shown.
+        return not _TIME.fullmatch(finding.cause) or finding.cause < self.time
+
 
 def message(job_id: str, last_hash: str, time: str, signed: Signed) -> bytes:
     """What is signed. Released signatures depend on every byte of it."""
@@ -50,6 +57,11 @@ def message(job_id: str, last_hash: str, time: str, signed: Signed) -> bytes:
         return "\n".join(("torquepass sign-off 1", *lines)).encode()
     added = (",".join(signed.faults), ",".join(signed.settles))
     return "\n".join(("torquepass sign-off 2", *added, *lines)).encode()
+
+
+def doubts_message(signed: Signed) -> bytes:
+    """What the second signature signs. The first one ties it to the job and the decision."""
+    return "\n".join(("torquepass doubts 1", signed.signature, ",".join(signed.doubts))).encode()
 
 
 def signatures(history: Iterable[Change]) -> list[Signature]:
@@ -82,16 +94,11 @@ def trusted(log: Log, row: JobRow) -> bool | None:
     return None if row.signoff == "unsigned" else standing(log, row) == row.signoff
 
 
-def untrusted_jobs(log: Log) -> Iterator[str]:
-    """The real jobs that stand signed by a key that this machine does not trust for that name."""
-    for name, public_key, job_ids in log.rows(_JOBS_BY_SIGNER):
-        if not is_trusted(Signer(name=str(name), public_key=str(public_key))):
-            yield from msgspec.json.decode(job_ids, type=list[str])
-
-
 def _check(stored: StoredEvent, signed: Signed, last_hash: str) -> Signature:
     signer = Signer(name=signed.supervisor, public_key=signed.public_key)
     valid = signer.has_signed(message(stored.job, last_hash, stored.time, signed), signed.signature)
+    if signed.doubts or signed.doubts_signature:
+        valid = valid and signer.has_signed(doubts_message(signed), signed.doubts_signature)
     return Signature(
         seq=stored.seq,
         time=stored.time,

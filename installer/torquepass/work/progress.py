@@ -10,7 +10,6 @@ from msgspec.structs import replace
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
 from torquepass.machine.state import Status
-from torquepass.signoff.signatures import trusted
 from torquepass.text.names import fold
 from torquepass.work.items import Item, read_items
 from torquepass.work.items import ItemState as ItemState
@@ -77,7 +76,7 @@ def work_list(log: Log | None) -> list[Entry]:
     matched = _match(log, items, jobs)
     entries = [_entry(log, item, matched.get(item.id)) for item in items]
     hours = {job: hours for job, _, hours in calls}
-    return entries + list(_rechecks(log, hours, jobs, entries, from_office))
+    return _with_approvals(log, [*entries, *_rechecks(log, hours, jobs, entries, from_office)])
 
 
 def ended(log: Log, job_id: str) -> str:
@@ -139,19 +138,29 @@ def _item_of(log: Log, row: JobRow, items: Sequence[Item]) -> Item | None:
 
 
 def _entry(log: Log, item: Item, row: JobRow | None) -> Entry:
-    state = _state(log, row) if row else "planned"
+    state = _state(row) if row else "planned"
     # Another crew has done it, or has done again what was rejected here.
     if state in {"planned", "rejected"} and item.office_job and not log.job_row(item.office_job):
         return Entry(item, item.office_state, item.office_job)
     return Entry(item, state, row.job if row else None)
 
 
-def _state(log: Log, row: JobRow) -> ItemState:
+def _state(row: JobRow) -> ItemState:
     if row.signoff == "rejected":
         return "rejected"
-    if row.status is Status.OPEN:
-        return "started"
-    return "approved" if trusted(log, row) else "done"
+    return "started" if row.status is Status.OPEN else "done"
+
+
+def _with_approvals(log: Log, entries: list[Entry]) -> list[Entry]:
+    """An item that is done counts as approved only while its job needs no attention."""
+    done = (log.job_row(entry.job) for entry in entries if entry.job and entry.state == "done")
+    if not (signed := [row for row in done if row and row.signoff == "approved"]):
+        return entries
+    # Imported here, so that a list with no approvals does not wait for the audit.
+    from torquepass.records.attention import sift
+
+    approved = {row.job for row, needed in sift(log, signed) if not needed}
+    return [Entry(e.item, "approved", e.job) if e.job in approved else e for e in entries]
 
 
 def _rechecks(

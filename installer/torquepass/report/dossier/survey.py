@@ -10,6 +10,7 @@ from torquepass.log.chain import utc_now
 from torquepass.log.derive import BrokenHistory
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
+from torquepass.records.attention import reason_for
 from torquepass.records.filters import Filter, find_jobs
 from torquepass.records.findings import job_findings
 from torquepass.records.progress import Progress
@@ -34,7 +35,7 @@ class IndexLine:
     number: int
     row: JobRow
     approved: bool
-    """By a valid signature of a trusted key."""
+    """By a valid signature of a trusted key, which leaves nothing open."""
     stamps: tuple[str, ...]
     findings: tuple[tuple[Finding, str], ...]
     """Each with the words in which it is shown."""
@@ -174,11 +175,10 @@ def _whole_record(log: Log, row: JobRow, context: Context) -> Record | None:
 
 
 def _index_line(number: int, record: Record) -> IndexLine:
-    signature = record.signature
     return IndexLine(
         number=number,
         row=record.row,
-        approved=signature is not None and signature.standing == "approved",
+        approved=record.row.signoff == "approved" and reason_for(record) is None,
         stamps=tuple(stamps(record)),
         findings=tuple((finding, finding_words(record, finding)) for finding in record.findings),
         broken=False,

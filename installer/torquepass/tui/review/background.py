@@ -11,22 +11,32 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
-STEP_S = 0.01
+_STEP_S = 0.01
 _REST_S = 0.005
 
 
 async def in_steps(items: Iterable[T]) -> AsyncIterator[T]:
     """For work that the user waits for. The screen still draws and takes keys."""
-    end = time.perf_counter() + 5 * STEP_S
+    end = time.perf_counter() + 5 * _STEP_S
     for item in items:
         yield item
         if time.perf_counter() >= end:
             await asyncio.sleep(_REST_S)
-            end = time.perf_counter() + 5 * STEP_S
+            end = time.perf_counter() + 5 * _STEP_S
 
 
-async def until_quiet() -> None:
-    """For work that nobody waits for. Returns once the screens have nothing to do."""
+async def when_quiet(items: Iterable[T]) -> AsyncIterator[T]:
+    """For work that nobody waits for. It goes on only while the screens have nothing to do."""
+    await _until_quiet()
+    end = time.perf_counter() + _STEP_S
+    for item in items:
+        yield item
+        if time.perf_counter() >= end:
+            await _until_quiet()
+            end = time.perf_counter() + _STEP_S
+
+
+async def _until_quiet() -> None:
     while True:
         used = time.thread_time()
         await asyncio.sleep(_REST_S)

@@ -10,9 +10,9 @@ from textual.widgets import OptionList
 from torquepass.audit import Level, in_brief, worst
 from torquepass.log.rows import JobRow
 from torquepass.machine.state import Status
+from torquepass.records.attention import Reason
 from torquepass.records.filters import STATUSES, Filter, parse_date
-from torquepass.records.histories import Heads
-from torquepass.records.lists import Listed, Query, read_page
+from torquepass.records.lists import Known, Listed, Source, read_page
 from torquepass.report.particulars import WORK_NOUNS
 from torquepass.report.stamps import STATUS_WORDS
 from torquepass.text import printable
@@ -23,6 +23,8 @@ from torquepass.tui.dialogs import Field, FormDialog
 PAGE = 20
 _STYLES = {Level.FAULT: "bold $text-error", Level.DOUBT: "$text-warning", Level.NOTE: "", None: ""}
 _STANDING_STYLES = {"approved": "$text-success", "unsigned": ""}
+_UNSAID = {Reason.FAULT, Reason.NEW_DOUBT}
+"""A line shows each other reason by the job's progress, its sign-off or its findings."""
 
 
 class JobList(OptionList):
@@ -41,14 +43,14 @@ class JobList(OptionList):
             super().__init__()
             self.error = error
 
-    def __init__(self, log_path: Path, source: Query) -> None:
+    def __init__(self, log_path: Path, source: Source) -> None:
         super().__init__()
         self.source = source
         self.jobs: list[Listed] = []
         self.marked: set[str] = set()
         """The ids of the jobs to approve together. They need not be fetched yet."""
         self._log_path = log_path
-        self._known: dict[Heads, Listed] = {}
+        self._known: Known = {}
         self._pointer: int | None = None
 
     @property
@@ -56,7 +58,7 @@ class JobList(OptionList):
         index = self.highlighted
         return self.jobs[index].row if index is not None and index < len(self.jobs) else None
 
-    def load(self, source: Query | None = None) -> None:
+    def load(self, source: Source | None = None) -> None:
         """With no new `source`, keeps the cursor on its job, or else on the one in its place."""
         was, place = (None, 0) if source else (self.chosen, self.highlighted or 0)
         count = PAGE if source else max(PAGE, len(self.jobs))
@@ -108,7 +110,6 @@ class JobList(OptionList):
         except BadInput as error:
             self.post_message(self.Failed(error))
             return
-        self._known |= {job.heads: job for job in page}
         self.jobs += page[:count]
         self.add_options([self._prompt(index) for index in range(start, len(self.jobs))])
         if len(page) > count:
@@ -119,6 +120,7 @@ class JobList(OptionList):
         row, room = job.row, max(self.app.size.width, 60) - 34
         asset = _column(row.asset, room * 28 // 100).stylize("bold")
         device = _column(row.designation, room * 44 // 100)
+        why = f" · {job.reason.value.upper()}" if job.reason and job.reason in _UNSAID else ""
         return Content.assemble(
             "▶" if index == self._pointer else " ",
             ("✓ ", "bold $text-success") if row.job in self.marked else "  ",
@@ -132,6 +134,7 @@ class JobList(OptionList):
             ),
             f"\n     {_progress(row)} · ",
             (job.standing, _STANDING_STYLES.get(job.standing, "bold $text-error")),
+            (why, "bold $text-error"),
             (f" · {in_brief(job.findings)}" if job.findings else "", _STYLES[worst(job.findings)]),
         )
 

@@ -1,7 +1,7 @@
 """The screens that list jobs: the review itself, and one asset's history."""
 
-import asyncio
-from contextlib import suppress
+import time
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import ClassVar
@@ -14,44 +14,43 @@ from textual.widgets import Footer, Static
 
 from torquepass.records.filters import Filter
 from torquepass.records.lists import (
-    DoubtfulSignoffs,
-    Query,
-    among,
-    clean_jobs,
+    Source,
     filtered,
     of_asset,
     read_job,
     read_records,
+    sweep,
+    unsigned_records,
 )
+from torquepass.signoff.decisions import is_clean_to_approve
 from torquepass.text import counted, printable
 from torquepass.text.errors import BadInput
 from torquepass.tui.dialogs import MessageDialog, sentence
-from torquepass.tui.review.background import STEP_S, in_steps, until_quiet
+from torquepass.tui.review.background import in_steps, when_quiet
 from torquepass.tui.review.job import JobRecordScreen
 from torquepass.tui.review.job_list import JobList, describe_filter, filter_form
 from torquepass.tui.review.signing import approve_many, key_form
 
 MARK_LIMIT = 500
 """The most jobs that one key marks. Each is held in memory while it is signed."""
+_RELOAD_S = 1
 
 
 class ListScreen(Screen[None]):
     DEFAULT_CSS = """
     ListScreen #title { padding: 0 1; }
-    ListScreen #doubt { padding: 0 1; color: $text-warning; text-style: bold; display: none; }
     ListScreen #marks { padding: 0 1; background: $panel; text-style: bold; display: none; }
     ListScreen #empty { padding: 1 2; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", "Back")]
 
-    def __init__(self, log_path: Path, source: Query, heading: str, empty: str) -> None:
+    def __init__(self, log_path: Path, source: Source, heading: str, empty: str) -> None:
         super().__init__()
         self._log_path, self._heading, self._empty = log_path, heading, empty
         self._list = JobList(log_path, source)
 
     def compose(self) -> ComposeResult:
         yield Static(id="title", classes="bar heading", markup=False)
-        yield Static(id="doubt", markup=False)
         yield Static(id="empty", markup=False)
         yield self._list
         yield Static(id="marks", markup=False)
@@ -60,8 +59,11 @@ class ListScreen(Screen[None]):
     def on_mount(self) -> None:
         self.reload()
 
-    def reload(self, source: Query | None = None) -> None:
+    def reload(self, source: Source | None = None) -> None:
         self._list.load(source)
+        self._show_wording()
+
+    def _show_wording(self) -> None:
         self.query_one("#title", Static).update(printable(self._heading))
         self._say("#empty", "" if self._list.jobs else self._empty)
 
@@ -102,8 +104,8 @@ class AssetScreen(ListScreen):
 
 class ReviewScreen(ListScreen):
     HELP: ClassVar[str] = """
-A job needs attention until it is signed, once it has ended or has a doubt or a fault. So does a \
-job with two histories, until they are settled.
+A job needs attention until a trusted key signs it, once it has ended or has a doubt or a fault. \
+It comes back with a doubt or a fault that its approval does not cover, or with a second history.
 
 Enter  open the job, to look it over, sign, correct or print it
 Space  mark the job, or take its mark away
@@ -112,7 +114,6 @@ s      approve the marked jobs, with one passphrase
 a      all jobs, or only those that need attention
 f      filter by asset, device, technician, wrench, date or status
 h      every installation and removal on this job's asset
-u      jobs with an untrusted signature, or approved with a fault
 t      show or hide training jobs
 k      make a supervisor's key
 F5     read the log again
@@ -126,42 +127,48 @@ F5     read the log again
         Binding("s", "sign", show=False),
         Binding("t", "training", show=False),
         Binding("k", "key", show=False),
-        Binding("u", "doubt", show=False),
         Binding("f5", "reload", show=False),
     ]
 
     def __init__(self, log_path: Path) -> None:
-        self._filter, self._doubtful = Filter(attention=True), DoubtfulSignoffs(log_path)
-        self._signing = False
-        super().__init__(log_path, filtered(self._filter), *_wording(self._filter))
+        self._filter, self._swept = Filter(attention=True), set[str]()
+        self._signing = self._sweeping = False
+        super().__init__(log_path, filtered(self._filter, self._swept), "", "")
 
-    def reload(self, source: Query | None = None) -> None:
+    def reload(self, source: Source | None = None) -> None:
+        self._sweeping = self._filter.attention
+        self.workers.cancel_group(self, "sweep")
         super().reload(source)
-        if source is None:
-            self.call_after_refresh(self._look_for_doubt)
-        else:
+        if self._sweeping:
+            self.call_after_refresh(self._sweep)
+        if source:
             # Nobody should sign a job that is no longer in the list before them.
             self.workers.cancel_group(self, "marking")
             self._set_marks(set())
 
-    @work(exclusive=True, group="doubt")
-    async def _look_for_doubt(self) -> None:
-        """In the background, as its cost grows with the log. The list reports a bad log."""
-        doubtful = self._doubtful
-        with suppress(BadInput):
-            doubtful.start(*await asyncio.to_thread(doubtful.read_signoffs))
-            self._show_doubt()
-            while not doubtful.done:
-                await until_quiet()
-                count = len(doubtful.job_ids)
-                doubtful.audit_some(STEP_S)
-                if len(doubtful.job_ids) != count:
-                    self._show_doubt()
+    def _show_wording(self) -> None:
+        self._heading, self._empty = _wording(self._filter, self._sweeping)
+        super()._show_wording()
 
-    def _show_doubt(self) -> None:
-        count = len(self._doubtful.job_ids)
-        told = f"! {counted(count, 'job')} with an untrusted signature, or approved with a fault."
-        self._say("#doubt", f"{told} u: list" if count else "")
+    @work(exclusive=True, group="sweep")
+    async def _sweep(self) -> None:
+        """In the background, as its cost grows with the log."""
+        shown, next_load = len(self._swept), 0.0
+        try:
+            with closing(sweep(self._log_path)) as found:
+                async for job_id in when_quiet(found):
+                    if job_id:
+                        self._swept.add(job_id)
+                    if len(self._swept) > shown and time.monotonic() >= next_load:
+                        super().reload()
+                        shown, next_load = len(self._swept), time.monotonic() + _RELOAD_S
+        except BadInput as error:
+            self._say("#empty", sentence(error))
+            return
+        self._sweeping = False
+        if len(self._swept) > shown:
+            self._list.load()
+        self._show_wording()
 
     def action_reload(self) -> None:
         self._list.forget_findings()
@@ -179,9 +186,9 @@ F5     read the log again
         self._say("#marks", "Looking for clean jobs…")
         found: set[str] = set()
         try:
-            async for job_id in in_steps(clean_jobs(self._log_path, self._list.source)):
-                if job_id:
-                    found.add(job_id)
+            async for record in in_steps(unsigned_records(self._log_path, self._list.source)):
+                if record and is_clean_to_approve(record):
+                    found.add(record.row.job)
                 if len(found) == MARK_LIMIT:
                     self.notify(f"Marked the first {MARK_LIMIT}. Sign them, and press m again.")
                     break
@@ -235,12 +242,6 @@ F5     read the log again
     def action_filter(self) -> None:
         self.app.push_screen(filter_form(self._filter), self._apply)
 
-    def action_doubt(self) -> None:
-        self._filter = Filter()
-        self._heading = "Review: untrusted, or approved with a fault"
-        self._empty = "There are none." if self._doubtful.done else "None so far. Press u again."
-        self.reload(among(self._doubtful.job_ids))
-
     def action_asset(self) -> None:
         if row := self._list.chosen:
             self.app.push_screen(AssetScreen(self._log_path, row.asset), self._returned)
@@ -251,15 +252,16 @@ F5     read the log again
     def _apply(self, filter: Filter | None) -> None:
         if filter:
             self._filter = filter
-            self._heading, self._empty = _wording(filter)
-            self.reload(filtered(filter))
+            self.reload(filtered(filter, self._swept))
 
 
-def _wording(filter: Filter) -> tuple[str, str]:
+def _wording(filter: Filter, sweeping: bool) -> tuple[str, str]:
     """The list's heading, and what to say if it is empty."""
     chosen = describe_filter(filter)
     heading = "needs attention" if filter.attention else "all jobs"
-    if filter.attention:
+    if sweeping:
+        heading, empty = "needs attention (checking the signed jobs…)", ""
+    elif filter.attention:
         empty = "Nothing needs attention. Press a for all jobs."
     else:
         empty = "No job matches. Press f to change the filter." if chosen else "There are no jobs."

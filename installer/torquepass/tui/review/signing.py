@@ -13,20 +13,20 @@ from torquepass.audit import Level, in_brief
 from torquepass.machine.events import Decision
 from torquepass.records.findings import needs_a_look
 from torquepass.records.record import Record, history_name
-from torquepass.records.signing import draft, sign_all
 from torquepass.report.stamps import STATUS_WORDS
 from torquepass.signoff.decisions import (
     Ruling,
-    check_approvable,
-    check_not_own_work,
     describe,
     deviations,
+    draft_all,
+    job_refusal,
+    refusals,
 )
 from torquepass.signoff.keys import SHORTEST_PASSPHRASE, Key, new_key, own_keys
+from torquepass.signoff.signing import sign_all
 from torquepass.text import counted, printable
 from torquepass.text.errors import BadInput
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog, sentence
-from torquepass.tui.review.background import in_steps
 from torquepass.tui.review.pages import findings_page
 from torquepass.tui.review.reading import ReadFirstDialog
 
@@ -35,19 +35,17 @@ async def sign_one(
     app: App[Any], log_path: Path, record: Record, decision: Decision, *, settles: bool = False
 ) -> None:
     """Raises `BadInput` as soon as a rule forbids it."""
-    if record.broken:
-        raise record.broken
-    approving = decision == "approved"
-    if approving:
-        check_approvable(record.row)
+    if refusal := job_refusal(record, decision):
+        raise BadInput(refusal)
     if (key := await _choose_key(app)) is None:
         return
-    if approving or settles:
-        check_not_own_work(record.histories, key.name)
+    ruling, approving = Ruling(decision=decision, key=key, settles=settles), decision == "approved"
+    if refused := refusals([record], ruling):
+        raise BadInput(refused[record.row.job])
     stop = "Do not approve the job" if approving else "Do not reject the job"
     if not await _is_passed(app, record, "Findings", stop, approving):
         return
-    ruling = Ruling(decision=decision, key=key, accepts_faults=True, settles=settles)
+    ruling = ruling.accepting(record)
     lines = [_job_line(record), in_brief(record.findings) or "No findings."]
     if settles:
         lines.append(f"You choose history {history_name(record.history)}. All are kept.")
@@ -69,12 +67,18 @@ async def approve_many(app: App[Any], log_path: Path, records: Sequence[Record])
     """Returns the ids of the jobs that were signed."""
     if (key := await _choose_key(app)) is None:
         return []
-    refusals = [_refusal(record, key) async for record in in_steps(records)]
-    allowed = [record for record, refusal in zip(records, refusals, strict=True) if not refusal]
-    if any(refusals):
+    ruling = Ruling(decision="approved", key=key, batch=True)
+    refused = refusals(records, ruling)
+    allowed = [record for record in records if record.row.job not in refused]
+    if refused:
         title = f"{counted(len(records) - len(allowed), 'job')} cannot be approved here"
         choices = [(f"Go on with the other {len(allowed)}", True)] if allowed else []
-        text = Text("\n".join(filter(None, refusals)))
+        named = (
+            f"{printable(record.row.asset)}: {sentence(BadInput(refused[record.row.job]))}"
+            for record in records
+            if record.row.job in refused
+        )
+        text = Text("\n".join(named))
         dialog = ReadFirstDialog(title, text, [*choices, ("Sign nothing", False)])
         if not await app.push_screen_wait(dialog):
             return []
@@ -82,19 +86,19 @@ async def approve_many(app: App[Any], log_path: Path, records: Sequence[Record])
     doubtful = [record for record in allowed if needs_a_look(record.findings)]
     doubtful.sort(key=lambda record: record.row.started, reverse=True)
     for number, record in enumerate(doubtful, 1):
-        title = f"Findings, job {number} of {len(doubtful)} with a doubt"
+        title = f"Findings, job {number} of {len(doubtful)} with a doubt or a fault"
         passed = await _is_passed(app, record, title, "Leave this job out", approving=True)
         if passed is None:
             return []
         if passed:
             chosen.append(record)
+            ruling = ruling.accepting(record)
     if not chosen:
         return []
     findings = [finding for record in chosen for finding in record.findings]
     lines = [in_brief(findings) or "No findings."]
     if left_out := len(records) - len(chosen):
         lines.append(f"Left out: {counted(left_out, 'marked job')}.")
-    ruling = Ruling(decision="approved", key=key, one_of_many=True)
     signed = await _ask_and_sign(app, log_path, chosen, ruling, lines)
     return [record.row.job for record in chosen] if signed else []
 
@@ -125,20 +129,6 @@ async def _choose_key(app: App[Any]) -> Key | None:
         if not isinstance(chosen, str):
             return chosen
     return await app.push_screen_wait(key_form(app))
-
-
-def _refusal(record: Record, key: Key) -> str:
-    """Why the job cannot be approved together with others. Empty if it can."""
-    try:
-        if record.broken:
-            raise record.broken
-        check_approvable(record.row, one_of_many=True)
-        check_not_own_work(record.histories, key.name)
-        if record.at_level(Level.FAULT):
-            raise BadInput(f"job {record.row.short_id} has a fault; open it, and sign it by itself")
-    except BadInput as error:
-        return f"{printable(record.row.asset)}: {sentence(error)}"
-    return ""
 
 
 async def _is_passed(
@@ -174,23 +164,17 @@ async def _ask_and_sign(
     def submit(typed: Mapping[str, str]) -> bool:
         # Nobody can mend a hidden text, so a second try starts afresh.
         app.screen.query_one("#passphrase", Input).clear()
-        drafts = []
-        for record in records:
-            accepted = frozenset(range(1, record.row.deviations + 1))
-            own_ruling = replace(ruling, comment=typed["comment"], accepted=accepted)
-            drafts.append(draft(record, own_ruling))
+        drafts = draft_all(records, replace(ruling, comment=typed["comment"]))
         sign_all(log_path, drafts, ruling.key, typed["passphrase"])
         return True
 
-    approving = ruling.decision == "approved"
-    has_fault = any(record.at_level(Level.FAULT) for record in records)
-    needs_why = ruling.settles or has_fault or not approving
+    needs_why = ruling.needs_comment(records)
     fields = [
         Field("comment", "Comment", hint="why" if needs_why else "optional", required=needs_why),
         Field("passphrase", "Passphrase", password=True),
     ]
-    action = "Approve" if approving else "Reject"
-    if ruling.one_of_many:
+    action = "Approve" if ruling.decision == "approved" else "Reject"
+    if ruling.batch:
         action += f" {counted(len(records), 'job')}"
     form = FormDialog(f"{action} as {ruling.key.name}", "\n".join(lines), fields, submit)
     return bool(await app.push_screen_wait(form))

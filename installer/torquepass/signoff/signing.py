@@ -1,44 +1,20 @@
 """Signs jobs as they were shown to the supervisor: all of them, or none."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from msgspec.structs import replace
 
-from torquepass.audit import Level
 from torquepass.log.chain import utc_now
 from torquepass.log.claims import refuse_if_in_use
 from torquepass.log.derive import Change, extend
 from torquepass.log.store import Log
-from torquepass.machine.events import Signed
 from torquepass.records.histories import store, stored_heads
 from torquepass.records.record import Record
-from torquepass.signoff.decisions import Ruling, draft_signoff
+from torquepass.signoff.decisions import Draft
 from torquepass.signoff.keys import Key
-from torquepass.signoff.signatures import message
+from torquepass.signoff.signatures import doubts_message, message
 from torquepass.text.errors import BadInput
-
-
-@dataclass(frozen=True, slots=True)
-class Draft:
-    """A decision that the rules allow. It lacks only its signature."""
-
-    record: Record
-    signed: Signed
-
-    @property
-    def stands_already(self) -> bool:
-        """So a command can be given again after a crash, and signs nothing twice."""
-        last = self.record.signature
-        return bool(last and last.valid and replace(last.signed, signature="") == self.signed)
-
-
-def draft(record: Record, ruling: Ruling) -> Draft:
-    """Raises `BadInput` if the ruling is not allowed."""
-    if record.broken:
-        raise record.broken
-    return Draft(record, draft_signoff(record.histories, record.at_level(Level.FAULT), ruling))
 
 
 def sign_all(log_path: Path, drafts: Sequence[Draft], key: Key, passphrase: str) -> None:
@@ -49,7 +25,11 @@ def sign_all(log_path: Path, drafts: Sequence[Draft], key: Key, passphrase: str)
         if not one.stands_already:
             job = one.record.history[-1].job
             signature = private.sign(message(job.row.job, job.row.last_hash, now, one.signed))
-            changes.append((one, extend(job, replace(one.signed, signature=signature.hex()), now)))
+            signed = replace(one.signed, signature=signature.hex())
+            if signed.decision == "approved":
+                second = private.sign(doubts_message(signed))
+                signed = replace(signed, doubts_signature=second.hex())
+            changes.append((one, extend(job, signed, now)))
     try:
         for one, _ in changes:
             refuse_if_in_use(log_path, one.record.row.job)
