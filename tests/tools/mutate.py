@@ -29,7 +29,10 @@ PARTS = {  # The source, and the folders of its tests.
     "machine": (["machine/*.py", "audit/*.py"], ["machine", "audit"]),
     "sync": (["sync/*.py"], ["sync"]),
     "site": (["site/*.py"], ["site"]),
-    "signing": (["signoff/*.py"], ["signoff"]),
+    "signing": (
+        ["signoff/*.py", "records/attention.py", "records/audit_cache.py", "records/lists.py"],
+        ["signoff"],
+    ),
 }
 SWAPS = {
     ast.Lt: [ast.LtE, ast.Gt],
