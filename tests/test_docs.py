@@ -6,7 +6,8 @@ import pytest
 
 from torquepass.catalog.device import SCREW_LIMIT
 from torquepass.cli import torquepass
-from torquepass.files.reading import SIZE_LIMIT, TOML_SIZE_LIMIT
+from torquepass.files.reading import TOML_SIZE_LIMIT
+from torquepass.files.writing import SIZE_LIMIT
 from torquepass.plan.build import NESTING_LIMIT
 from torquepass.plan.procedure import STEP_LIMIT
 from torquepass.runner.journal import LINE_EVENT_LIMIT

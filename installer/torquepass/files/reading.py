@@ -10,12 +10,10 @@ from typing import Any, TypeVar
 
 import msgspec
 
+from torquepass.files.writing import LINE_LIMIT, SIZE_LIMIT, when_free
 from torquepass.text.errors import BadFile
 
-SIZE_LIMIT = 20_000_000
 TOML_SIZE_LIMIT = 1_000_000
-LINE_LIMIT = 1_100_000
-"""A spreadsheet can save all of its 1,048,576 rows, though most are empty."""
 DEPTH_LIMIT = 20
 DECODE_ERRORS = (msgspec.DecodeError, UnicodeError, RecursionError)
 
@@ -42,7 +40,7 @@ class Versioned(msgspec.Struct):
 
 def read_bytes(path: Path, limit: int = SIZE_LIMIT) -> bytes:
     try:
-        with path.open("rb") as file:
+        with when_free(lambda: path.open("rb")) as file:
             # A read sets aside all the memory that it asks for, which is slow on Windows.
             content = file.read(min(limit, os.fstat(file.fileno()).st_size) + 1)
             if file.peek(1):  # A pipe has no size, and a file can grow.

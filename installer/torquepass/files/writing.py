@@ -11,12 +11,15 @@ from typing import TypeVar
 
 import msgspec
 
-from torquepass.files.reading import LINE_LIMIT, SIZE_LIMIT
 from torquepass.text.errors import BadFile, BadInput, StorageFault
 
+SIZE_LIMIT = 20_000_000
+LINE_LIMIT = 1_100_000
+"""A spreadsheet can save all of its 1,048,576 rows, though most are empty."""
 _WAIT_S = 30
 _PAUSES_S = (0.05, 0.15, 0.3, *[0.5] * 19)
 _ACCESS_DENIED, _SHARING_VIOLATION, _LOCK_VIOLATION = 5, 32, 33
+_HELD = "is open in another program; close the viewer or program that has it, and try again"
 
 T = TypeVar("T")
 
@@ -70,8 +73,7 @@ def replacing(path: Path) -> Iterator[Path]:
                 draft.unlink()
     except OSError as error:
         if _is_held(error):
-            problem = "is open in another program; close the viewer or program that has it"
-            raise BadFile(path, None, f"{problem}, and try again") from error
+            raise BadFile(path, None, _HELD) from error
         raise BadFile(path, None, f"cannot be written ({error.strerror})") from error
 
 

@@ -41,6 +41,7 @@ _RECREDIT = "UPDATE readings SET credited = ? WHERE job = ? AND seq = ?"
 
 # When SQLite's message quotes damaged bytes, Python fails to decode the message itself.
 _FAILURES = (sqlite3.Error, UnicodeDecodeError, ValidationError)
+_NO_ROOM = {"SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_IOERR", "SQLITE_FULL"}
 _WAYS_OUT = {
     "SQLITE_BUSY": "is locked by another program; wait for it, or close it",
     "SQLITE_LOCKED": "is locked by another program; wait for it, or close it",
@@ -63,21 +64,14 @@ class Log:
             if create:
                 path.parent.mkdir(parents=True, exist_ok=True)
             real = path.resolve()
-            # When the last connection closes, SQLite moves the -wal file into the log and deletes
-            # it. With `mode=ro` it does neither: the log stays as it was, and the -wal file stays
-            # too, even an empty one that this connection made. So only a log that has one gets it.
-            if Path(f"{real}-wal").exists():
+            if read_only:
+                self._open_to_read(real)
+                return
+            # Closing the last connection moves the -wal file into the log, even into a refused one.
+            if _wal(real).exists():
                 self._open(f"{sqlite_uri(real)}?mode=ro", create, read_only=True)
-                if read_only:
-                    return
                 self.close()
-            try:
-                self._open(sqlite_uri(real), create, read_only)
-            except sqlite3.OperationalError as error:
-                if not (read_only and _code(error) in {"SQLITE_READONLY", "SQLITE_CANTOPEN"}):
-                    raise
-                # A write-protected disk has no room for the file that WAL's readers share.
-                self._open(f"{sqlite_uri(real)}?immutable=1", create, read_only)
+            self._open(sqlite_uri(real), create, read_only=False)
 
     @classmethod
     def empty(cls) -> Self:
@@ -103,11 +97,32 @@ class Log:
 
         return Database(self.sql, execute_plugins=False)
 
-    def _open(self, uri: str, create: bool, read_only: bool) -> None:
+    def _open_to_read(self, real: Path) -> None:
+        """Readers share a -shm file, for which a full or write-protected disk has no room."""
+        uri = sqlite_uri(real)
+        # With `mode=ro` the log stays as it was, but so does any -wal file that the connection
+        # made. So only a log that has one gets it.
+        usual = f"{uri}?mode=ro" if _wal(real).exists() else uri
+        # The second way needs the two files only to exist, and keeps their index in memory.
+        for way in (usual, f"{uri}?mode=ro&readonly_shm=1"):
+            try:
+                return self._open(way, create=False, read_only=True)
+            except sqlite3.OperationalError as error:
+                if _code(error) not in _NO_ROOM:
+                    raise
+        # `immutable` would miss the events in a -wal file.
+        if _wal(real).exists() and _wal(real).stat().st_size:
+            return self._open(uri, create=False, read_only=True, alone=True)
+        return self._open(f"{uri}?immutable=1", create=False, read_only=True)
+
+    def _open(self, uri: str, create: bool, read_only: bool, alone: bool = False) -> None:
+        """`alone` keeps other programs out, and so needs no -shm file."""
         self.sql = sqlite3.connect(
             uri, uri=True, timeout=10, isolation_level=None, check_same_thread=False
         )
         try:
+            if alone:
+                self.sql.execute("PRAGMA locking_mode = EXCLUSIVE")
             self.sql.create_function("fold", 1, fold, deterministic=True)
             self._prepare(create, read_only)
         except BaseException:
@@ -272,6 +287,10 @@ def log_if_any(path: Path) -> AbstractContextManager[Log | None]:
     """For reading. Before the first job there is no log, and none is made."""
     exists = path.exists() and (path.is_dir() or path.stat().st_size)
     return Log(path, read_only=True) if exists else nullcontext()
+
+
+def _wal(real: Path) -> Path:
+    return Path(f"{real}-wal")
 
 
 def _code(error: Exception) -> str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from xml.parsers import expat
 
-from torquepass.files.reading import SIZE_LIMIT
+from torquepass.files.writing import SIZE_LIMIT
 from torquepass.text.errors import BadFile
 
 _MOST_PARTS = 1000

@@ -18,7 +18,7 @@ from msgspec import Meta, Struct
 
 from torquepass.files import paths
 from torquepass.files.reading import DamagedFile, read_json
-from torquepass.files.writing import write_json
+from torquepass.files.writing import when_free, write_json
 from torquepass.site.home import laid_over, own_files, site_wins
 from torquepass.text import field
 from torquepass.text.errors import BadFile, BadInput
@@ -92,7 +92,7 @@ def trust(signer: Signer) -> None:
     if waits_for_site(signer):
         raise BadInput(how_to_be_listed(signer))
     write_json(_path(signer), Signer(name=signer.name, public_key=signer.public_key))
-    _path(signer, "untrusted").unlink(missing_ok=True)
+    when_free(lambda: _path(signer, "untrusted").unlink(missing_ok=True))
 
 
 def untrust(name_or_fingerprint: str) -> Signer:
@@ -106,7 +106,7 @@ def untrust(name_or_fingerprint: str) -> Signer:
         fingerprints = ", ".join(one.fingerprint for one in found)
         raise BadInput(f"{found[0].name} has several keys; name one of {fingerprints}")
     write_json(_path(found[0], "untrusted"), found[0])
-    _path(found[0]).unlink(missing_ok=True)
+    when_free(lambda: _path(found[0]).unlink(missing_ok=True))
     return found[0]
 
 

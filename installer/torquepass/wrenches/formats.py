@@ -6,7 +6,7 @@ from pathlib import Path
 
 from torquepass.files import paths
 from torquepass.files.reading import read_text, read_toml, toml_line
-from torquepass.files.writing import replacing
+from torquepass.files.writing import replacing, when_free
 from torquepass.sheets import letters
 from torquepass.site.home import winning_files
 from torquepass.text.errors import BadFile, BadInput
@@ -83,7 +83,7 @@ def remove_format(name: str) -> None:
     if not _path(name).exists():
         raise BadInput(f"{name} is the site's; remove it on the machine that publishes the site")
     try:
-        _path(name).unlink()
+        when_free(_path(name).unlink)
     except OSError as error:
         raise BadFile(_path(name), None, f"cannot be removed ({error.strerror})") from error
 

@@ -11,7 +11,7 @@ from typing import Any
 from pypdf import PdfReader, apply_configuration
 from pypdf.filters import decode_stream_data
 
-from torquepass.files.reading import SIZE_LIMIT
+from torquepass.files.writing import SIZE_LIMIT
 from torquepass.report.attachment import HASH_DIGITS, NAME_START
 from torquepass.text.errors import BadFile
 
