@@ -7,7 +7,9 @@ from support.logs import fork
 from torquepass.log.store import Log
 from torquepass.machine.answers import Abort, Back, Deviate, Value, Yes
 from torquepass.machine.events import Resumed
+from torquepass.records.filters import Filter, find_jobs
 from torquepass.records.findings import this_machine
+from torquepass.records.lists import filtered, read_page, sweep
 from torquepass.records.merge import merge_logs
 from torquepass.records.record import read_record
 from torquepass.signoff import keys
@@ -31,6 +33,17 @@ def make_key(name=SUPERVISOR):
 def record_of(db, job):
     with Log(db, read_only=True) as log:
         return read_record(log, job, this_machine())
+
+
+def needing_attention(db):
+    """Each asset's reason, by the command line's list and the review's, which must agree."""
+    with Log(db, read_only=True) as log:
+        rows = list(find_jobs(log, Filter(attention=True)))
+    page = read_page(
+        db, filtered(Filter(attention=True), set(filter(None, sweep(db)))), None, 999, {}
+    )
+    assert [job.row for job in page] == rows
+    return {job.row.asset: job.reason.name.lower() for job in page}
 
 
 def decide(db, job, key, decision="approved", comment="Seen", accepted=(), **more):
