@@ -82,23 +82,6 @@ def test_a_wrench_that_the_job_knew_to_be_overdue_is_a_doubt():
     assert codes(play) == ["deviation", "unfit_wrench"]
 
 
-def test_this_machines_register_is_asked_about_each_day_of_the_job():
-    asked = []
-
-    def trouble(serial, time, certificate):
-        asked.append((serial, certificate))
-        return "was overdue" if time.startswith("2026-03-02") else ""
-
-    play = Play(RING, time="2026-03-01T08:00:00.000Z").until("check")
-    assert codes(play, wrench_trouble=trouble) == []
-    play.time = "2026-03-02T08:00:00.000Z"
-    play.step()
-    play.time = "2026-03-03T08:00:00.000Z"
-    text = "By this machine's register, wrench W-100 was overdue."
-    assert told(play.until(), "unfit_wrench", wrench_trouble=trouble) == (12, text)
-    assert set(asked) == {("W-100", "CAL-2291")}
-
-
 def test_a_wrench_that_was_used_out_of_its_range_is_a_doubt():
     play = Play(RING).until()
     assert told(forged(play, 2, wrench=replace(WRENCH, max_nm=90)), "unfit_wrench")[0] == 8

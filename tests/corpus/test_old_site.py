@@ -14,7 +14,9 @@ import pytest
 from support.cli import COMMAND, assert_no_crash, printed_json, torquepass
 from support.logs import sql
 from support.postgres import PASSWORD
-from torquepass.wrenches.checks import kept_checks
+from torquepass.files.machine import machine_name
+from torquepass.wrenches.facts import facts_at
+from torquepass.wrenches.old_files import check_as_json
 
 HOMES = ["office", "laptop-a", "laptop-b"]
 PASSPHRASE = "slow brown hub"
@@ -115,6 +117,15 @@ def lasting(listed):
     return listed | {"wrenches": wrenches, "work": work}
 
 
+def checks_made_in(db):
+    known = facts_at(db)
+    checks = (check for key in known.by_subject for check in known.story(key).checks)
+    own = [check for check in checks if check.readings_nm and check.machine == machine_name()]
+    return msgspec.json.decode(
+        msgspec.json.encode(sorted(map(check_as_json, own), key=lambda c: c["time"]))
+    )
+
+
 def assert_lists(db, then):
     """The machine in use verifies, and lists what it did with release 2.0."""
     report = printed_json("verify")
@@ -127,7 +138,7 @@ def assert_lists(db, then):
         "work": printed_json("work", "list"),
         "wrenches": printed_json("wrench", "list"),
         "sites": printed_json("site", "list"),
-        "checks": msgspec.to_builtins(list(kept_checks())),
+        "checks": checks_made_in(db),
     }
     assert lasting(like(now, then)) == lasting(then)
 

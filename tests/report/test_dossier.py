@@ -19,12 +19,11 @@ from support.shutdown import (
     set_letterhead,
 )
 from support.signoff import AWKWARD, clean_job, tamper
+from support.wrenches import check
 from torquepass.log.store import Log
 from torquepass.records.filters import Filter
 from torquepass.report.dossier.writing import write_dossier
 from torquepass.signoff.trust import untrust
-from torquepass.wrenches.checks import judge_check, record_check
-from torquepass.wrenches.register import find_wrench
 
 
 def write(db, output, **chosen):
@@ -122,7 +121,7 @@ def test_a_wrenchs_drift_and_its_checks_on_a_tester_are_shown(catalog, db, home)
         *("--min", "40 Nm", "--max", "200 Nm"),
         *("--certificate", "CAL-2291", "--due", "2099-01-01"),
     )
-    record_check(judge_check(find_wrench("W-100"), "100 Nm", ["107"]))
+    check(107)
     drifting, steady = write(db, home / "all.html").wrenches
     assert drifting.results[5].middle - drifting.results[0].middle == pytest.approx(2.5, abs=0.7)
     assert max(abs(result.middle) for result in steady.results) < 0.7

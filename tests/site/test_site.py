@@ -8,6 +8,7 @@ from support.cli import printed_json, refusal, torquepass
 from support.jobs import plan_for
 from support.signoff import PASSPHRASE, SUPERVISOR, make_key, record_of
 from support.work import BUSH, RING, UNPRINTED, begin, entries, import_lines, play_of, states
+from support.wrenches import check, out_of_service, trouble
 from torquepass.catalog import load_catalog
 from torquepass.files import paths
 from torquepass.plan.build import Request, build_plan
@@ -18,10 +19,9 @@ from torquepass.signoff.trust import is_trusted, trust, untrust
 from torquepass.site.settings import load_settings
 from torquepass.text.errors import BadInput
 from torquepass.work.starting import NextJob
-from torquepass.wrenches.checks import judge_check, record_check
-from torquepass.wrenches.enrol import add_wrench
+from torquepass.wrenches.enrol import add_wrench, remove_wrench
 from torquepass.wrenches.formats import format_names
-from torquepass.wrenches.register import find_wrench, read_register, remove_wrench
+from torquepass.wrenches.register import find_wrench, read_register
 
 FORMAT = (Path(__file__).parents[1] / "drivers/formats/by-comma.toml").read_text("utf-8")
 PROCEDURE = (paths.shipped("procedures") / "shrink-disc.toml").read_text("utf-8")
@@ -43,7 +43,7 @@ def own_files(machine):
 
 
 def fail_check(serial):
-    record_check(judge_check(find_wrench(serial), "100 Nm", ["120"]))
+    check(120, serial)
 
 
 def test_the_commands_publish_and_apply_a_site(office, laptop, tmp_path):
@@ -111,12 +111,12 @@ def test_the_office_can_put_a_failed_wrench_back_for_every_crew(office, laptop, 
     fail_check("W-1")
     for machine in (*crews, office):
         machine.sync()
-        assert "failed a check" in find_wrench("W-1").out_of_service
+        assert "failed a check" in out_of_service("W-1")
     wrench("W-1", status="ok")
     office.publish()
     for machine in (*crews, office):
         assert machine.sync().ok
-        assert not find_wrench("W-1").out_of_service
+        assert not out_of_service("W-1")
 
 
 @pytest.mark.parametrize("before_the_site", [True, False])
@@ -132,13 +132,13 @@ def test_a_laptops_failed_check_counts_until_a_new_calibration(office, laptop, b
     fail_check("W-1")
     office.publish()
     laptop.sync()
-    assert "failed a check" in find_wrench("W-1").out_of_service
+    assert "failed a check" in out_of_service("W-1")
     with office:
         wrench("W-1", "C-2", "2099-01-01")
     office.publish()
     laptop.sync()
-    assert (find_wrench("W-1").out_of_service, find_wrench("W-1").certificate) == ("", "C-2")
-    assert "may have been wrong" in find_wrench("W-1").trouble_at("2020-01-01T00:00:00Z", "C-1")
+    assert (out_of_service("W-1"), find_wrench("W-1").certificate) == ("", "C-2")
+    assert "may have been wrong" in trouble("2020-01-01T00:00:00Z", "C-1", "W-1")
 
 
 def test_a_laptop_sets_a_port_but_cannot_overrule_the_sites_register(office, laptop):
@@ -151,11 +151,12 @@ def test_a_laptop_sets_a_port_but_cannot_overrule_the_sites_register(office, lap
     assert find_wrench("W-1").port == "COM9"
     for change in (
         lambda: wrench("W-1", "C-2", "2099-01-01"),
-        lambda: wrench("W-2", status="ok"),
         lambda: remove_wrench("W-1"),
     ):
         with pytest.raises(BadInput, match="is in the site's register"):
             change()
+    with pytest.raises(BadInput, match="or on the machine that publishes the site"):
+        wrench("W-2", status="ok")
     with office:
         remove_wrench("W-1")
     office.publish()
@@ -258,7 +259,8 @@ def test_each_job_is_held_to_the_site_of_its_time(office, new_laptop, catalog):
         return {f.code.name.lower(): f.text for f in findings if f.seq == 1}
 
     assert careful.changes[0].event.site == 1
-    assert found(careful).keys() == found(slow_clock).keys() == {"own_tolerances"}
+    assert found(careful).keys() == {"own_tolerances"}
+    assert found(slow_clock).keys() == {"own_tolerances", "impossible_time"}
     assert found(behind).keys() == {"other_site", "own_tolerances"}
     assert "turn_deg 30, not 3. The job's machine had no site" in found(no_site)["not_the_sites"]
     assert "full_percent 8, not 5, no daily wrench check" in found(too_wide)["not_the_sites"]

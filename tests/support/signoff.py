@@ -8,7 +8,7 @@ from torquepass.log.store import Log
 from torquepass.machine.answers import Abort, Back, Deviate, Value, Yes
 from torquepass.machine.events import Resumed
 from torquepass.records.filters import Filter, find_jobs
-from torquepass.records.findings import this_machine
+from torquepass.records.findings import context_of
 from torquepass.records.lists import filtered, read_page, sweep
 from torquepass.records.merge import merge_logs
 from torquepass.records.record import read_record
@@ -32,7 +32,7 @@ def make_key(name=SUPERVISOR):
 
 def record_of(db, job):
     with Log(db, read_only=True) as log:
-        return read_record(log, job, this_machine())
+        return read_record(log, job, context_of(log))
 
 
 def needing_attention(db):

@@ -8,8 +8,10 @@ import pytest
 from support.cli import printed_json, torquepass
 from support.jobs import Play
 from support.places import notices
+from support.wrenches import out_of_service, trouble
 from torquepass.sync.address import open_place
-from torquepass.wrenches.register import find_wrench, read_register, remove_wrench
+from torquepass.wrenches.enrol import remove_wrench
+from torquepass.wrenches.register import read_register
 
 
 @pytest.fixture
@@ -65,7 +67,7 @@ def test_the_office_does_not_take_a_failed_wrenchs_job_for_clean(use, place, rep
     synced = office.sync(place, take_all=True)
     assert notices(synced) == [("wrench failed", None), ("wrench failed", reported)]
     assert "it gave 120 N·m" in synced.lines(attention=True)[0]
-    assert "failed a check" in find_wrench("W-100").out_of_service
+    assert "failed a check" in out_of_service("W-100")
     audits = json.loads(torquepass("audit", "--json", status=1).stdout)
     unfit = [one["job"] for one in audits if "unfit_wrench" in str(one["findings"])]
     assert unfit == [reported]
@@ -87,12 +89,12 @@ def test_it_does_not_undo_a_later_calibration_or_a_decision(use, place, reported
     recalibrated = use(1)
     register(certificate="CAL-2400", due="2099-06-01")
     assert recalibrated.sync(place).ok
-    assert not find_wrench("W-100").out_of_service
-    assert "may have been wrong" in find_wrench("W-100").trouble_at(started, "CAL-2291")
+    assert not out_of_service("W-100")
+    assert "may have been wrong" in trouble(started, "CAL-2291", "W-100")
     use(0)
     register("--status", "ok", "--replace")
     assert use(0).sync(place).ok
-    assert not find_wrench("W-100").out_of_service
+    assert not out_of_service("W-100")
 
 
 def test_putting_it_back_on_one_laptop_does_not_put_it_back_on_another(use, place, reported):
@@ -103,7 +105,7 @@ def test_putting_it_back_on_one_laptop_does_not_put_it_back_on_another(use, plac
     register("--status", "ok", "--replace")
     use(0).sync(place)
     use(1).sync(place)
-    assert find_wrench("W-100").out_of_service
+    assert out_of_service("W-100")
 
 
 def test_a_machine_without_that_wrench_is_told_only_if_it_has_its_jobs(use, place, reported):
@@ -121,7 +123,7 @@ def test_removing_the_wrench_and_adding_it_again_does_not_clear_it(use, place, r
     remove_wrench("W-100")
     register()
     assert not use(0).sync(place).ok
-    assert find_wrench("W-100").out_of_service
+    assert out_of_service("W-100")
 
 
 @pytest.mark.parametrize(

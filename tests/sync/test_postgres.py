@@ -15,7 +15,7 @@ from support.signoff import AWKWARD, PASSPHRASE, make_key, troubled_job
 from torquepass.log.rows import JOB_COLUMNS, READING_COLUMNS
 from torquepass.log.store import Log
 from torquepass.machine.answers import Abort, Back
-from torquepass.records.findings import job_findings, this_machine
+from torquepass.records.findings import context_of, job_findings
 from torquepass.signoff.trust import trust
 from torquepass.site.settings import load_settings
 from torquepass.sync.address import open_place
@@ -82,7 +82,7 @@ def test_dashboards_see_the_audits_findings(catalog, database, db):
     troubled = troubled_job(catalog).save(db)
     sync(db, database.address)
     with Log(db) as log:
-        found = [one.as_json() for one in job_findings(log, troubled.id, this_machine())]
+        found = [one.as_json() for one in job_findings(log, troubled.id, context_of(log))]
     assert "doubt" in {one["level"] for one in found}
     assert sorted(database.sql("SELECT job, code, level, seq, text FROM findings")) == sorted(
         (troubled.id, one["code"], one["level"], one["seq"], one["text"]) for one in found

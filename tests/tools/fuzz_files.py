@@ -22,6 +22,7 @@ import atheris
 import openpyxl
 
 with atheris.instrument_imports(include=["torquepass", "tomllib"]):
+    from torquepass.audit.wrench_story import Use
     from torquepass.files import reading
     from torquepass.machine import pump_chart
     from torquepass.plan.procedure import ProcedureFile
@@ -30,6 +31,7 @@ with atheris.instrument_imports(include=["torquepass", "tomllib"]):
     from torquepass.signoff.keys import Key
     from torquepass.site.settings import Settings
     from torquepass.text.errors import BadInput
+    from torquepass.wrenches.facts import known_facts
     from torquepass.wrenches.importing import import_wrenches
     from torquepass.wrenches.lab_words import COLUMNS
     from torquepass.wrenches.register import read_register
@@ -47,6 +49,8 @@ LIST = (
     "W-1;Click;7,5 - 50 Nm;C-2;03.04.2027;;FAILED;;;;\n"
     'H-1;Pump;;C-3;;2027-03-31;;;"100 bar = 250 Nm; 200 bar = 500 Nm";G-1;Mar 2027\n'
 )
+
+USE = Use("a job", "2027-01-01T00:00:00.000Z", "C-1")
 
 
 def quantities(data, folder):
@@ -95,7 +99,7 @@ def tables(data, folder):
         return
     for wrench in read_register():
         assert 0 <= wrench.min_nm < wrench.max_nm
-        wrench.trouble_at("2027-01-01T00:00:00.000Z", "C-1")
+        list(known_facts(None).story(wrench.serial).troubles(USE))
 
 
 def toml(data, folder):
@@ -112,7 +116,7 @@ def json(data, folder):
     with suppress(BadInput):
         for wrench in read_register():
             wrench.overdue(wrench.pulls)
-            wrench.trouble_at("2027-01-01T00:00:00.000Z", "C-1")
+            list(known_facts(None).story(wrench.serial).troubles(USE))
 
 
 def _workbook():

@@ -4,6 +4,7 @@ import pytest
 
 from support.drivers import PATIENCE_S
 from support.screens import drive, enter, screen_text, see, until
+from support.wrenches import out_of_service
 from torquepass.sheets import Row
 from torquepass.tui import wrench_detect
 from torquepass.tui.wrenches import WrenchesScreen
@@ -146,7 +147,7 @@ def test_a_failed_check_is_confirmed_and_takes_the_wrench_out_of_service(db):
             await enter(pilot, reading)
             await see(pilot, shown)
         await pilot.press("enter")
-        assert not find_wrench("W-1").out_of_service
+        assert not out_of_service("W-1")
         await pilot.press("down", "enter")
         await see(pilot, "since its last good check")
         await pilot.press("enter")

@@ -6,7 +6,7 @@ import pytest
 
 from torquepass.text.errors import BadInput
 from torquepass.wrenches import flags
-from torquepass.wrenches.register import changing_register
+from torquepass.wrenches.register import by_serial, changing_register
 from torquepass.wrenches.wrench import RegisteredWrench
 from torquepass_drivers import LinkError
 from torquepass_drivers.ports import PortInfo, locate
@@ -17,10 +17,14 @@ def port_of_good(monkeypatch, usb_serial, other_port, other_year, plugged_in):
     common = {"model": "M", "min_nm": 20, "max_nm": 200, "protocol": "line", "certificate": "C"}
     common |= {"counted": "", "usb_serial": usb_serial}
     with changing_register() as register:
-        register[:] = [
-            RegisteredWrench(serial="GOOD", port="COM5", due=date(2099, 1, 1), **common),
-            RegisteredWrench(serial="OTHER", port=other_port, due=date(other_year, 1, 1), **common),
-        ]
+        register |= by_serial(
+            [
+                RegisteredWrench(serial="GOOD", port="COM5", due=date(2099, 1, 1), **common),
+                RegisteredWrench(
+                    serial="OTHER", port=other_port, due=date(other_year, 1, 1), **common
+                ),
+            ]
+        )
     ports = [PortInfo(device, "", usb_serial) for device in plugged_in]
     monkeypatch.setattr(flags, "list_ports", lambda: ports)
     way = flags.WrenchFlags(wrench="GOOD").setup().connection

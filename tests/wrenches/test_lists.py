@@ -6,6 +6,7 @@ import pytest
 import xlsxwriter
 
 from support.cli import printed_json, refusal, torquepass
+from support.wrenches import out_of_service, trouble
 from torquepass.sheets import Hints, Row, read_table
 from torquepass.text.errors import BadInput
 from torquepass.wrenches.enrol import add_wrench
@@ -144,7 +145,7 @@ def test_what_is_unclear_is_named(take, rows, cause):
 def test_a_status_takes_a_wrench_out_of_service(take, status, calibration):
     text = f"{SHORT}W-1;Click;40-200 Nm;{calibration};{status}\n"
     assert "added. OUT OF SERVICE" in str(take(text).enrolments[0])
-    assert status in find_wrench("W-1").out_of_service
+    assert status in out_of_service("W-1")
     assert take(text).enrolments[0].action == "unchanged"
 
 
@@ -162,9 +163,8 @@ def test_the_latest_row_of_a_history_counts(take):
     done = take(SHORT + history)
     assert figures() == ("Click", 40, 200, "C-3", "2097-03-31")
     assert "Row 4: w-1 failed an earlier calibration" in done.remarks[0]
-    wrench = find_wrench("W-1")
-    assert not wrench.out_of_service
-    assert "C-1 was due on 2025-03-31" in wrench.trouble_at("2025-06-01T12:00:00.000Z", "C-1")
+    assert not out_of_service("W-1")
+    assert "C-1 was due on 2025-03-31" in trouble("2025-06-01T12:00:00.000Z", "C-1", "W-1")
     assert take(SHORT + history).enrolments[0].action == "unchanged"
     with pytest.raises(BadInput, match="certificate from C-3 to C-1"):
         take(SHORT + history.splitlines()[0])
@@ -175,11 +175,11 @@ def test_only_a_new_calibration_in_a_list_undoes_a_failure(take):
     take(SHORT + GOOD)
     take(failed)
     take(SHORT + GOOD, consent=True)
-    assert "FAILED (certificate C-2)" in find_wrench("W-1").out_of_service
+    assert "FAILED (certificate C-2)" in out_of_service("W-1")
     take(SHORT + "W-1;Click;40-200 Nm;C-3;2026-10-31;2098-03-31;Pass\n")
     with pytest.raises(BadInput, match="status to out of service; give --replace"):
         take(SHORT + failed.splitlines()[-1])
-    assert not find_wrench("W-1").out_of_service
+    assert not out_of_service("W-1")
 
 
 def test_a_lab_list_keeps_what_the_site_has_set(take):

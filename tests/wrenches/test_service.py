@@ -2,12 +2,15 @@
 
 import json
 import time
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
 from support.cli import printed_json, refusal, torquepass
 from support.jobs import SHRINK_DISC, Play, plan_for
+from support.wrenches import Clock, out_of_service, trouble
 from torquepass.log.chain import utc_now
+from torquepass.log.store import Log
 from torquepass.records.wrench_checks import complete_check
 from torquepass.sheets import Row
 from torquepass.text.errors import BadInput
@@ -58,10 +61,6 @@ def job(catalog, db):
     return job
 
 
-def trouble(when, certificate="C-1"):
-    return find_wrench("W-100").trouble_at(when, certificate)
-
-
 @pytest.mark.parametrize(
     ("readings", "target", "error", "passed"),
     [
@@ -75,7 +74,7 @@ def test_the_worst_reading_decides(check, readings, target, error, passed):
     add(CLICK)
     outcome = check(readings, target)
     assert (outcome.check.error_percent, outcome.check.passed) == (error, passed)
-    assert bool(find_wrench("W-100").out_of_service) is not passed
+    assert bool(out_of_service("W-100")) is not passed
 
 
 @pytest.mark.parametrize(
@@ -92,7 +91,7 @@ def test_a_mistyped_check_is_no_failure(check, home, readings, target, cause):
     add(CLICK)
     with pytest.raises(BadInput, match=cause):
         check(readings, target)
-    assert not find_wrench("W-100").outages
+    assert not out_of_service()
     assert not (home / "wrench-checks.jsonl").exists()
 
 
@@ -105,7 +104,7 @@ def test_a_failure_names_the_jobs_since_the_last_good_check(check, job, home):
     failed = json.loads(torquepass(*command, "--json", status=1).stdout)
     (named,) = failed["jobs"]
     assert named[:8] in torquepass(*command, status=1).stdout
-    assert [one.last for one in check("90").jobs] == [after]
+    assert [one.started for one in check("90").jobs] == [after]
     assert trouble(before) == ""
     assert "may have been wrong: after this work, it failed a check" in trouble(after)
     assert trouble(moment()).startswith("was out of service: it failed a check")
@@ -133,16 +132,19 @@ def test_a_calibration_clears_the_work_before_it(check, job, catalog):
     before = job()
     add(certificate="NEW", due="2099-03-31")
     after = job()
-    assert [one.last for one in check("90").jobs] == [after]
+    assert [one.started for one in check("90").jobs] == [after]
     assert (bool(trouble(before, certificate)), bool(trouble(after, certificate))) == (False, True)
 
 
 def test_a_failure_is_kept_though_the_log_will_not_open(check, db):
     add(CLICK)
     db.write_bytes(b"not a log" * 100)
-    with pytest.raises(BadInput, match="FAILED and is out of service, but its jobs cannot"):
-        check("90")
-    assert find_wrench("W-100").out_of_service
+    failed, out, jobs = check("90").lines()
+    assert ("FAILED" in failed, out) == (True, "It is now out of service.")
+    assert "jobs cannot be listed" in jobs
+    assert out_of_service("W-100")
+    with pytest.raises(BadInput, match="is not a torquepass log"):
+        check("100")
 
 
 def test_work_is_judged_by_this_register_on_its_day():
@@ -155,7 +157,7 @@ def test_work_is_judged_by_this_register_on_its_day():
     assert (trouble(late), trouble(late, "C-2")) == (overdue, "")
 
 
-def test_a_wrench_that_is_out_of_service_starts_and_resumes_no_job():
+def test_a_wrench_that_is_out_of_service_starts_and_resumes_no_job(db):
     add(CLICK)
     torquepass(*RUN, "--wrench", "W-100", status=1)
     (started,) = printed_json("jobs")
@@ -164,17 +166,16 @@ def test_a_wrench_that_is_out_of_service_starts_and_resumes_no_job():
     assert "out of service: dropped" in refusal(*RUN, "--wrench", "W-100")
     assert "out of service: dropped" in refusal(*resume)
     assert len(printed_json("jobs")) == 1
-    assert (
-        "out of service"
-        in Setup(connection=None, registered=find_wrench("W-100")).for_job(None).overdue
-    )
+    with Log(db) as log:
+        setup = Setup(connection=None, registered=find_wrench("W-100"))
+        assert "out of service" in setup.for_job(log).overdue
     add(certificate="C-2", due="2099-03-31")
-    assert find_wrench("W-100").out_of_service == "dropped"
+    assert out_of_service("W-100") == "dropped"
     add(status="ok", consent=True)
     torquepass(*resume, status=1)
 
 
-def test_a_site_can_require_a_check_each_day(check, home):
+def test_a_site_can_require_a_check_each_day(check, home, monkeypatch):
     add(CLICK)
     add(PUMP, serial="H-1")
     rules = "[wrench_checks]\ndaily = true\ndaily_for_hydraulic = false\ntolerance_percent = 6\n"
@@ -182,11 +183,9 @@ def test_a_site_can_require_a_check_each_day(check, home):
     assert "wrench check W-100" in refusal(*RUN, "--wrench", "W-100")
     check("105")
     assert [one["needs_check"] for one in printed_json("wrench", "list")] == [False, False]
-    register = home / "wrenches.json"
-    checked = find_wrench("W-100").last_good_check.encode()
-    register.write_bytes(register.read_bytes().replace(checked, b"2025-01-01T12:00:00.000Z"))
+    Clock(monkeypatch).true = datetime.now(UTC) + timedelta(days=1)
     with pytest.raises(BadInput, match="no check today"):
-        Setup(connection=None, registered=find_wrench("W-100")).require_usable()
+        Setup(connection=None, registered=find_wrench("W-100")).require_usable(None)
     by_port = Setup(connection=None, registered=find_wrench("W-100"), found_late=True)
     assert by_port.for_job(None).overdue == "it has had no check today"
 
@@ -231,7 +230,7 @@ def test_a_stored_chart_is_not_taken_on_trust(home):
 
 def test_the_format_rises_only_for_what_release_1_0_would_overlook(home):
     formats = []
-    for fields in (CLICK, {"status": "out"}):
+    for fields in (CLICK, PUMP | {"serial": "H-1"}):
         add(fields)
         formats.append(json.loads((home / "wrenches.json").read_bytes())["format"])
     assert formats == [1, 2]

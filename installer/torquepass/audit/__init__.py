@@ -10,8 +10,11 @@ no stored verdict on trust. Findings are never stored, so a better audit improve
     turns      how far each screw turned: too far, not at all, or like one that is failing
     order      screws that were skipped, or pulled before their step
     harms      over-torques and other pulls that may have disturbed a screw
-    equipment  the wrenches and the sources of the figures
+    equipment  the wrenches, the clock and the sources of the figures
     settings   the tolerances and the site that the job ran under
+
+    known_facts, wrench_story   what the log's facts say of each wrench
+    times                       times that cannot be true
 """
 
 from collections.abc import Sequence

@@ -1,28 +1,38 @@
-"""The wrenches and the sources of a job's figures."""
+"""The wrenches, the clock, and the sources of a job's figures."""
 
 from collections.abc import Iterator
 
 from torquepass.audit.evidence import Evidence, Heard
 from torquepass.audit.finding import Code, Context, Finding
+from torquepass.audit.times import NOT_WORK, UntrueTime, untrue_time
+from torquepass.audit.wrench_story import Use
 from torquepass.catalog.device import Basis
-from torquepass.machine.events import Wrench
+from torquepass.machine.events import Started, Wrench
 from torquepass.plan.model import PullStep
+from torquepass.text.names import same_serial
 
 
 def findings(evidence: Evidence, context: Context) -> Iterator[Finding]:
     yield from _sources(evidence)
     if evidence.history[-1].job.row.training:
         yield Finding(Code.TRAINING, 1, "This is practice or simulation, and not real work.")
+    untrue = _untrue_time(evidence, context)
+    if untrue:
+        yield Finding(Code.IMPOSSIBLE_TIME, *untrue, cause="clock")
     by_wrench: dict[tuple[Wrench, str], list[Heard]] = {}
     for heard in evidence.pulls.values():
         if heard.pull.source != "simulated":
             wrench = heard.before.wrench or Wrench(protocol="unknown")
             by_wrench.setdefault((wrench, heard.pull.wrench), []).append(heard)
-    told: set[str] = set()
+    told: set[tuple[str, str]] = set()
+    job = evidence.history[0].stored.job
     for (wrench, name), pulls in by_wrench.items():
-        for finding in _of_wrench(wrench, name, pulls, context):
-            if finding.text not in told:
-                told.add(finding.text)
+        for finding in (
+            *_by_facts(wrench, pulls, context, job, dated=not untrue),
+            *_of_wrench(wrench, name, pulls, context),
+        ):
+            if (finding.text, finding.cause) not in told:
+                told.add((finding.text, finding.cause))
                 yield finding
     yield from _by_hand(evidence)
 
@@ -42,21 +52,43 @@ def _sources(evidence: Evidence) -> Iterator[Finding]:
         yield Finding(Code.DERIVED, 1, "A figure is from a secondary source, and not the maker.")
 
 
+def _untrue_time(evidence: Evidence, context: Context) -> UntrueTime | None:
+    first, facts = evidence.history[0], context.facts
+    assert isinstance(first.event, Started)
+    events = (change.stored for change in evidence.history)
+    work = [(stored.seq, stored.time) for stored in events if stored.kind not in NOT_WORK]
+    stored_next = facts.stored_next(first.stored.job)
+    return untrue_time(work, first.event.site_id, context.editions, stored_next, facts.now)
+
+
+def _by_facts(
+    wrench: Wrench, pulls: list[Heard], context: Context, job: str, dated: bool
+) -> Iterator[Finding]:
+    """Each cause once, at the first pull that it bears on. A pull may be another tool's."""
+    by_name: dict[str, list[Heard]] = {}
+    for heard in pulls:
+        for name in {heard.pull.wrench, heard.pull.tool_serial or heard.pull.wrench}:
+            by_name.setdefault(name, []).append(heard)
+    found: dict[str, Finding] = {}
+    for name, its_pulls in sorted(by_name.items()):
+        story = context.facts.story(name)
+        certificate = wrench.certificate if same_serial(name, wrench.serial) else ""
+        # With no outage, only the due dates count, and the last pull shows those.
+        for heard in its_pulls if story.outages else its_pulls[-1:]:
+            for cause, words in story.troubles(Use(job, heard.time, certificate, dated)):
+                if not (cause == "overdue" and wrench.overdue):
+                    told = f"Wrench {name} {words}."
+                    found.setdefault(cause, Finding(Code.UNFIT_WRENCH, heard.seq, told, cause))
+    return iter(found.values())
+
+
 def _of_wrench(
     wrench: Wrench, name: str, pulls: list[Heard], context: Context
 ) -> Iterator[Finding]:
     first = pulls[0]
-    # A register goes by days, and a job seldom has more than one.
-    by_day = {heard.time[:10]: heard for heard in pulls}
-    for heard in (first, *by_day.values()):
-        if wrench.overdue:
-            told = f"Wrench {name} was out of calibration: {wrench.overdue}."
-        elif trouble := context.wrench_trouble(name, heard.time, wrench.certificate):
-            told = f"By this machine's register, wrench {name} {trouble}."
-        else:
-            continue
-        yield Finding(Code.UNFIT_WRENCH, heard.seq, told)
-        break
+    if wrench.overdue:
+        told = f"Wrench {name} was out of calibration: {wrench.overdue}."
+        yield Finding(Code.UNFIT_WRENCH, first.seq, told)
     for heard in pulls:
         step = heard.before.step
         if heard.credited and isinstance(step, PullStep) and not wrench.covers(step.target_nm):

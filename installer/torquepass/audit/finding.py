@@ -1,11 +1,12 @@
 """What the audit can find. docs/audit.md explains each code."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from enum import Enum, StrEnum
 
-from msgspec import Struct
+from msgspec import Struct, field
 
+from torquepass.audit.known_facts import KnownFacts
 from torquepass.plan.tolerances import Tolerances
 from torquepass.site.editions import Edition
 
@@ -65,6 +66,7 @@ class Code(Enum):
     UNFIT_WRENCH = (Level.DOUBT, "wrench not fit for use")
     WIDER_TOLERANCES = (Level.DOUBT, "wider tolerances")
     NOT_THE_SITES = (Level.DOUBT, "not the site's settings")
+    IMPOSSIBLE_TIME = (Level.DOUBT, "time cannot be true")
 
     TRAINING = (Level.NOTE, "training")
     UNFINISHED = (Level.NOTE, "unfinished")
@@ -128,10 +130,6 @@ def and_more(count: int) -> str:
     return f" The same is true of {count} more." if count else ""
 
 
-def _no_trouble(serial: str, time: str, certificate: str) -> str:
-    return ""
-
-
 class Context(Struct, frozen=True, kw_only=True):
     """What the machine that reads the job knows."""
 
@@ -139,9 +137,7 @@ class Context(Struct, frozen=True, kw_only=True):
     editions: Sequence[Edition] = ()
     """The site documents that it knows, the latest last."""
     min_gap_s: float = 0
-    wrench_trouble: Callable[[str, str, str], str] = _no_trouble
-    """From a serial number, a time and the certificate that the job names: why the wrench was
-    not fit for use then, or an empty string."""
+    facts: KnownFacts = field(default_factory=KnownFacts)
 
 
 def worst(findings: Iterable[Finding]) -> Level | None:

@@ -14,7 +14,7 @@ from torquepass.cli.output import print_json, say
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
 from torquepass.records.filters import Filter, find_jobs
-from torquepass.records.findings import job_findings, needs_a_look, this_machine
+from torquepass.records.findings import context_of, job_findings, needs_a_look
 
 
 @click.command()
@@ -24,8 +24,9 @@ from torquepass.records.findings import job_findings, needs_a_look, this_machine
 @db_option
 def audit(named: str | None, job: str | None, as_json: bool, db: Path, **chosen: Any) -> int:
     """List what is not ordinary in each job. Exits with 1 on a doubt or a fault."""
-    context, lines, troubled, count = this_machine(), [], 0, 0
+    lines, troubled, count = [], 0, 0
     with Log(db, read_only=True) as log, log.snapshot():
+        context = context_of(log)
         if named is None:
             filter = Filter(job=job or "", **chosen)
         else:

@@ -17,7 +17,7 @@ from torquepass.log.store import Log
 from torquepass.records.copies import extract, refuse_own_file
 from torquepass.records.export import Line, job_lines, lines, write_csv, write_jsonl
 from torquepass.records.filters import STATUSES, Filter, count_jobs, find_jobs, parse_date
-from torquepass.records.findings import this_machine
+from torquepass.records.findings import context_of
 from torquepass.records.lists import listed
 from torquepass.records.progress import Progress, quietly
 from torquepass.signoff.signatures import standing, trusted
@@ -76,7 +76,7 @@ def jobs(as_json: bool, db: Path, job: str | None, **chosen: Any) -> None:
 
 
 def _print_with_findings(log: Log, rows: list[JobRow], as_json: bool) -> None:
-    context = this_machine()
+    context = context_of(log)
     audited = [(job, job.reason) for job in (listed(log, row, context) for row in rows)]
     # A job may have been signed since it was found.
     found = [(job.row, reason, job.findings) for job, reason in audited if reason]

@@ -27,7 +27,7 @@ def verify(pdf: Path | None, as_json: bool, db: Path) -> int:
     if pdf is not None:
         from torquepass.cli.verifying_pdf import verify_pdf
 
-        return verify_pdf(pdf, as_json)
+        return verify_pdf(pdf, db, as_json)
     with Log(db, read_only=True) as log, progress_line() as progress:
         report = verify_log(log, progress)
     warn_about_copies(db)
@@ -61,7 +61,7 @@ def merge(files: tuple[Path, ...], db: Path) -> int:
     """Verify other logs and take their jobs into this one, all or nothing."""
     with progress_line() as progress:
         merged = merge_logs(db, files, progress)
-    say(*map(str, merged.changed))
+    say(*map(str, (*merged.changed, *merged.news)))
     warn_about_copies(*files)
     _say_rivals(merged.rivals)
     say(

@@ -16,7 +16,7 @@ from torquepass.records.recall import Touched, known_wrenches, recall_wrench
 from torquepass.records.stats import CPK_SAMPLE, By, Stats, final_pass_stats
 from torquepass.text import field
 from torquepass.text.local_time import utc_minute
-from torquepass.text.names import fold
+from torquepass.text.names import same_serial
 
 _WRENCHES_NAMED = 20
 
@@ -33,7 +33,7 @@ def recall(serial: str, since: date | None, training: bool, as_json: bool, db: P
     with Log(db, read_only=True) as log:
         found = recall_wrench(log, serial, since, training=training)
         known = known_wrenches(log)
-    if not found and fold(serial) not in map(fold, known):
+    if not found and not any(same_serial(serial, name) for name in known):
         # A mistyped serial number must not pass for a wrench that touched nothing.
         names = ", ".join(known[:_WRENCHES_NAMED]) + (" ..." if known[_WRENCHES_NAMED:] else "")
         say(f"The log has no wrench {serial}. It has {names or 'none'}.", err=True)

@@ -10,7 +10,7 @@ from torquepass.cli.options import db_option, paper_option
 from torquepass.cli.output import progress_line, say
 from torquepass.log.store import Log
 from torquepass.records.filters import Filter
-from torquepass.records.findings import this_machine
+from torquepass.records.findings import context_at
 from torquepass.site.settings import Paper, load_settings
 from torquepass.text import counted
 from torquepass.text.errors import BadFile
@@ -41,7 +41,7 @@ def report(job: str, output: Path, source: Path | None, paper: Paper | None, db:
     else:
         from torquepass.report.carried import carried_record
 
-        record = carried_record(source, job, this_machine())
+        record = carried_record(source, job, context_at(db))
         if output.exists() and output.samefile(source):
             raise BadFile(output, None, "is the file that is being checked; name another")
         # The work may be another company's, so it does not get this one's name.

@@ -12,7 +12,7 @@ from torquepass.cli.input import ask_passphrase
 from torquepass.cli.options import db_option
 from torquepass.cli.output import say
 from torquepass.log.store import Log
-from torquepass.records.findings import needs_a_look, this_machine
+from torquepass.records.findings import context_of, needs_a_look
 from torquepass.records.record import Record, history_name, read_record
 from torquepass.signoff.corrections import correct_job
 from torquepass.signoff.decisions import Draft, Refused, Ruling, draft_all
@@ -139,8 +139,8 @@ def _sign(
 
 def _read(db: Path, jobs: Sequence[str]) -> list[Record]:
     """A job that is named twice is read once."""
-    context = this_machine()
     with Log(db, read_only=True) as log, log.snapshot():
+        context = context_of(log)
         try:
             job_ids = dict.fromkeys(log.find(job).job for job in jobs)
             return [read_record(log, job_id, context) for job_id in job_ids]

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from torquepass.cli.output import print_json, say
-from torquepass.records.findings import this_machine
+from torquepass.records.findings import context_at
 from torquepass.records.integrity import Problem
 from torquepass.records.record import Record
 from torquepass.report import particulars
@@ -15,12 +15,12 @@ from torquepass.report.carried import PROVES, carried_jobs
 from torquepass.text import counted
 
 
-def verify_pdf(path: Path, as_json: bool) -> int:
+def verify_pdf(path: Path, log_path: Path, as_json: bool) -> int:
     """As for a log, the audit's findings and an untrusted key are shown, but are no failure."""
     problems: list[Problem] = []
     untrusted: list[Problem] = []
     shown, rivals, unsigned = [], [], 0
-    for carried in carried_jobs(path, this_machine()):
+    for carried in carried_jobs(path, context_at(log_path)):
         problems += carried.problems
         untrusted += carried.untrusted
         if record := carried.record:

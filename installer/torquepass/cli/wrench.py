@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import click
-import msgspec
 
 from torquepass.cli.options import db_option, json_option
 from torquepass.cli.output import print_json, print_table, say
@@ -18,10 +17,11 @@ from torquepass.site.settings import load_settings
 from torquepass.sync.last_place import remembered_place
 from torquepass.text.errors import BadInput
 from torquepass.wrenches.checks import judge_check, split_readings
-from torquepass.wrenches.enrol import add_wrench
+from torquepass.wrenches.enrol import add_wrench, remove_wrench
 from torquepass.wrenches.importing import import_wrenches
 from torquepass.wrenches.lab_words import COLUMNS
-from torquepass.wrenches.register import find_wrench, remove_wrench
+from torquepass.wrenches.old_files import check_as_json
+from torquepass.wrenches.register import find_wrench
 from torquepass.wrenches.standing import Standing, standings
 from torquepass.wrenches.wrench import ISO_6789_PULLS
 
@@ -61,8 +61,10 @@ def wrench() -> None:
 @click.option("--gauge-due", metavar="YYYY-MM-DD", help="The last day of the gauge's calibration.")
 @click.option("--status", metavar="WORD", help="ok, or out to take it out of service.")
 @click.option("--reason", metavar="TEXT", help="Why it is out of service.")
+@click.option("--as-found", metavar="WORD", help="ok, or failed: how the lab found it.")
 @_replace_option
-def add(replace: bool, chart: tuple[str, ...], **typed: str | None) -> None:
+@db_option
+def add(replace: bool, chart: tuple[str, ...], db: Path, **typed: str | None) -> None:
     """Register a wrench, or record its recalibration.
 
     A new wrench needs --model, --min, --max, --protocol, --certificate and --due. For one that
@@ -72,7 +74,7 @@ def add(replace: bool, chart: tuple[str, ...], **typed: str | None) -> None:
     """
     typed["chart"] = "; ".join(chart) if chart else None
     row = Row({name: text for name, text in typed.items() if text is not None})
-    click.echo(add_wrench(row, consent=replace))
+    say(str(add_wrench(row, consent=replace, log_path=db)))
 
 
 @wrench.command("import")
@@ -82,15 +84,16 @@ def add(replace: bool, chart: tuple[str, ...], **typed: str | None) -> None:
 @_replace_option
 @sheet_options
 @dates_option
-def import_(file: Path, protocol: str | None, replace: bool, **hints: Any) -> None:
+@db_option
+def import_(file: Path, protocol: str | None, replace: bool, db: Path, **hints: Any) -> None:
     """Register the wrenches in a CSV or xlsx file.
 
     It needs the columns serial, model, range (or min and max), certificate and due, under these
-    or a lab's usual headings. Status, result, calibrated, unit and the other options of
-    `wrench add` can be columns too. If any row is bad, nothing is imported.
+    or a lab's usual headings. Status, result, as found, calibrated, unit and the other options
+    of `wrench add` can be columns too. If any row is bad, nothing is imported.
     """
     table = read_table(file, COLUMNS, Hints(**hints))
-    done = import_wrenches(table, consent=replace, protocol=protocol)
+    done = import_wrenches(table, consent=replace, protocol=protocol, log_path=db)
     click.echo("\n".join([*map(str, done.enrolments), *done.remarks]))
 
 
@@ -123,8 +126,8 @@ def check(
     readings = reading or split_readings(_ask("The tester shows (several: 99.5; 101)"))
     outcome = complete_check(judge_check(found, target, readings, tester, technician), db)
     if as_json:
-        jobs = [touched.job.job for touched in outcome.jobs]
-        print_json(msgspec.to_builtins(outcome.check) | {"jobs": jobs})
+        print_json(check_as_json(outcome.check) | {"jobs": [row.job for row in outcome.jobs]})
+        say(*(outcome.lines() if outcome.trouble else ()), err=True)
     else:
         say(*outcome.lines(syncs=bool(remembered_place(db))))
     if not outcome.check.passed:
@@ -139,9 +142,10 @@ def _ask(question: str) -> str:
 
 @wrench.command()
 @click.argument("serial")
-def remove(serial: str) -> None:
-    """Take a wrench out of the register. Its readings stay in the log."""
-    say(f"{remove_wrench(serial).serial}: removed")
+@db_option
+def remove(serial: str, db: Path) -> None:
+    """Take a wrench out of the register. Its readings, checks and failures stay in the log."""
+    say(f"{remove_wrench(serial, db).serial}: removed")
 
 
 @wrench.command("list")
@@ -188,8 +192,8 @@ def _as_json(standing: Standing) -> dict[str, object]:
         "pulls": standing.pulls,
         "pull_limit": tool.pull_limit,
         "overdue": bool(standing.overdue),
-        "out_of_service": tool.out_of_service or None,
-        "last_good_check": tool.last_good_check or None,
+        "out_of_service": standing.out_of_service or None,
+        "last_good_check": standing.last_good_check or None,
         "needs_check": standing.needs_check,
         "chart": [{"bar": bar, "torque_nm": nm} for bar, nm in tool.chart],
         "gauge": tool.gauge or None,

@@ -4,16 +4,16 @@ A fact is hashed like a history of one event, and never changes. So logs join by
 """
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 import msgspec
 from msgspec import Meta, Struct
 
 from torquepass.log.chain import StoredEvent, digest
 from torquepass.log.store import Log
-from torquepass.quantities.units import Dimension, format_in, parse_unit
+from torquepass.quantities.units import UNITS, Dimension, format_in
 from torquepass.text import printable
 from torquepass.text.errors import BadInput
 from torquepass.text.names import serial_key
@@ -23,7 +23,8 @@ FACTS = "facts"
 FACT_LIMIT = 100_000
 """Characters in one fact. A check has about 300."""
 
-Time = Annotated[str, Meta(pattern=r"\A[0-9]{4}-[0-9]{2}-[0-9]{2}T[0-9:.]{8,15}Z\Z")]
+TIME = r"\A[0-9]{4}-[0-9]{2}-[0-9]{2}T[0-9:.]{8,15}Z\Z"
+Time = Annotated[str, Meta(pattern=TIME)]
 _Torque = Annotated[float, Meta(gt=0, lt=1e9)]
 
 
@@ -43,6 +44,8 @@ class _Found(_Fact, frozen=True, kw_only=True):
     due: date | None = None
     jobs: tuple[str, ...] = ()
     """Jobs that had used the wrench already, though their times say that they came later."""
+    copied: bool = False
+    """It was read from a file in the form of release 2.0, where each machine had its own copy."""
 
 
 class Checked(_Found, frozen=True, kw_only=True, tag="check"):
@@ -61,12 +64,12 @@ class Checked(_Found, frozen=True, kw_only=True, tag="check"):
 
     def __post_init__(self) -> None:
         """msgspec reports a ValueError as damage."""
-        try:
-            known = parse_unit(self.unit, Dimension.TORQUE) == self.unit
-        except BadInput:
-            known = False
-        if not known:
+        if self.unit not in UNITS or UNITS[self.unit].dimension is not Dimension.TORQUE:
             raise ValueError("its unit is not known")
+
+    @property
+    def failed(self) -> bool:
+        return not self.passed
 
     @property
     def figures(self) -> str:
@@ -82,11 +85,16 @@ class Calibrated(_Found, frozen=True, kw_only=True, tag="calibration"):
 
     earlier: tuple[str, ...] = ()
     """The certificates that came before it."""
+    earlier_due: dict[str, date] = {}
     as_found: Literal["", "ok", "failed"] = ""
     day: date | None = None
     """When the lab had the wrench, if its list says so."""
     gauge: str = ""
     gauge_due: date | None = None
+
+    @property
+    def failed(self) -> bool:
+        return self.as_found == "failed"
 
 
 class DoubtedTime(Struct, frozen=True, kw_only=True):
@@ -104,8 +112,6 @@ class TakenOut(_Found, frozen=True, kw_only=True, tag="outage"):
     failed: bool = False
     """It was found to be wrong, so its earlier work is in doubt too."""
     doubt: DoubtedTime | None = None
-    copied: bool = False
-    """It was read from a file in the form of release 2.0, where each machine had its own copy."""
 
 
 class PutBack(_Fact, frozen=True, kw_only=True, tag="return"):
@@ -124,7 +130,22 @@ Fact = Checked | Calibrated | TakenOut | PutBack | ClockSetBack
 
 _KINDS = {"check", "calibration", "outage", "return", "clock"}
 _DECODER: msgspec.json.Decoder[Fact] = msgspec.json.Decoder(Fact)
-_INSERT = "INSERT OR IGNORE INTO facts VALUES (?, ?, ?, ?, ?)"
+INSERT_FACT = "INSERT OR IGNORE INTO facts VALUES (?, ?, ?, ?, ?)"
+
+
+class FactRow(NamedTuple):
+    """A row of `facts`."""
+
+    hash: str
+    subject: str
+    """As `serial_key` gives it."""
+    time: str
+    kind: str
+    data: str
+
+    @property
+    def stored(self) -> StoredEvent:
+        return StoredEvent(FACTS, 1, self.time, self.kind, self.data, self.hash)
 
 
 class BadFact(BadInput):
@@ -173,10 +194,16 @@ def stored_facts(log: Log, hashes: Iterable[str] | None = None) -> list[StoredEv
 
 def put_facts(log: Log, facts: Iterable[StoredEvent]) -> int:
     """Inside `writing`. Returns how many were new, and raises `BadFact`."""
-    return log.sql.executemany(_INSERT, map(fact_row, facts)).rowcount
+    return log.sql.executemany(INSERT_FACT, map(fact_row, facts)).rowcount
 
 
-def fact_row(stored: StoredEvent) -> tuple[str, ...]:
-    """Its row of `facts`. Raises `BadFact`."""
+def fact_rows(log: Log, subject: str = "") -> Iterator[FactRow]:
+    """All of them, or those of one subject. Nothing is verified."""
+    where, values = ("WHERE subject = ?", [serial_key(subject)]) if subject else ("", [])
+    return map(FactRow._make, log.rows(f"SELECT * FROM facts {where}", values))
+
+
+def fact_row(stored: StoredEvent) -> FactRow:
+    """Raises `BadFact`."""
     subject = serial_key(read_fact(stored).subject)
-    return stored.hash, subject, stored.time, stored.kind, stored.data
+    return FactRow(stored.hash, subject, stored.time, stored.kind, stored.data)

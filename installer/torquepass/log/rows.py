@@ -79,6 +79,16 @@ class ReadingRow(Struct, frozen=True, kw_only=True):
 JOB_COLUMNS = ", ".join(JobRow.__struct_fields__)
 READING_COLUMNS = ", ".join(ReadingRow.__struct_fields__)
 
+# Hops along the index from one wrench to the next, where DISTINCT would visit every reading.
+WRENCHES = """
+    WITH RECURSIVE known (name) AS (
+        SELECT min(wrench) FROM readings
+        UNION ALL
+        SELECT (SELECT min(wrench) FROM readings WHERE wrench > name) FROM known
+        WHERE name IS NOT NULL
+    )
+    SELECT name FROM known"""
+
 
 def job_row(cells: Sequence[object]) -> JobRow:
     """From a row selected as `JOB_COLUMNS`."""

@@ -186,6 +186,9 @@ class Started(_Event, frozen=True, kw_only=True, tag="started"):
     """Tells apart two site documents that have the same number."""
     wrench_checks: WrenchChecks | None = None
     """None for the defaults."""
+    machine: str = ""
+    after: str = ""
+    """The time of a check or of this machine's last job, if the clock was now behind it."""
 
 
 class Resumed(_Event, frozen=True, kw_only=True, tag="resume"):

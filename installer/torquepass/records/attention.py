@@ -14,7 +14,7 @@ from torquepass.log.store import Log
 from torquepass.machine.state import Status
 from torquepass.records.audit_cache import ClosedJobs
 from torquepass.records.filters import Filter, newest_first
-from torquepass.records.findings import jobs_that_facts_may_doubt, this_machine
+from torquepass.records.findings import context_of, jobs_that_facts_may_doubt
 from torquepass.records.record import Record, read_record
 
 _SUSPECTS_A_PAGE = 20
@@ -54,7 +54,7 @@ def reason_for(record: Record) -> Reason | None:
 
 def sift(log: Log, rows: Iterable[JobRow]) -> Iterator[tuple[JobRow, bool]]:
     """Each job, and whether it needs attention. Few are audited, once the cache is filled."""
-    context = this_machine()
+    context = context_of(log)
     with closing(ClosedJobs(log, context, jobs_that_facts_may_doubt(log, context))) as closed:
         for row in rows:
             if row.signoff == "unsigned":

@@ -23,10 +23,9 @@ from torquepass.audit import Code, Context, Finding
 from torquepass.files import paths
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
-from torquepass.records.findings import job_findings, this_machine
+from torquepass.records.findings import context_of, is_undated, job_findings
 from torquepass.signoff.signatures import trusted
 from torquepass.signoff.trust import Signer, trusted_signers
-from torquepass.wrenches.register import read_register
 
 FILE_NAME = "audit-cache.sqlite"
 
@@ -53,15 +52,16 @@ class _Answer(Struct, array_like=True):
 
 def audited_jobs(log: Log, rows: Iterable[JobRow]) -> Iterator[Audited]:
     """Call it inside a snapshot."""
-    context = this_machine()
+    context = context_of(log)
     machine = _machine_digest(context)
     with closing(_Cache("audits")) as cache:
         for row in rows:
-            key = _job_digest(log, row, machine)
+            known = machine, row.updated > context.facts.now
+            key = _job_digest(log, row, known)
             if (audited := _decoded(row, cache.get(row, key))) is None:
                 audited = Audited(row, job_findings(log, row.job, context), trusted(log, row))
                 # A job that is running may have grown in between.
-                if log.sql.in_transaction or _job_digest(log, row, machine) == key:
+                if log.sql.in_transaction or _job_digest(log, row, known) == key:
                     cache.put(row, key, _encoded(audited))
             yield audited
 
@@ -87,7 +87,8 @@ class ClosedJobs:
         texts = str(list(self._log.rows(_START_AND_SIGNOFFS, (row.job,))))
         sites = [one for one in context.editions if one.published <= row.started or one.id in texts]
         keys = [signer for signer in signers if signer.public_key in texts]
-        known = machine if row.job in self._suspects else program
+        any_fact_counts = row.job in self._suspects or is_undated(self._log, row.job, context)
+        known = machine if any_fact_counts else program
         return _job_digest(self._log, row, (known, context.tolerances, sites, keys))
 
     def holds(self, row: JobRow, key: bytes) -> bool:
@@ -124,10 +125,9 @@ def _program_digest() -> bytes:
 
 
 def _machine_digest(context: Context) -> bytes:
-    # The context's one function only looks into the register, whose due dates are local days.
-    known = [part for part in astuple(context) if part is not context.wrench_trouble]
-    zone = time.tzname, time.timezone, time.altzone
-    everything = _program_digest(), known, read_register(), trusted_signers(), zone
+    known = [part for part in astuple(context) if part is not context.facts]
+    zone = time.tzname, time.timezone, time.altzone  # A due date is a local day.
+    everything = _program_digest(), known, context.facts.digest(), trusted_signers(), zone
     return hashlib.sha256(msgspec.msgpack.encode(everything)).digest()
 
 

@@ -6,10 +6,12 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from torquepass.files.writing import replacing
+from torquepass.log.facts import INSERT_FACT, FactRow, fact_rows
 from torquepass.log.rows import JobRow
-from torquepass.log.schema import TABLES
+from torquepass.log.schema import TABLES, migrate
 from torquepass.log.store import Log
 from torquepass.text.errors import BadFile
+from torquepass.wrenches.facts import lacking_facts
 
 
 def refuse_own_file(log: Log, target: Path) -> None:
@@ -21,21 +23,31 @@ def refuse_own_file(log: Log, target: Path) -> None:
             raise BadFile(target, None, "is the log itself; name another file")
 
 
-def back_up(log: Log, target: Path) -> None:
-    """The log as it is at one moment. Jobs go on writing meanwhile."""
+def back_up(log: Log, target: Path, more_facts: Iterable[FactRow] = ()) -> None:
+    """The log as it is at one moment, with all facts that are known. Jobs go on meanwhile."""
     refuse_own_file(log, target)
     if target.exists():
         raise BadFile(target, None, "exists already; name a new file")
+    lacking = lacking_facts(log, more_facts)
     with _new_file(log, target) as copy:
         log.sql.backup(copy)
+        if lacking:
+            from sqlite_utils import Database
+
+            copy.execute("BEGIN")
+            migrate(Database(copy, execute_plugins=False))
+            copy.executemany(INSERT_FACT, lacking)
+            copy.execute("COMMIT")
 
 
-def extract(log: Log, jobs: Iterable[JobRow], target: Path) -> None:
+def extract(log: Log, jobs: Iterable[JobRow], target: Path, *, facts: bool = True) -> None:
     """Rows are copied as they are, so `verify` finds in the copy what it would in the log."""
     with _new_file(log, target) as copy:
         with Log.empty() as empty:
             empty.sql.backup(copy)
         copy.execute("BEGIN")
+        if facts:
+            copy.executemany(INSERT_FACT, [*fact_rows(log), *lacking_facts(log)])
         for job in jobs:
             for table in TABLES:
                 if rows := list(log.rows(f"SELECT * FROM {table} WHERE job = ?", (job.job,))):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import islice
 
-from torquepass.log.rows import JobRow
+from torquepass.log.rows import WRENCHES, JobRow
 from torquepass.log.store import Log
 from torquepass.machine.state import Status
 from torquepass.text.errors import BadInput
@@ -15,16 +15,6 @@ from torquepass.text.names import fold
 
 SIGNOFFS = ("unsigned", "approved", "rejected")
 STATUSES = (*(status.value for status in Status), *SIGNOFFS)
-
-# Hops along the index from one wrench to the next, where DISTINCT would visit every reading.
-WRENCHES = """
-    WITH RECURSIVE known (name) AS (
-        SELECT min(wrench) FROM readings
-        UNION ALL
-        SELECT (SELECT min(wrench) FROM readings WHERE wrench > name) FROM known
-        WHERE name IS NOT NULL
-    )
-    SELECT name FROM known"""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -11,7 +11,7 @@ from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
 from torquepass.records.attention import Reason, candidates, reason_for, sift
 from torquepass.records.filters import Filter, newest_first
-from torquepass.records.findings import job_findings, this_machine
+from torquepass.records.findings import context_of, job_findings
 from torquepass.records.histories import stored_heads
 from torquepass.records.record import Record, read_record
 from torquepass.signoff.signatures import standing
@@ -54,9 +54,9 @@ def read_page(
     if not log_path.exists():
         return []
     with Log(log_path, read_only=True) as log, log.snapshot():
-        context, page = this_machine(), list[Listed]()
+        context, page = context_of(log), list[Listed]()
         # Facts never change, and none is taken away.
-        [(facts,)] = log.rows("SELECT count(*) FROM facts")
+        facts = sum(map(len, context.facts.by_subject.values()))
         for row in source.rows(log, context, after):
             key = facts, row.job, *stored_heads(log, row.job)
             known[key] = job = known.get(key) or listed(log, row, context)
@@ -69,7 +69,7 @@ def read_page(
 
 def read_records(log_path: Path, job_ids: Iterable[str]) -> Iterator[Record]:
     with Log(log_path, read_only=True) as log, log.snapshot():
-        context = this_machine()
+        context = context_of(log)
         for job_id in job_ids:
             yield read_record(log, job_id, context)
 
@@ -84,7 +84,7 @@ def unsigned_records(log_path: Path, source: Source) -> Iterator[Record | None]:
     if not log_path.exists():
         return
     with Log(log_path, read_only=True) as log:
-        context = this_machine()
+        context = context_of(log)
         for row in _in_pages(lambda after: source.rows(log, context, after)):
             try:
                 yield read_record(log, row.job, context) if row.signoff == "unsigned" else None

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from torquepass.log.chain import StoredEvent
 from torquepass.log.claims import claim, refuse_if_in_use
+from torquepass.log.facts import INSERT_FACT, FactRow, fact_rows
 from torquepass.log.rows import JobRow, ReadingRow
 from torquepass.log.schema import TABLES
 from torquepass.log.store import Log
@@ -18,11 +19,13 @@ from torquepass.machine.state import Status
 from torquepass.records.changes import ChangedJob, Changes
 from torquepass.records.histories import Heads, heads, store, stored_heads, stored_job, unite
 from torquepass.records.integrity import History, Problem
+from torquepass.records.news import News, news, troubles
 from torquepass.records.progress import Progress, quietly
 from torquepass.records.verified import fingerprint, remember_verified, verified_digests
-from torquepass.records.verify import file_problems, job_ids
+from torquepass.records.verify import fact_problems, file_problems, job_ids
 from torquepass.signoff.settlements import is_unsettled
 from torquepass.text.errors import BadFile, BadInput
+from torquepass.wrenches.facts import lacking_facts
 
 CLAIMS_HELD = 100
 """Each is an open file, and some systems allow a program only 256."""
@@ -44,6 +47,8 @@ class Merged:
     rivals: tuple[str, ...]
     """The sources' jobs that now have more than one history, and are not settled."""
     changed: tuple[ChangedJob, ...] = ()
+    news: tuple[News, ...] = ()
+    """Of wrenches that failed or went out of service."""
 
 
 def merge_logs(target: Path, sources: Sequence[Path], progress: Progress = quietly) -> Merged:
@@ -62,8 +67,11 @@ def merge_logs(target: Path, sources: Sequence[Path], progress: Progress = quiet
                     if digest:
                         verified.append(digest)
         with Log(target, create=True) as log, _claimed(log, draft.changed):
-            if draft.changed:
-                _copy_in(scratch, log, draft.changed, progress)
+            before = troubles(log)
+            facts = lacking_facts(log, draft.facts)
+            if draft.changed or facts:
+                _copy_in(scratch, log, draft.changed, facts, progress)
+            told = tuple(one for one in news(log, before) if one.kind != "two histories")
     remember_verified(target, verified)
     added = sum(not before for before in draft.changed.values())
     return Merged(
@@ -72,6 +80,7 @@ def merge_logs(target: Path, sources: Sequence[Path], progress: Progress = quiet
         unchanged=len(draft.seen) - len(draft.changed),
         rivals=tuple(sorted(job for job, unsettled in draft.seen.items() if unsettled)),
         changed=draft.changes.jobs(),
+        news=told,
     )
 
 
@@ -89,13 +98,15 @@ class _Draft:
         self.changed: dict[str, Heads] = {}
         """What the log held of each changed job when it was read."""
         self.changes = Changes()
+        self.facts: list[FactRow] = []
         scratch.sql.execute("DROP INDEX readings_by_wrench")
 
     def take(self, source: Log, ids: list[str], progress: Progress, verified_before: bool) -> None:
         doing = f"Verifying {source.path.name}"
         progress(doing, 0, 1)
         if not verified_before:
-            _refuse(source, file_problems(source))
+            _refuse(source, file_problems(source) or fact_problems(source))
+        self.facts += fact_rows(source)
         same = _same_jobs(source, self._log) - self.changed.keys()
         for done, job_id in enumerate(ids, 1):
             if job_id not in same:
@@ -173,7 +184,9 @@ def _claimed(log: Log, changed: dict[str, Heads]) -> Iterator[None]:
         yield
 
 
-def _copy_in(scratch: Log, log: Log, changed: dict[str, Heads], progress: Progress) -> None:
+def _copy_in(
+    scratch: Log, log: Log, changed: dict[str, Heads], facts: list[FactRow], progress: Progress
+) -> None:
     """One transaction, on the scratch log's connection: no other can see its nameless file."""
     sql, ids = scratch.sql, sorted(changed)
     with log.guard():
@@ -195,4 +208,5 @@ def _copy_in(scratch: Log, log: Log, changed: dict[str, Heads], progress: Progre
                     f"SELECT {columns} FROM main.{table} WHERE job BETWEEN ? AND ?",
                     (batch[0], batch[-1]),
                 )
+        sql.executemany(INSERT_FACT.replace("INTO ", "INTO log."), facts)
         sql.execute("COMMIT")

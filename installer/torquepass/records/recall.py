@@ -4,17 +4,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
+from torquepass.audit import Context
 from torquepass.log.derive import Change
-from torquepass.log.rows import JobRow, ReadingRow
+from torquepass.log.rows import WRENCHES, JobRow, ReadingRow
 from torquepass.log.store import Log
 from torquepass.machine.events import Pulled, Verdict
-from torquepass.records.filters import WRENCHES
+from torquepass.records.findings import context_of, is_undated
 from torquepass.records.integrity import rival_histories
-from torquepass.text.names import fold
+from torquepass.text.names import fold, same_serial
+from torquepass.wrenches.facts import names_in
 
-_NAMED = f"""
-    SELECT DISTINCT job FROM readings
-    WHERE wrench IN ({WRENCHES} WHERE fold(name) = ?) AND time >= ?"""
+_NAMED = "SELECT job, max(time) FROM readings WHERE wrench = ? GROUP BY job"
+_AFTER = """
+    SELECT json_extract(data, '$.after') FROM events
+    WHERE job = ? AND seq = 1 AND json_valid(data)"""
 
 # `readings` names the wrench that was chosen. Only the events know of a pull by another tool.
 _ONLY_IN_EVENTS = """
@@ -37,16 +40,21 @@ def recall_wrench(
     log: Log, serial: str, since: date | None = None, *, training: bool = False
 ) -> list[Touched]:
     """By asset. Every pull counts whatever its verdict, since it may have moved a screw."""
-    serial, start = fold(serial), since.isoformat() if since else ""
-    found = []
+    start, found = since.isoformat() if since else "", []
     with log.snapshot():
+        context = context_of(log) if since else Context()
         replayed = {job for (job,) in log.rows(_ONLY_IN_EVENTS)}
-        for job_id in replayed | {job for (job,) in log.rows(_NAMED, (serial, start))}:
+        named = (log.rows(_NAMED, (name,)) for name in names_in(log, serial))
+        last_pulls = dict(sorted(row for rows in named for row in rows))
+        for job_id in replayed | last_pulls.keys():
+            first = "" if not start or _may_be_later(log, job_id, start, context) else start
+            if job_id not in replayed and last_pulls[job_id] < first:
+                continue
             pulls = _from_events if job_id in replayed else _from_readings
             readings = [
                 reading
                 for reading in pulls(log, job_id, serial)
-                if reading.time >= start and reading.verdict is not Verdict.DUPLICATE
+                if reading.time >= first and reading.verdict is not Verdict.DUPLICATE
             ]
             job = log.job_row(job_id) or log.job(job_id).row  # Even if it has lost its row.
             if readings and (training or not job.training):
@@ -54,12 +62,19 @@ def recall_wrench(
     return sorted(found, key=lambda one: (fold(one.job.asset), one.first, one.job.job))
 
 
+def _may_be_later(log: Log, job_id: str, start: str, context: Context) -> bool:
+    """A time that cannot be true never keeps a job out of a recall."""
+    known = (str(after) for (after,) in log.rows(_AFTER, (job_id,)) if after)
+    came_later = any(start <= after <= context.facts.now for after in known)
+    return came_later or is_undated(log, job_id, context)
+
+
 def known_wrenches(log: Log) -> list[str]:
     return [str(name) for (name,) in log.rows(f"{WRENCHES} WHERE name IS NOT NULL")]
 
 
 def _from_readings(log: Log, job_id: str, serial: str) -> Iterator[ReadingRow]:
-    return (reading for reading in log.readings(job_id) if fold(reading.wrench) == serial)
+    return (reading for reading in log.readings(job_id) if same_serial(reading.wrench, serial))
 
 
 def _from_events(log: Log, job_id: str, serial: str) -> Iterator[ReadingRow]:
@@ -70,7 +85,7 @@ def _from_events(log: Log, job_id: str, serial: str) -> Iterator[ReadingRow]:
 def _by(change: Change, serial: str) -> bool:
     assert isinstance(change.event, Pulled)
     pull = change.event.pull
-    return serial in {fold(pull.wrench), fold(pull.tool_serial or pull.wrench)}
+    return any(same_serial(serial, name) for name in (pull.wrench, pull.tool_serial or pull.wrench))
 
 
 def _touched(job: JobRow, readings: list[ReadingRow]) -> Touched:

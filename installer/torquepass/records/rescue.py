@@ -57,7 +57,8 @@ def rescue(old_path: Path, backup: Log, progress: Progress) -> Shortfall:
         shortfall.jobs.sort(key=lambda job: job.row.started if job.row else "")
         if sound := [job.row for job in shortfall.jobs if job.rescued and job.row]:
             shortfall.rescued_to = old_path.with_stem(f"{old_path.stem}-rescued")
-            extract(old, sound, shortfall.rescued_to)
+            # Its sound facts are in the restored log already.
+            extract(old, sound, shortfall.rescued_to, facts=False)
     return shortfall
 
 

@@ -20,6 +20,7 @@ from torquepass.files.paths import files_in
 from torquepass.files.writing import flush_folder, locked, replacing
 from torquepass.log.claims import refuse_if_in_use
 from torquepass.log.damage import DamagedLog
+from torquepass.log.facts import FactRow
 from torquepass.log.schema import APPLICATION_ID
 from torquepass.log.store import Log
 from torquepass.log.uri import sqlite_uri
@@ -28,6 +29,7 @@ from torquepass.records.progress import Progress, quietly
 from torquepass.records.rescue import Shortfall, rescue
 from torquepass.records.verify import verify_log
 from torquepass.text.errors import BadFile, BadInput, StorageFault
+from torquepass.wrenches.facts import readable_rows
 
 _ASIDE = "before-restore"
 # What SQLite keeps beside a log that holds part of it. The -shm file holds nothing of its own.
@@ -64,7 +66,7 @@ def restore_log(target: Path, backup: Path, progress: Progress = quietly) -> Res
         earlier = tuple(path for path in _asides(real) if path.suffix == ".db")
         aside = _new_aside(real)
         try:
-            jobs = _verified_copy(backup, draft, progress)
+            jobs = _verified_copy(backup, draft, list(readable_rows(real)), progress)
             before = _stamps(real)
             _copy_aside(real, aside)
             with Log(draft, read_only=True) as restored:
@@ -125,12 +127,15 @@ def _refuse_other_databases(real: Path) -> None:
             raise BadFile(real, None, "is not a torquepass log; name the log with --db")
 
 
-def _verified_copy(backup: Path, draft: Path, progress: Progress) -> int:
-    """Returns the number of jobs. It is the copy that is verified, since that becomes the log."""
+def _verified_copy(backup: Path, draft: Path, facts: list[FactRow], progress: Progress) -> int:
+    """Returns the number of jobs. It is the copy that is verified, since that becomes the log.
+
+    It gets the old log's facts too, or an old backup would put a failed wrench back in service.
+    """
     way_out = "nothing was restored; try an older backup"
     try:
         with Log(backup, read_only=True) as source:
-            back_up(source, draft)
+            back_up(source, draft, facts)
         with Log(draft, read_only=True) as copy:
             report = verify_log(copy, progress)
     except DamagedLog as error:

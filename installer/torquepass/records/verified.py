@@ -13,7 +13,7 @@ from torquepass.text.errors import BadFile
 
 _FILES_KEPT = 200
 
-CHECKS = 1
+CHECKS = 2
 """Raise it when `verify` gains a check, so that every file is verified again."""
 
 

@@ -1,4 +1,4 @@
-"""Checks a whole log: the file, and every job in it.
+"""Checks a whole log: the file, and every job and fact in it.
 
 A large log is shared with a second process, which works from the last job backwards until the two
 meet. If that process cannot start, or dies, the first one simply checks every job itself.
@@ -15,6 +15,7 @@ from pathlib import Path
 
 import msgspec
 
+from torquepass.log.facts import BadFact, fact_row, fact_rows
 from torquepass.log.schema import TABLES
 from torquepass.log.store import Log
 from torquepass.records.integrity import Problem, check_job
@@ -49,7 +50,7 @@ def verify_log(log: Log, progress: Progress = quietly) -> Report:
         ids, problems = job_ids(log)
         batches = [ids[at : at + JOBS_A_BATCH] for at in range(0, len(ids), JOBS_A_BATCH)]
         with _second_process(log, batches) as checked_there:
-            report = Report(problems=problems + file_problems(log))
+            report = Report(problems=problems + file_problems(log) + fact_problems(log))
             for number, batch in enumerate(batches):
                 report.add(checked_there.get(number) or _check_batch(log, batch))
                 done = max(report.jobs, (number + len(checked_there)) * JOBS_A_BATCH)
@@ -78,6 +79,17 @@ def file_problems(log: Log) -> list[Problem]:
     if verdict == "ok":
         return []
     return [Problem(None, None, f"the file is damaged: {' '.join(verdict.split())}")]
+
+
+def fact_problems(log: Log) -> list[Problem]:
+    problems = []
+    for row in fact_rows(log):
+        try:
+            if fact_row(row.stored) != row:
+                raise BadFact(row.stored, "is filed under another subject")
+        except BadFact as error:
+            problems.append(Problem(None, None, str(error)))
+    return problems
 
 
 def _check_batch(log: Log, batch: Sequence[str]) -> Report:

@@ -1,74 +1,78 @@
 """Records a check on a torque tester, and finds the jobs that a failed one puts in doubt."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from torquepass.log.store import Log
-from torquepass.machine.events import WrenchChosen
-from torquepass.records.recall import Touched, recall_wrench
+from torquepass.log.facts import Checked
+from torquepass.log.rows import JobRow
+from torquepass.log.store import log_if_any
+from torquepass.records.findings import context_of, jobs_in_doubt
 from torquepass.text.errors import BadInput
 from torquepass.text.local_time import local_minute
-from torquepass.text.names import fold
-from torquepass.wrenches.checks import TesterCheck, record_check
-from torquepass.wrenches.wrench import Outage, RegisteredWrench
+from torquepass.wrenches.facts import facts_at, store_facts
+from torquepass.wrenches.old_files import list_check
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class CheckOutcome:
-    check: TesterCheck
-    wrench: RegisteredWrench
-    jobs: list[Touched]
+    check: Checked
+    out_of_service: str = ""
+    good_before: str = ""
+    """The time of the check that clears the work before a failure."""
+    jobs: list[JobRow] = field(default_factory=list)
     """Those in doubt. Empty after a good check."""
+    trouble: str = ""
+    """What kept a failure from the log, or its jobs from being listed."""
 
     def lines(self, syncs: bool = False) -> list[str]:
         """`syncs` says that this machine shares a place with others."""
-        check, wrench = self.check, self.wrench
+        check = self.check
         if check.passed:
-            still = f"It is still out of service: {wrench.out_of_service}."
-            passed = f"{wrench.serial} passed: {check.figures}."
-            return [passed, still] if wrench.out_of_service else [passed]
-        good = wrench.last_good_check
+            still = f"It is still out of service: {self.out_of_service}."
+            passed = f"{check.subject} passed: {check.figures}."
+            return [passed, still] if self.out_of_service else [passed]
+        failed = f"{check.subject} FAILED: {check.figures}."
+        if not self.out_of_service:
+            lost = "This could NOT be stored. Label the wrench, and record the check again."
+            return [failed, lost, f"The cause: {self.trouble}."]
+        out = f"It is now out of service.{' Sync now, to tell the others.' if syncs else ''}"
+        if self.trouble:
+            return [failed, out, f"Its jobs cannot be listed: {self.trouble}."]
+        good = self.good_before
         since = f"its last good check, {local_minute(good)}" if good else "its calibration"
         return [
-            f"{wrench.serial} FAILED: {check.figures}.",
-            f"It is now out of service.{' Sync now, to tell the others.' if syncs else ''}",
+            failed,
+            out,
             f"Jobs in this log since {since}:{'' if self.jobs else ' none.'}",
             *(
-                f"  {row.short_id}  {row.asset}  {row.designation}  {local_minute(last)}"
-                for row, last in ((one.job, one.last) for one in self.jobs)
+                f"  {row.short_id}  {row.asset}  {row.designation}  {local_minute(row.started)}"
+                for row in self.jobs
             ),
         ]
 
 
-def complete_check(check: TesterCheck, log_path: Path) -> CheckOutcome:
-    """The check is stored first, so a log that will not open cannot keep a bad wrench in use."""
-    wrench = record_check(check)
-    if check.passed or not log_path.exists():
-        return CheckOutcome(check, wrench, [])
+def complete_check(check: Checked, log_path: Path) -> CheckOutcome:
+    """A pass counts only once it is in the log. A failure is told, whatever else goes wrong.
+
+    If the log cannot take a failure, its line in the list of checks brings it there later.
+    """
+    outcome = CheckOutcome(check)
     try:
-        with Log(log_path, read_only=True) as log:
-            jobs = jobs_in_doubt(log, wrench.serial, wrench.outages[-1])
+        store_facts(log_path, [check])
     except BadInput as error:
-        raise BadInput(
-            f"{wrench.serial} FAILED and is out of service, but its jobs cannot be listed: {error}"
-        ) from error
-    return CheckOutcome(check, wrench, jobs)
-
-
-def jobs_in_doubt(log: Log, serial: str, outage: Outage) -> list[Touched]:
-    """Those that used the wrench after it was last known to be good, and before it was put back."""
-    return [one for one in recall_wrench(log, serial) if _in_doubt(log, one, serial, outage)]
-
-
-def _in_doubt(log: Log, touched: Touched, serial: str, outage: Outage) -> bool:
-    doubt, put_back_before = outage.doubt, outage.until and outage.until <= touched.first
-    if doubt is None or put_back_before or not doubt.covers(touched.last, ""):
-        return False
-    certificate = ""
-    # Only an earlier certificate can clear the job now, and replaying it to find that is slow.
-    if doubt.earlier_certificates:
-        for change in log.history(touched.job.job):
-            event = change.event
-            if isinstance(event, WrenchChosen) and fold(event.wrench.serial) == fold(serial):
-                certificate = event.wrench.certificate
-    return doubt.covers(touched.last, certificate)
+        if check.passed:
+            raise
+        outcome.trouble = str(error)
+    with suppress(BadInput):
+        list_check(check)
+    story = facts_at(log_path).story(check.subject)
+    outcome.out_of_service = story.out_of_service(check.certificate)
+    for outage in (one for one in story.outages if one.since == check.time and not outcome.trouble):
+        outcome.good_before = story.good_check_before(outage)
+        try:
+            with log_if_any(log_path) as log:
+                outcome.jobs = jobs_in_doubt(log, context_of(log), outage) if log else []
+        except BadInput as error:
+            outcome.trouble = str(error)
+    return outcome

@@ -1,8 +1,9 @@
-"""A job's events as the file that a PDF carries. docs/handover.md describes it.
+"""The file that a PDF carries: a job's events and its facts. docs/handover.md describes it.
 
 Every later release must read it: a new field needs a default.
 """
 
+import hashlib
 import re
 from collections.abc import Iterable
 
@@ -11,13 +12,17 @@ from msgspec import Struct
 
 from torquepass.files.reading import Versioned
 from torquepass.log.chain import StoredEvent
-from torquepass.log.derive import Change
+from torquepass.log.facts import FACTS
+from torquepass.machine.events import Pulled, Started
 from torquepass.records.record import Record
+from torquepass.site.editions import Edition
 
-FORMAT = 1
+FORMAT = 2
+"""Format 1 is written unless a doubt rests on facts, which release 2.0 would overlook."""
 NAME_START = "torquepass-job-"
 HASH_DIGITS = 16
 """So much of the last hash stands at the foot of each page."""
+FACT_DIGITS = 8
 
 
 class _Event(Struct):
@@ -33,6 +38,19 @@ class Attachment(Versioned):
     last_hash: str
     events: list[_Event]
     rivals: tuple[list[_Event], ...] = ()
+    facts: tuple[_Event, ...] = ()
+    sites: tuple[Edition, ...] = ()
+    """The site documents that the audit held the job to."""
+
+    def stored_facts(self) -> list[StoredEvent]:
+        return [StoredEvent(FACTS, e.seq, e.time, e.kind, e.data, e.hash) for e in self.facts]
+
+    @property
+    def mark(self) -> str:
+        """What the foot of each page has of these events, and of any facts that doubt them."""
+        facts = hashlib.sha256(msgspec.json.encode((self.facts, self.sites))).hexdigest()
+        more = f", facts {facts[:FACT_DIGITS]}" if self.format > 1 else ""
+        return f"{self.last_hash[:HASH_DIGITS]}{more}"
 
     def histories(self) -> list[list[StoredEvent]]:
         """The one that was printed, then its rivals."""
@@ -46,16 +64,32 @@ def attachment_name(record: Record) -> str:
     return f"{NAME_START}{_plain_id(record)}.json"
 
 
-def attachment_content(record: Record) -> bytes:
-    rivals = tuple(map(_events, record.rivals))
-    row = record.row
-    whole = Attachment(FORMAT, row.job, row.last_hash, _events(record.history), rivals)
-    return msgspec.json.encode(whole) + b"\n"
+def attachment_of(record: Record) -> Attachment:
+    row, context = record.row, record.context
+    times: dict[str, list[str]] = {row.job: [row.started]}
+    for change in (change for history in record.histories for change in history):
+        if isinstance(change.event, Pulled):
+            pull = change.event.pull
+            for name in {pull.wrench, pull.tool_serial or pull.wrench}:
+                times.setdefault(name, []).append(change.stored.time)
+    near = (context.facts.story(name).near(min(used), max(used)) for name, used in times.items())
+    site_id = record.events(Started)[0].site_id
+    sites = [one for one in context.editions if one.published <= row.started][-1:]
+    sites += (one for one in context.editions if one.id == site_id and one not in sites)
+    return Attachment(
+        format=FORMAT if any(finding.cause for finding in record.findings) else 1,
+        job=row.job,
+        last_hash=row.last_hash,
+        events=_events(change.stored for change in record.history),
+        rivals=tuple(_events(change.stored for change in rival) for rival in record.rivals),
+        facts=tuple(_events(sorted({stored for found in near for stored in found}))),
+        sites=tuple(sites),
+    )
 
 
-def footer(record: Record) -> str:
+def footer(record: Record, attachment: Attachment) -> str:
     """It ties each page to the events. `pdf.reading` looks for it, so it is in plain ASCII."""
-    return f"torquepass job {_plain_id(record)}, hash {record.row.last_hash[:HASH_DIGITS]}"
+    return f"torquepass job {_plain_id(record)}, hash {attachment.mark}"
 
 
 def _plain_id(record: Record) -> str:
@@ -63,6 +97,5 @@ def _plain_id(record: Record) -> str:
     return re.sub("[^0-9A-Za-z-]", "_", record.row.job[:40])
 
 
-def _events(history: Iterable[Change]) -> list[_Event]:
-    events = (change.stored for change in history)
+def _events(events: Iterable[StoredEvent]) -> list[_Event]:
     return [_Event(e.seq, e.time, e.kind, e.data, e.hash) for e in events]

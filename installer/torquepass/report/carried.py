@@ -4,12 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from torquepass.audit import Context
 from torquepass.catalog.device import SCREW_LIMIT
 from torquepass.files.reading import DECODE_ERRORS, decode_versioned
+from torquepass.log.facts import BadFact, fact_row
 from torquepass.records.integrity import Problem, check_history
 from torquepass.records.record import Record
-from torquepass.report.attachment import FORMAT, HASH_DIGITS, Attachment
+from torquepass.report.attachment import FORMAT, Attachment
 from torquepass.report.particulars import job_facts, worker_facts
 from torquepass.report.pdf.reading import opened_pdf
 from torquepass.text.errors import BadFile, BadInput
@@ -20,7 +23,8 @@ PROVES = (
     "`torquepass report JOB --from FILE.pdf -o NEW.pdf`. A valid signature shows that the events "
     "are as they were when that key signed them. It shows whose key that is only if you trust the "
     "key, or have its fingerprint from the supervisor. Anyone can rewrite an unsigned job. The "
-    "file cannot show what happened after it was printed, such as a later rejection."
+    "file cannot show what happened after it was printed, such as a later rejection, or a "
+    "wrench that failed later."
 )
 
 _NONSENSE = (AssertionError, LookupError, ArithmeticError, ValueError, RuntimeError, StopIteration)
@@ -36,25 +40,28 @@ class Carried:
 
 
 def carried_jobs(path: Path, context: Context) -> Iterator[Carried]:
-    """One job at a time, as a dossier has thousands. Raises `BadFile`."""
+    """One job at a time, as a dossier has thousands. Raises `BadFile`.
+
+    `context` learns the facts that the file carries.
+    """
     with opened_pdf(path) as pdf:
         contents = pdf.attachments()
         on_pages, attached = pdf.hashes_on_pages(), set()
         for content in contents:
             attachment = _decoded(path, content)
-            last_hash = attachment.last_hash[:HASH_DIGITS]
-            if last_hash in attached:
+            mark = attachment.mark
+            if mark in attached:
                 raise BadFile(path, None, "carries the same job twice; ask for a new copy")
-            attached.add(last_hash)
+            attached.add(mark)
             try:
-                carried = _checked(attachment, last_hash in on_pages, context)
+                carried = _checked(attachment, mark in on_pages, context)
             except _NONSENSE:
                 carried = Carried(
                     None, (Problem(attachment.job, None, "its events make no sense"),)
                 )
             yield carried
-    for last_hash in sorted(on_pages.keys() - attached):
-        problem = f"page {on_pages[last_hash]} is of a job whose events are not in the file"
+    for mark in sorted(on_pages.keys() - attached):
+        problem = f"page {on_pages[mark]} is of a job whose events are not in the file"
         yield Carried(None, (Problem(None, None, problem),))
 
 
@@ -96,6 +103,12 @@ def _checked(attachment: Attachment, on_a_page: bool, context: Context) -> Carri
         if not checked.histories:
             return Carried(None, tuple(problems))
         histories.append(tuple(checked.histories[0]))
+    try:
+        context.facts.add([fact_row(stored) for stored in attachment.stored_facts()])
+    except BadFact as error:
+        return Carried(None, (*problems, Problem(job, None, str(error))))
+    sites = {site.id: site for site in (*attachment.sites, *context.editions)}
+    context = replace(context, editions=list(sites.values()))
     record = Record(history=histories[0], context=context, rivals=tuple(histories[1:]))
     if record.row.last_hash != attachment.last_hash:
         problems.append(Problem(job, record.row.events, "is not the event that the job ended with"))

@@ -50,6 +50,7 @@ from torquepass.runner.view import LiveTorque, News, Stalled, View
 from torquepass.text import printable, wire_text
 from torquepass.text.errors import BadInput
 from torquepass.text.names import same_serial
+from torquepass.wrenches.facts import before_job, keep_facts, note_clock
 from torquepass.wrenches.register import read_register
 from torquepass.wrenches.setup import Setup
 from torquepass_drivers import (
@@ -83,7 +84,7 @@ def check_resumable(row: JobRow) -> None:
 class Runner:
     def __init__(self, journal: Journal, setup: Setup, listener: Listener) -> None:
         """Use `start` or `resume`."""
-        setup.require_usable()
+        setup.require_usable(journal.log)
         self._journal = journal
         self._setup = setup
         self._held = ExitStack()
@@ -106,7 +107,8 @@ class Runner:
         """No job is stored unless the wrench's port opens."""
         with ExitStack() as held:
             log = held.enter_context(Log(log_path, create=True))
-            first = begin(uuid.uuid4().hex, replace(started, rules=NEWEST_RULES), utc_now())
+            started = before_job(log, replace(started, rules=NEWEST_RULES), utc_now())
+            first = begin(uuid.uuid4().hex, started, utc_now())
             claims = held.enter_context(ExitStack())
             claims.enter_context(claim(log_path, first.stored.job))
             journal = Journal(log, [first], claims)
@@ -137,6 +139,7 @@ class Runner:
             job_id = log.find(job).job
             claims = held.enter_context(ExitStack())
             claims.enter_context(claim(log_path, job_id))
+            keep_facts(log)
             journal = Journal(log, log.history(job_id), claims)
             check_resumable(journal.job.row)
             runner = cls(journal, setup, listener)
@@ -207,7 +210,8 @@ class Runner:
 
     def change_wrench(self, setup: Setup) -> None:
         """If the new wrench's port does not open, the old wrench stays in use."""
-        setup.require_usable()
+        with self._lock:
+            setup.require_usable(self._journal.log)
         old = self._setup
         self._disconnect()
         with self._lock:
@@ -316,6 +320,8 @@ class Runner:
     def _inspect_wrench(self, *, always: bool) -> None:
         """Calibration can run out between two passes, by date or by pulls."""
         self._inspected_step = self._journal.job.state.position.step
+        if always and self._setup.registered:
+            note_clock(self._journal.log, self._setup.registered.serial)
         wrench = self._setup.for_job(self._journal.log)
         if always or wrench != self._wrench:
             self._record(WrenchChosen(wrench=wrench))

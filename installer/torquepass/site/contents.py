@@ -20,7 +20,9 @@ from torquepass.site.home import reading, winning_files
 from torquepass.work import has_work_list, items, work_list
 from torquepass.work.rechecks import last_installation
 from torquepass.wrenches import register
+from torquepass.wrenches.facts import known_facts
 from torquepass.wrenches.formats import read_format
+from torquepass.wrenches.old_files import with_story
 
 Files = dict[str, bytes]
 
@@ -47,9 +49,11 @@ def gather(log: Log | None) -> Files:
     stated = {**settings.stated_settings(), **{n: getattr(in_force, n) for n in _ALWAYS_THE_SITES}}
     logo = {"logo": _logo(paths.home() / in_force.logo)} if in_force.logo else {}
     stated |= dict.fromkeys(logo, "logo")
+    known = known_facts(log)
+    wrenches = [with_story(one, known.story(one.serial)) for one in register.read_register()]
     files = logo | {
         settings.SITE_FILE_NAME: _json(stated),
-        register.FILE_NAME: _json(register.as_stored(register.read_register())),
+        register.FILE_NAME: _json(register.as_stored(wrenches)),
         saved.FILE_NAME: _json(saved.all_saved()),
     }
     if (work := list(_work(log))) or has_work_list():

@@ -1,112 +1,90 @@
-"""Tells every machine of a wrench that failed a check or a calibration on one of them.
+"""The reports on failed wrenches that release 2.0 reads and writes, and that dashboards show.
 
-Otherwise the office would sign that wrench's jobs as clean, and other crews would go on using it.
-A report needs no signature, as it can only add doubt: it never puts a wrench back in service.
+They are derived from the facts. One that no known fact accounts for becomes a fact itself.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date
 
 import msgspec
 from msgspec.structs import replace
 
+from torquepass.audit.known_facts import KnownFacts
 from torquepass.files.reading import DECODE_ERRORS, Versioned, decode_versioned
-from torquepass.records.wrench_checks import jobs_in_doubt
+from torquepass.log.facts import BadFact, DoubtedTime, Fact, fact_row, seal_fact
 from torquepass.sync.place import BadParcel
 from torquepass.sync.result import Kind, SyncNotice
 from torquepass.sync.sides import Sides
-from torquepass.text import printable
 from torquepass.text.errors import BadInput
 from torquepass.text.names import serial_key
-from torquepass.wrenches.joining import by_serial, with_outages
-from torquepass.wrenches.register import changing_register, read_register
-from torquepass.wrenches.wrench import Outage, RegisteredWrench
+from torquepass.wrenches.facts import keep_facts, known_facts
+from torquepass.wrenches.old_files import as_stored_outage, outage_facts
+from torquepass.wrenches.wrench import StoredOutage
 
 FORMAT = 1
 
 
-class _Failure(Versioned):
+class _Report(Versioned, omit_defaults=True):
     serial: str
     certificate: str
     due: date | None
     """With `certificate`, it shows whether another machine knows of a later calibration."""
-    outage: Outage
-
-    @property
-    def identity(self) -> tuple[str, tuple[str, str]]:
-        return serial_key(self.serial), self.outage.identity
+    outage: StoredOutage
+    failed: bool = True
+    """Release 2.0 takes no other outage, so one is sent as a failure that doubts no work."""
 
 
 def exchange_failures(sides: Sides) -> None:
     """There are few of them, so all are read each time, and nothing has to be remembered."""
-    there = {failure.identity: failure for failure in _at_the_place(sides)}
     try:
-        register = read_register()
-        here = {failure.identity: failure for failure in _in_register(register)}
-        _take(sides, [there[key] for key in there if key not in here], register)
+        known = known_facts(sides.log)
     except BadInput as error:
-        text = f"Failed wrenches were not synced: {error}"
+        text = f"Failed wrenches were not synced with release 2.0: {error}"
         sides.notices.append(SyncNotice(Kind.SKIPPED, None, text))
         return
-    for failure in (here[key] for key in here if key not in there):
-        sides.place.put_failure(sides.machine, msgspec.json.encode(failure))
-        sides.note(f"Sent the report on wrench {failure.serial}: {failure.outage.reason}.")
-
-
-def _in_register(register: Sequence[RegisteredWrench]) -> Iterator[_Failure]:
-    for wrench in register:
-        for outage in wrench.outages:
-            if outage.doubt:
-                yield _Failure(FORMAT, wrench.serial, wrench.certificate, wrench.due, outage)
-
-
-def _at_the_place(sides: Sides) -> Iterator[_Failure]:
+    there, new = set(), []
     for name in sides.place.failures():
         try:
-            yield _parse(sides.place.read_failure(name))
-        except BadParcel as error:
+            report = _parse(sides.place.read_failure(name))
+            facts = list(_facts(report, known, name))
+            known.add([fact_row(seal_fact(fact)) for fact in facts])
+        except (BadParcel, BadFact) as error:
             sides.skip(name, str(error))
+        else:
+            there.add((serial_key(report.serial), report.outage.since))
+            new += facts
+    keep_facts(sides.log, new)
+    for key in known.with_outages():
+        story = known.story(key)
+        for outage in story.outages:
+            fact, stored = outage.fact, as_stored_outage(outage, story)
+            if (key, outage.since) not in there and (outage.failed or not outage.until):
+                there.add((key, outage.since))
+                nothing = DoubtedTime(
+                    last_good_check=outage.since, earlier_certificates=(), calibration_noted=""
+                )
+                stored = replace(stored, doubt=stored.doubt or nothing)
+                report = _Report(
+                    FORMAT, fact.subject, fact.certificate, fact.due, stored, outage.failed
+                )
+                sides.place.put_failure(sides.machine, msgspec.json.encode(report))
+                sides.note(f"Sent the report on wrench {fact.subject}: {outage.reason}.")
 
 
-def _parse(content: bytes) -> _Failure:
+def _parse(content: bytes) -> _Report:
     try:
-        if (failure := decode_versioned(content, _Failure, FORMAT)) is None:
+        if (report := decode_versioned(content, _Report, FORMAT)) is None:
             raise BadParcel("was written by a newer torquepass; upgrade to take it")
     except DECODE_ERRORS as error:
         raise BadParcel(f"is not a report on a wrench ({str(error)[:80]})") from error
-    if not failure.outage.doubt or not failure.outage.reason:
+    if not report.outage.doubt or not report.outage.reason:
         raise BadParcel("is not a report on a failed wrench")
-    failure.outage = replace(failure.outage, reason=printable(failure.outage.reason))
-    return failure
+    return report
 
 
-def _take(sides: Sides, new: Sequence[_Failure], register: Sequence[RegisteredWrench]) -> None:
-    registered = by_serial(register)
-    for failure in new:
-        serial, outage = failure.serial, failure.outage
-        known = serial_key(serial) in registered
-        if known:
-            outage = _add_to_register(failure)
-        jobs = jobs_in_doubt(sides.log, serial, outage)
-        if not known and not jobs:
-            continue
-        if not known:
-            now = "It is not registered here; add it and sync again, or the audit cannot know"
-        elif outage.until:
-            now = "It was put back in service since"
-        else:
-            now = "It is now out of service here"
-        kind = Kind.NOTE if known and outage.until and not jobs else Kind.WRENCH_FAILED
-        sides.notices.append(SyncNotice(kind, None, f"Wrench {serial}: {outage.reason}. {now}."))
-        for one in jobs:
-            text = f"({one.job.asset}, {one.job.designation}) is in doubt: it used wrench {serial}."
-            sides.notices.append(SyncNotice(kind, one.job.job, text))
-
-
-def _add_to_register(failure: _Failure) -> Outage:
-    """Returns the outage as it is stored: a later calibration here has ended it."""
-    with changing_register() as wrenches:
-        old = by_serial(wrenches)[serial_key(failure.serial)]
-        new = with_outages(old, [failure.outage], failure.certificate, failure.due)
-        wrenches[wrenches.index(old)] = new
-    return next(one for one in new.outages if one.identity == failure.outage.identity)
+def _facts(report: _Report, known: KnownFacts, name: str) -> Iterator[Fact]:
+    """A report's name starts with that of the machine that sent it."""
+    in_folder = name.startswith("wrenches/")
+    machine = name.split("/")[1].rpartition("-")[0] if in_folder else name.partition("/")[0]
+    outage = report.outage if report.failed else replace(report.outage, doubt=None)
+    return outage_facts(report.serial, report.certificate, report.due, outage, known, machine)

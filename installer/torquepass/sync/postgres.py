@@ -19,7 +19,7 @@ from psycopg.conninfo import conninfo_to_dict
 
 from torquepass.log.chain import StoredEvent, digest
 from torquepass.log.facts import as_stored
-from torquepass.records.findings import this_machine
+from torquepass.records.findings import context_of
 from torquepass.records.integrity import History
 from torquepass.sync.place import (
     DOCUMENT_LIMIT,
@@ -112,7 +112,7 @@ class Postgres:
     def send(self, machine: str, histories: Sequence[History]) -> Parcel:
         name = _new_name(machine)
         jobs = [history[0].stored.job for history in histories]
-        context = this_machine()
+        context = context_of(None)
         with self._guard(), self._sql.transaction():
             for table, rows_of in (("events", event_rows), ("pulls", pull_rows)):
                 query = f"SELECT hash FROM {table} WHERE job = ANY (%s)"

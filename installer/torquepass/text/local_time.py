@@ -5,7 +5,7 @@ so a job in July reads the same when it is printed in December.
 """
 
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from typing import NamedTuple
 
 
@@ -41,3 +41,11 @@ def local_minute(stored: str) -> str:
 def utc_minute(stored: str) -> str:
     """`2026-03-31 14:05`, for a column whose heading says UTC."""
     return stored[:16].replace("T", " ")
+
+
+def local_day(stored: str) -> date:
+    """A due date is a day on the site's calendar. A damaged time is before every date."""
+    try:
+        return datetime.fromisoformat(stored).astimezone().date()
+    except (ValueError, OverflowError, OSError):
+        return date.min

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from torquepass.log.rows import JobRow
+from torquepass.log.store import log_if_any
 from torquepass.machine.events import Started
 from torquepass.runner import Runner
 from torquepass.text import field
@@ -45,7 +46,8 @@ async def ask_and_start(
 
 def _start_if_covered(app: TorquepassApp, started: Started, setup: Setup) -> Runner | Setup:
     """Gives the setup back if the technician must first be told of its range."""
-    setup.require_usable()
+    with log_if_any(app.log_path) as log:
+        setup.require_usable(log)
     if range_caution(setup, started.plan):
         return setup
     return Runner.start(app.log_path, started, setup)

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 from textual.app import App
@@ -11,12 +12,15 @@ from textual.app import App
 from torquepass.text import printable
 from torquepass.text.errors import BadInput
 from torquepass.text.names import same_serial
+from torquepass.tui.app import TorquepassApp
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog, MessageDialog, sentence
 from torquepass.tui.wrench_detect import DETECT, PORT, choose_port, detect_wrench
+from torquepass.wrenches.facts import facts_at
 from torquepass.wrenches.flags import WrenchFlags, last_used, remember
 from torquepass.wrenches.formats import protocol_names
 from torquepass.wrenches.register import find_wrench, read_register
 from torquepass.wrenches.setup import Setup
+from torquepass.wrenches.wrench import RegisteredWrench
 from torquepass_drivers.ports import PortInfo, list_ports
 
 T = TypeVar("T")
@@ -33,10 +37,10 @@ _EXTENSION = (
 )
 
 
-async def choose_wrench(app: App[Any], use: Callable[[Setup], T]) -> T | None:
+async def choose_wrench(app: TorquepassApp, use: Callable[[Setup], T]) -> T | None:
     """Calls `use` with each setup that is entered, until one is not refused."""
     try:
-        choices = _choices()
+        choices = _choices(app.log_path)
     except BadInput as error:
         await app.push_screen_wait(MessageDialog("Wrench", sentence(error)))
         return None
@@ -58,12 +62,18 @@ async def choose_wrench(app: App[Any], use: Callable[[Setup], T]) -> T | None:
     return None
 
 
-def _choices() -> list[tuple[str, WrenchFlags]]:
+def _choices(log_path: Path) -> list[tuple[str, WrenchFlags]]:
     """Flags with no protocol stand for a wrench whose settings are to be found."""
+    known = facts_at(log_path)
+
+    def standing(wrench: RegisteredWrench) -> str:
+        is_out = known.story(wrench.serial, good_checks=False).out_of_service(wrench.certificate)
+        return "OUT OF SERVICE" if is_out else f"due {wrench.due}"
+
     registered = [
         (
             f"{wrench.serial}  {wrench.model}, {wrench.min_nm:.5g} to {wrench.max_nm:.5g} N·m, "
-            + ("OUT OF SERVICE" if wrench.out_of_service else f"due {wrench.due}"),
+            + standing(wrench),
             WrenchFlags(wrench=wrench.serial, protocol=wrench.protocol),
         )
         for wrench in read_register()

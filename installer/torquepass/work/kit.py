@@ -20,7 +20,7 @@ class Kit:
             standing.wrench.serial
             for standing in register
             if self.torques_nm
-            and not (standing.overdue or standing.wrench.out_of_service)
+            and not (standing.overdue or standing.out_of_service)
             and standing.wrench.usable_range_nm[0] <= self.torques_nm[0]
             and standing.wrench.usable_range_nm[1] >= self.torques_nm[-1]
         ]

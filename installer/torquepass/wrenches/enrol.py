@@ -1,34 +1,31 @@
 """Puts a wrench into the register: what is new, what is a recalibration, what needs consent."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
+from pathlib import Path
 from typing import Literal
 
 from msgspec.structs import replace
 
+from torquepass.audit.known_facts import KnownFacts
+from torquepass.audit.wrench_story import WrenchStory
 from torquepass.sheets import Row
 from torquepass.text.errors import BadInput
-from torquepass.text.names import same_serial
+from torquepass.text.names import same_serial, serial_key
+from torquepass.wrenches.facts import facts_at, store_facts
 from torquepass.wrenches.fields import as_form, read_wrench
-from torquepass.wrenches.lab_words import ServiceStatus, read_status
-from torquepass.wrenches.register import changing_register
+from torquepass.wrenches.lab_words import read_as_found, read_status
+from torquepass.wrenches.register import BySerial, by_serial, changing_register, find_wrench
+from torquepass.wrenches.service import (
+    Enrolment,
+    is_backwards,
+    with_as_found,
+    with_calibration,
+    with_status,
+)
 from torquepass.wrenches.wrench import RegisteredWrench
 from torquepass_drivers.ports import PortInfo, list_ports
-
-
-@dataclass(frozen=True, slots=True)
-class Enrolment:
-    wrench: RegisteredWrench
-    action: Literal["added", "unchanged", "recalibrated", "changed"]
-    changes: tuple[str, ...] = ()
-    needs_consent: bool = False
-
-    def __str__(self) -> str:
-        details = f" ({', '.join(self.changes)})" if self.changes else ""
-        reason = self.wrench.out_of_service
-        warning = f". OUT OF SERVICE: {reason}" if reason else ""
-        return f"{self.wrench.serial}: {self.action}{details}{warning}"
 
 
 class NeedsConsent(BadInput):
@@ -42,11 +39,16 @@ class NeedsConsent(BadInput):
         self.enrolment = enrolment
 
 
-def add_wrench(row: Row, *, consent: bool) -> Enrolment:
+def add_wrench(row: Row, *, consent: bool, log_path: Path | None = None) -> Enrolment:
     ports, serial = list_ports(), row.name("serial")
-    with changing_register() as wrenches:
-        old = next((wrench for wrench in wrenches if same_serial(wrench.serial, serial)), None)
-        done = enrol(row, old, ports)
+    with enrolling(log_path) as (register, known, enrolments):
+        old = register.get(serial_key(serial))
+        done = with_calibration(enrol(row, old, known.story(serial), ports), old)
+        if as_found := read_as_found(row):
+            wrench = done.wrench
+            done = with_as_found(
+                done, as_found, wrench.certificate, None, wrench.earlier_certificates
+            )
         if status := read_status(row):
             reason = row.text("reason") or f"its status is {status.text}"
             done = with_status(done, status, reason, typed=True)
@@ -54,56 +56,61 @@ def add_wrench(row: Row, *, consent: bool) -> Enrolment:
             raise BadInput("--reason goes with --status")
         if done.needs_consent and not consent:
             raise NeedsConsent(done)
-        if old:
-            wrenches[wrenches.index(old)] = done.wrench
-        else:
-            wrenches.append(done.wrench)
+        enrolments.append(done)
     return done
 
 
+def remove_wrench(serial: str, log_path: Path | None = None) -> RegisteredWrench:
+    """What is known of it goes into the log first, and stays there."""
+    with changing_register(lambda: store_facts(log_path, ())) as register:
+        return register.pop(serial_key(find_wrench(serial).serial))
+
+
+@contextmanager
+def enrolling(log_path: Path | None) -> Iterator[tuple[BySerial, KnownFacts, list[Enrolment]]]:
+    """Stores the enrolments that the block adds: their facts, and then their wrenches."""
+    enrolments: list[Enrolment] = []
+
+    def store() -> None:
+        # A first calibration alone can wait in the register, so that no log is made for it.
+        if any(done.facts[1:] if done.action == "added" else done.facts for done in enrolments):
+            store_facts(log_path, [fact for done in enrolments for fact in done.facts])
+
+    with changing_register(store) as register:
+        yield register, facts_at(log_path), enrolments
+        register |= by_serial(done.wrench for done in enrolments)
+
+
 def enrol(
-    row: Row, old: RegisteredWrench | None, ports: Sequence[PortInfo], *, calibrated: bool = True
+    row: Row,
+    old: RegisteredWrench | None,
+    story: WrenchStory,
+    ports: Sequence[PortInfo],
+    *,
+    calibrated: bool = True,
 ) -> Enrolment:
-    """What the row would make of the wrench, apart from its status. Nothing is stored."""
+    """What the row would make of the wrench, with no facts yet. Nothing is stored."""
     new = read_wrench(row, old, ports, calibrated=calibrated)
     if old is None:
-        return Enrolment(new, "added")
+        return Enrolment(new, story, "added")
     # Port names can change, so only a person who names the port can tie it to another adapter.
     named_port = row.typed and row.filled("port")
     if new.port == old.port and not (named_port and new.usb_serial):
         new = replace(new, usb_serial=old.usb_serial)
     if same_serial(new.certificate, old.certificate):
-        return _amend(old, new, pulls_given=row.filled("pulls"))
+        return _amend(old, new, story, pulls_given=row.filled("pulls"))
     if "due" not in row.cells:
         raise BadInput("due: a new certificate needs its due date; give it")
-    return _recalibrate(old, new)
+    new = with_earlier_certificate(new, old.certificate, old.due)
+    changes = _differences(old, new) | {"pulls": f"the pull count to {new.pulls}"}
+    routine = not is_backwards(old, new) and changes.keys() <= {"certificate", "due", "pulls"}
+    action: Literal["recalibrated", "changed"] = "recalibrated" if routine else "changed"
+    return Enrolment(new, story, action, tuple(changes.values()), needs_consent=not routine)
 
 
-def with_status(done: Enrolment, status: ServiceStatus, reason: str, *, typed: bool) -> Enrolment:
-    """Taking a wrench out of service needs no consent. Putting it back needs that or a calibration.
-
-    A list can be older than the register, so it does not undo a failure, or repeat an old one.
-    """
-    wrench = done.wrench
-    lasting = [outage for outage in wrench.outages if not outage.until]
-    if status.in_service:
-        if not lasting or (any(outage.doubt for outage in lasting) and not typed):
-            return done
-        wrench, change = wrench.put_back(), "the status to in service"
-        needs_consent = done.action != "recalibrated"
-    else:
-        if any(outage.reason == reason for outage in lasting):
-            return done
-        needs_consent = not typed and any(outage.reason == reason for outage in wrench.outages)
-        wrench = wrench.taken_out(reason, failed=status.meaning == "failed")
-        change = "the status to out of service"
-    if done.action == "added":
-        return Enrolment(wrench, "added")
-    action = "changed" if done.action == "unchanged" else done.action
-    return Enrolment(wrench, action, (*done.changes, change), done.needs_consent or needs_consent)
-
-
-def _amend(old: RegisteredWrench, new: RegisteredWrench, *, pulls_given: bool) -> Enrolment:
+def _amend(
+    old: RegisteredWrench, new: RegisteredWrench, story: WrenchStory, *, pulls_given: bool
+) -> Enrolment:
     new = replace(new, certificate=old.certificate)
     changes = _differences(old, new)
     # A list that still shows the count it was imported with says nothing about later pulls.
@@ -112,22 +119,8 @@ def _amend(old: RegisteredWrench, new: RegisteredWrench, *, pulls_given: bool) -
     else:
         new = replace(new, pulls=old.pulls, counted=old.counted)
     if not changes:
-        return Enrolment(new, "unchanged")
-    return Enrolment(new, "changed", tuple(changes.values()), needs_consent=True)
-
-
-def _recalibrate(old: RegisteredWrench, new: RegisteredWrench) -> Enrolment:
-    used_before = any(same_serial(new.certificate, used) for used in old.earlier_certificates)
-    backwards = used_before or (new.due or date.min) < (old.due or date.min)
-    new = with_earlier_certificate(new, old.certificate, old.due)
-    changes = _differences(old, new) | {"pulls": f"the pull count to {new.pulls}"}
-    routine = not backwards and changes.keys() <= {"certificate", "due", "pulls"}
-    # A calibration answers a failure. It does not find a lost wrench, or undo a supervisor's word.
-    lasting = [outage for outage in new.outages if not outage.until]
-    if not backwards and lasting and all(outage.doubt for outage in lasting):
-        new, changes["status"] = new.put_back(), "the status to in service"
-    action: Literal["recalibrated", "changed"] = "recalibrated" if routine else "changed"
-    return Enrolment(new, action, tuple(changes.values()), needs_consent=not routine)
+        return Enrolment(new, story, "unchanged")
+    return Enrolment(new, story, "changed", tuple(changes.values()), needs_consent=True)
 
 
 def with_earlier_certificate(

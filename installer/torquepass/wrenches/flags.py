@@ -10,9 +10,11 @@ from torquepass.files import paths
 from torquepass.files.reading import read_json
 from torquepass.files.writing import write_json
 from torquepass.text.errors import BadInput
+from torquepass.wrenches.facts import facts_at
 from torquepass.wrenches.formats import find_format, protocol_names
 from torquepass.wrenches.register import RegisteredWrench, find_wrench, read_register
 from torquepass.wrenches.setup import MIN_GAP_S, Setup, parse_extension, parse_wrench_unit
+from torquepass.wrenches.standing import Standing
 from torquepass_drivers import Connection
 from torquepass_drivers.ports import is_factory_serial, list_ports, same_port
 
@@ -92,8 +94,8 @@ def _adapter_to_follow(wrench: RegisteredWrench) -> str | None:
     if sum(port.usb_serial == usb_serial for port in list_ports()) <= len(others):
         # With one of them unplugged, the system can give its port name to another.
         for other in others:
-            unfit = other.out_of_service or other.overdue(other.pulls)
-            if unfit or same_port(other.port, wrench.port):
+            standing = Standing.of(other, facts_at(None).story(other.serial), None)
+            if standing.out_of_service or standing.overdue or same_port(other.port, wrench.port):
                 raise BadInput(
                     f"the adapters of {wrench.serial} and {other.serial} have the same USB serial "
                     f"number, {usb_serial}; see that {wrench.serial} is the wrench that is plugged "

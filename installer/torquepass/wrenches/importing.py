@@ -1,26 +1,21 @@
 """Imports a list of wrenches, which may have a row for each calibration that a tool has had."""
 
 from collections import Counter
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import partial
+from pathlib import Path
 
+from torquepass.audit.wrench_story import WrenchStory
 from torquepass.sheets import Row, Table, letters
 from torquepass.text.errors import BadInput
 from torquepass.text.names import serial_key
-from torquepass.wrenches.enrol import (
-    Enrolment,
-    NeedsConsent,
-    enrol,
-    with_earlier_certificate,
-    with_status,
-)
+from torquepass.wrenches.enrol import NeedsConsent, enrol, enrolling, with_earlier_certificate
 from torquepass.wrenches.fields import given_range, missing_fields, parse_protocol
-from torquepass.wrenches.joining import by_serial
-from torquepass.wrenches.lab_words import ServiceStatus, read_status
-from torquepass.wrenches.register import changing_register
+from torquepass.wrenches.lab_words import ServiceStatus, read_as_found, read_status
+from torquepass.wrenches.service import Enrolment, with_as_found, with_calibration, with_status
 from torquepass.wrenches.wrench import RegisteredWrench
 from torquepass_drivers.ports import PortInfo, list_ports
 
@@ -41,7 +36,7 @@ class _Line:
 
     row: Row
     serial: str
-    """In lower case."""
+    """As `serial_key` gives it."""
     status: ServiceStatus | None
     certificate: str
     calibrated: date | None
@@ -58,33 +53,32 @@ class _Line:
 
 
 def import_wrenches(
-    table: Table, *, consent: bool, protocol: str | None = None
+    table: Table, *, consent: bool, protocol: str | None = None, log_path: Path | None = None
 ) -> ImportedWrenches:
     """All or nothing. `protocol` is for new wrenches whose rows name none."""
     protocol = protocol and parse_protocol(protocol)
     tools: dict[str, list[_Line]] = {}
     for line in table.read(partial(_read_line, repeated=_repeated_serials(table))):
         tools.setdefault(line.serial, []).append(line)
-    ports, enrolments, faults, remarks = list_ports(), [], {}, list(table.remarks)
-    with changing_register() as wrenches:
-        register = by_serial(wrenches)
+    ports, faults, remarks = list_ports(), {}, list(table.remarks)
+    with enrolling(log_path) as (register, known, enrolments):
         if tools.keys() - register.keys():
             _require_columns(table, protocol)
         for serial, lines in tools.items():
             try:
                 lines = _oldest_first(lines)
-                done = _enrol_tool(lines, register.get(serial), ports, protocol)
+                done = _enrol_tool(
+                    lines, register.get(serial), known.story(serial), ports, protocol
+                )
                 if done.needs_consent and not consent:
                     raise NeedsConsent(done)
             except BadInput as error:
                 faults[lines[-1].row.number] = str(error)
             else:
-                register[serial] = done.wrench
                 enrolments.append(done)
-                remarks += _earlier_failures(done.wrench, lines)
+                remarks += _remarks(done.wrench.serial, lines)
         if faults:
             raise table.refusal(faults)
-        wrenches[:] = register.values()
     return ImportedWrenches(enrolments, remarks)
 
 
@@ -158,6 +152,7 @@ def _same_tool(one: _Line, other: _Line) -> bool:
 def _enrol_tool(
     lines: list[_Line],
     old: RegisteredWrench | None,
+    story: WrenchStory,
     ports: Sequence[PortInfo],
     protocol: str | None,
 ) -> Enrolment:
@@ -171,11 +166,11 @@ def _enrol_tool(
             row = row.with_cell(column, given[-1].cells[column])
     if not row.filled("protocol"):
         row = row.with_cell("protocol", old.protocol if old else protocol or "")
-    done = enrol(row, old, ports, calibrated=calibrated)
+    done = enrol(row, old, story, ports, calibrated=calibrated)
     wrench = done.wrench
     for line in good[:-1]:
         wrench = with_earlier_certificate(wrench, line.certificate, line.due)
-    done = replace(done, wrench=wrench)
+    done = _with_findings(with_calibration(replace(done, wrench=wrench), old), lines)
     if (status := latest.status) is None:
         return done
     today = datetime.now().astimezone().date()
@@ -185,10 +180,40 @@ def _enrol_tool(
     return with_status(done, status, f"a list gave it as {status.text}{certificate}", typed=False)
 
 
-def _earlier_failures(wrench: RegisteredWrench, lines: list[_Line]) -> list[str]:
-    return [
-        f"Row {line.row.number}: {wrench.serial} failed an earlier calibration. "
-        f"`torquepass recall {wrench.serial}` lists its jobs."
-        for line in lines[:-1]
-        if line.failed
-    ]
+def _with_findings(done: Enrolment, lines: list[_Line]) -> Enrolment:
+    """A failure that the lab has mended since still puts the work before it in doubt."""
+    wrench = done.wrench
+    for number, line in enumerate(lines):
+        if line.failed and line is not lines[-1]:
+            found, certificate = line.status, ""
+        else:
+            found, certificate = read_as_found(line.row), line.certificate
+        if found and (line.in_service or not certificate):
+            later = [one.certificate for one in lines[number:] if one.in_service]
+            dues = [one.due for one in lines[number:] if one.in_service and one.due]
+            earlier = [
+                one
+                for one in wrench.earlier_certificates
+                if one not in later
+                and wrench.earlier_due.get(one, date.min) <= min(dues, default=date.max)
+            ]
+            day = line.calibrated
+            with suppress(BadInput):
+                day = line.row.day("calibrated") if line.row.filled("calibrated") else None
+            done = with_as_found(done, found, certificate, day, earlier)
+    return done
+
+
+def _remarks(serial: str, lines: list[_Line]) -> Iterator[str]:
+    for line in lines:
+        found, text = read_as_found(line.row), line.row.text("as_found").strip("-–—")
+        if (line.failed and line is not lines[-1]) or (found and not found.in_service):
+            yield (
+                f"Row {line.row.number}: {serial} failed an earlier calibration, so its jobs "
+                "before that are in doubt. `torquepass jobs --attention` lists them."
+            )
+        elif text and not found:
+            yield (
+                f"Row {line.row.number}: {serial} was found {text!r}, which is not known. If that "
+                f"is a failure, record it: `torquepass wrench add {serial} --as-found failed`."
+            )

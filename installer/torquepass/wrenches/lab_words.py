@@ -40,8 +40,15 @@ _ALIASES = {
         date d'échéance, próxima calibración, vencimiento, fecha de vencimiento, scadenza,
         prossima taratura, volgende kalibratie, vervaldatum""",
     "status": "Zustand, statut, état, estado, stato",
-    "result": """cal result, calibration result, as left, pass/fail, Ergebnis, Prüfergebnis,
+    "result": """cal result, calibration result, as left, as left condition, as left result,
+        as left status, as returned, condition as left, condition returned, Ausgangszustand,
+        nach Justage, état final, après ajustage, estado final, pass/fail, Ergebnis, Prüfergebnis,
         résultat, resultado, esito, resultaat""",
+    "as_found": """as found, as found condition, as found result, as found status, as received,
+        condition as found, condition received, received condition, found, Eingangszustand,
+        Eingangsprüfung, Zustand bei Eingang, Anlieferungszustand, vor Justage, état initial,
+        état à la réception, avant ajustage, estado inicial, como se encontró, antes del ajuste,
+        stato iniziale, come trovato, aangetroffen, toestand bij ontvangst""",
     "pulls": "pull count",
     "gauge_due": "gauge due date",
 }
@@ -89,7 +96,8 @@ _WORDS: dict[Meaning, str] = {
     "expired": """overdue, past due, expired, überfällig, abgelaufen, expiré, périmé, vencido,
         caducado, scaduto, verlopen""",
     "ok": """ok, pass, passed, good, active, in service, in use, available, issued, calibrated,
-        valid, current, in tolerance, in tol, in spec, accepted, approved, adjusted,
+        valid, current, in tolerance, in tol, in spec,
+        within tolerance, in Toleranz, accepted, approved, adjusted,
         pass after adjustment, due, due soon, io, in Ordnung, bestanden, aktiv, freigegeben,
         gültig, kalibriert, einsatzbereit, in Betrieb, justiert, fällig, conforme, en service,
         actif, valide, activo, apto, aprobado, en servicio, vigente, attivo, idoneo, in uso,
@@ -121,3 +129,13 @@ def read_status(row: Row) -> ServiceStatus | None:
                 )
             found.append(ServiceStatus(text, _MEANINGS[letters(text)]))
     return min(found, key=lambda status: list(_WORDS).index(status.meaning), default=None)
+
+
+def read_as_found(row: Row) -> ServiceStatus | None:
+    """None if the cell is empty. A list's other words, such as `New`, are left to a person."""
+    text = row.text("as_found")
+    if meaning := _MEANINGS.get(letters(text)):
+        return ServiceStatus(text, meaning)
+    if text and row.typed:
+        raise BadInput(f"as found: {text!r} is not known; write ok or failed")
+    return None

@@ -1,35 +1,62 @@
 """The wrench register, a JSON file in the home folder, joined with the site's."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from torquepass.files import paths
 from torquepass.files.reading import Versioned, read_versioned
 from torquepass.files.writing import locked, write_json
-from torquepass.site.home import layers
+from torquepass.site.home import in_force, is_the_sites, laid_over
 from torquepass.text.errors import BadInput
-from torquepass.text.names import same_serial
-from torquepass.wrenches.joining import BySerial, alike, by_serial, joined, own_part
+from torquepass.text.names import same_serial, serial_key
 from torquepass.wrenches.wrench import RegisteredWrench as RegisteredWrench
 
 FILE_NAME = "wrenches.json"
 _FORMAT = 2
+
+BySerial = dict[str, RegisteredWrench]
 
 
 class _Register(Versioned):
     wrenches: list[RegisteredWrench]
 
 
+def by_serial(wrenches: Iterable[RegisteredWrench]) -> BySerial:
+    return {serial_key(wrench.serial): wrench for wrench in wrenches}
+
+
+def stored_wrenches() -> list[tuple[Path, RegisteredWrench]]:
+    """Every version of every wrench, with its file. The winning layer's come first."""
+    files = dict(laid_over(lambda folder: {folder / FILE_NAME: _read(folder / FILE_NAME)}))
+    if _path() in files:
+        files[_ports_path()] = _read(_ports_path())
+    return [(path, wrench) for path, wrenches in files.items() for wrench in wrenches]
+
+
 def read_register() -> list[RegisteredWrench]:
-    """This machine's own wrenches and the site's."""
-    folders = layers()
-    files = [_read(folder / FILE_NAME) for folder in folders]
-    if paths.home() not in folders:
-        return files[-1]
-    return joined(files, _read(_copies_path()), folders.index(paths.home()))
+    """This machine's own wrenches and the site's. A port is this machine's own, if it has one."""
+    wrenches, stored = BySerial(), stored_wrenches()
+    for path, one in stored:
+        key = serial_key(one.serial)
+        if path != _ports_path():
+            winner = wrenches.setdefault(key, one)
+            # An office that publishes again must not undo a calibration that another has entered.
+            if is_the_sites(path) and _replaces(one, winner) and not _replaces(winner, one):
+                wrenches[key] = replace(one, port=winner.port, usb_serial=winner.usb_serial)
+        if key in wrenches and one.port and not is_the_sites(path):
+            wrenches[key] = replace(wrenches[key], port=one.port, usb_serial=one.usb_serial)
+    # The winning layer's new wrenches are listed last.
+    by_file = sorted(stored, key=lambda pair: pair[0] == stored[0][0])
+    listed = (serial_key(one.serial) for path, one in by_file if path != _ports_path())
+    return [wrenches[key] for key in dict.fromkeys(listed)]
+
+
+def _replaces(new: RegisteredWrench, old: RegisteredWrench) -> bool:
+    return any(same_serial(old.certificate, one) for one in new.earlier_certificates)
 
 
 def as_stored(wrenches: list[RegisteredWrench]) -> Struct:
@@ -39,53 +66,52 @@ def as_stored(wrenches: list[RegisteredWrench]) -> Struct:
 
 
 @contextmanager
-def changing_register() -> Iterator[list[RegisteredWrench]]:
-    """The register, to change in place. It is written back only if the block succeeds."""
+def changing_register(first: Callable[[], None] = lambda: None) -> Iterator[BySerial]:
+    """The register, to change in place. It is written back only if the block succeeds.
+
+    `first` is called once the change is known to be allowed, and before it is written.
+    """
     with locked(_path()):
-        before = read_register()
-        wrenches = list(before)
-        yield wrenches
-        if wrenches != before:
-            _store(by_serial(before), by_serial(wrenches))
+        before = by_serial(read_register())
+        after = dict(before)
+        yield after
+        files = {path: by_serial(_read(path)) for path in (_path(), _ports_path())}
+        changed = {path: dict(wrenches) for path, wrenches in files.items()}
+        for key in (key for key in before | after if before.get(key) != after.get(key)):
+            _change(before.get(key), after.get(key), key, *changed.values())
+        first()
+        for path, wrenches in changed.items():
+            if wrenches != files[path]:
+                write_json(path, as_stored(list(wrenches.values())))
 
 
-def _store(before: BySerial, after: BySerial) -> None:
-    """A change to one of the site's wrenches goes into a copy, and leaves our own version alone."""
-    files = {folder: by_serial(_read(folder / FILE_NAME)) for folder in layers()}
-    own, copies = files[paths.home()], by_serial(_read(_copies_path()))
-    stored_own, stored_copies = dict(own), dict(copies)
-    winner = layers()[-1]
-    sites = {} if winner == paths.home() else files[winner]
-    for key in before.keys() - after.keys():
-        own.pop(key, None)
-        copies.pop(key, None)
-    changed = {key: wrench for key, wrench in after.items() if wrench != before.get(key)}
-    for key, wrench in changed.items():
-        if key in sites:
-            copies[key] = own_part(wrench, sites[key], own.get(key))
-        else:
-            own[key] = wrench
-            copies.pop(key, None)
-    lists = [list(file.values()) for file in files.values()]
-    result = by_serial(joined(lists, list(copies.values()), layers().index(paths.home())))
-    for key in (*changed, *(before.keys() - after.keys())):
-        if not alike(result.get(key), after.get(key)):
+def _change(
+    old: RegisteredWrench | None,
+    new: RegisteredWrench | None,
+    key: str,
+    own: BySerial,
+    ports: BySerial,
+) -> None:
+    versions = [path for path, one in stored_wrenches() if serial_key(one.serial) == key]
+    sites = list(map(is_the_sites, versions))
+    if old and any(sites) and (new is None or (sites[0] and not _we_publish())):
+        if new is None or replace(new, port=old.port, usb_serial=old.usb_serial) != old:
             raise BadInput(
-                f"{(before | after)[key].serial} is in the site's register, so change it on the "
-                "machine that publishes the site. Here you can set its port, check it, and take "
-                "it out of service"
+                f"{old.serial} is in the site's register, so change it on the machine that "
+                "publishes the site. Here you can set its port, check it, and take it out of "
+                "service"
             )
-    if own != stored_own:
-        write_json(_path(), as_stored(list(own.values())))
-    if copies != stored_copies:
-        write_json(_copies_path(), as_stored(list(copies.values())))
+        ports[key] = new
+        return
+    ports.pop(key, None)
+    if new is None:
+        own.pop(key, None)
+    else:
+        own[key] = new
 
 
-def remove_wrench(serial: str) -> RegisteredWrench:
-    with changing_register() as wrenches:
-        wrench = find_wrench(serial)
-        wrenches.remove(wrench)
-    return wrench
+def _we_publish() -> bool:
+    return bool((found := in_force()) and found.published_here)
 
 
 def find_wrench(serial: str) -> RegisteredWrench:
@@ -105,5 +131,6 @@ def _path() -> Path:
     return paths.home() / FILE_NAME
 
 
-def _copies_path() -> Path:
+def _ports_path() -> Path:
+    """Copies of the site's wrenches, each with the port that it has here."""
     return paths.home() / "wrenches-of-site.json"

@@ -6,13 +6,15 @@ from typing import Self
 
 from msgspec.structs import replace
 
+from torquepass.audit.wrench_story import WrenchStory
 from torquepass.log.store import Log
 from torquepass.machine.events import Wrench
 from torquepass.quantities.numerals import parse_number
 from torquepass.quantities.units import Dimension, parse_quantity, parse_unit
-from torquepass.site.settings import load_settings
 from torquepass.text import printable
 from torquepass.text.errors import BadInput
+from torquepass.wrenches.facts import known_facts, story_in
+from torquepass.wrenches.standing import Standing
 from torquepass.wrenches.wrench import RegisteredWrench
 from torquepass_drivers import Connection, Link, LinkError, Message, TorqueUnit
 from torquepass_drivers.port import Port
@@ -95,21 +97,22 @@ class Setup:
             raise BadInput(str(error)) from error
         return link
 
-    def require_usable(self) -> None:
-        """Raises `BadInput` if the register does not let this wrench start or resume a job."""
+    def require_usable(self, log: Log | None) -> None:
+        """Raises `BadInput` if this wrench may not start or resume a job."""
         if self.registered is None:
             return
         serial = self.registered.serial
-        if reason := self.registered.out_of_service:
+        standing = Standing.of(self.registered, known_facts(log).story(serial), None)
+        if reason := standing.out_of_service:
             raise BadInput(f"wrench {serial} is out of service: {reason}; use another wrench")
-        if self.registered.needs_check(load_settings().wrench_checks):
+        if standing.needs_check:
             raise BadInput(
                 f"wrench {serial} has had no check today, and this site requires one; check it on "
                 f"the torque tester: `torquepass wrench check {serial}`, or c under Wrenches"
             )
 
     def for_job(self, log: Log | None) -> Wrench:
-        """The wrench as the job stores it."""
+        """The wrench as the job stores it. With no log, it lacks the wrench's standing."""
         connection, registered = self.connection, self.registered
         wrench = Wrench(
             protocol=connection.protocol if connection else "manual",
@@ -122,10 +125,10 @@ class Setup:
         if registered is None:
             return wrench
         least_nm, most_nm = registered.usable_range_nm
-        refusal = (
-            registered.out_of_service and f"it is out of service ({registered.out_of_service})"
-        )
-        if self.found_late and registered.needs_check(load_settings().wrench_checks):
+        story = story_in(log, registered.serial) if log else WrenchStory((), "")
+        standing = Standing.of(registered, story, log)
+        refusal = standing.out_of_service and f"it is out of service ({standing.out_of_service})"
+        if self.found_late and standing.needs_check:
             refusal = refusal or "it has had no check today"
         return replace(
             wrench,
@@ -139,5 +142,5 @@ class Setup:
             chart=registered.chart,
             gauge=registered.gauge,
             gauge_due=str(registered.gauge_due or ""),
-            overdue=refusal or registered.overdue(registered.pull_count(log)),
+            overdue=refusal or standing.overdue,
         )

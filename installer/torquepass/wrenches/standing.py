@@ -2,25 +2,55 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
-from torquepass.log.store import log_if_any
+from torquepass.audit.wrench_story import WrenchStory
+from torquepass.log.chain import utc_now
+from torquepass.log.store import Log, log_if_any
 from torquepass.quantities.units import Dimension, display_unit, format_in
 from torquepass.site.settings import load_settings
+from torquepass.text.local_time import local_day
+from torquepass.wrenches.facts import known_facts, names_in
 from torquepass.wrenches.register import RegisteredWrench, read_register
+
+_PULLS = "FROM readings WHERE wrench = ?1 AND verdict != 'duplicate' AND source != 'simulated'"
+_SINCE = f"SELECT count(*) {_PULLS} AND time >= ?2"
+_EARLIER_BY_CERTIFICATE = f"""
+    SELECT total(pulls)
+    FROM (SELECT job, count(*) AS pulls {_PULLS} AND time < ?2 GROUP BY job) AS j
+    WHERE EXISTS (
+        SELECT 1 FROM events WHERE job = j.job AND kind = 'wrench' AND json_valid(data)
+        AND json_extract(data, '$.wrench.certificate') = ?3)"""
 
 
 @dataclass(frozen=True, slots=True)
 class Standing:
     wrench: RegisteredWrench
     pulls: int
-    overdue: str
-    """Why the wrench is out of calibration, or an empty string."""
-    needs_check: bool
+    out_of_service: str
+    """Why, or an empty string."""
+    last_good_check: str
+
+    @classmethod
+    def of(cls, wrench: RegisteredWrench, story: WrenchStory, log: Log | None) -> Self:
+        pulls = wrench.pulls + (_pulls_in(log, wrench, story) if log else 0)
+        return cls(wrench, pulls, story.out_of_service(wrench.certificate), story.last_good_check)
+
+    @property
+    def overdue(self) -> str:
+        """Why the wrench is out of calibration, or an empty string."""
+        return self.wrench.overdue(self.pulls)
+
+    @property
+    def needs_check(self) -> bool:
+        rules = load_settings().wrench_checks
+        required = rules.daily and (rules.daily_for_hydraulic or not self.wrench.chart)
+        return required and local_day(self.last_good_check) != local_day(utc_now())
 
     @property
     def status(self) -> str:
         """The worst that can be said of it, in a word or three."""
-        if self.wrench.out_of_service:
+        if self.out_of_service:
             return "OUT OF SERVICE"
         if self.overdue:
             return "OVERDUE"
@@ -30,7 +60,7 @@ class Standing:
     def reason(self) -> str:
         """Why the status is not ok."""
         unchecked = "it has had no check today" if self.needs_check else ""
-        return self.wrench.out_of_service or self.overdue or unchecked
+        return self.out_of_service or self.overdue or unchecked
 
     def range(self, imperial: bool) -> str:
         unit = display_unit(Dimension.TORQUE, imperial)
@@ -40,9 +70,18 @@ class Standing:
 
 def standings(log_path: Path) -> list[Standing]:
     with log_if_any(log_path) as log:
-        counted = [(wrench, wrench.pull_count(log)) for wrench in read_register()]
-    rules = load_settings().wrench_checks
-    return [
-        Standing(wrench, pulls, wrench.overdue(pulls), wrench.needs_check(rules))
-        for wrench, pulls in counted
-    ]
+        known = known_facts(log)
+        return [Standing.of(one, known.story(one.serial), log) for one in read_register()]
+
+
+def _pulls_in(log: Log, wrench: RegisteredWrench, story: WrenchStory) -> int:
+    """Where the clock cannot say which pulls came after the count, the certificate does."""
+    queries = [(_SINCE, [wrench.counted])]
+    if story.is_untrue(wrench.counted):
+        queries.append((_EARLIER_BY_CERTIFICATE, [wrench.counted, wrench.certificate]))
+    return sum(
+        int(count)
+        for name in names_in(log, wrench.serial)
+        for query, values in queries
+        for (count,) in log.rows(query, [name, *values])
+    )

@@ -34,6 +34,7 @@ from torquepass.site.settings import Paper
 from torquepass.text.local_time import local_time
 
 _TITLE = "Handover dossier"
+_LINES_A_BLOCK = 12
 _SECTION = ParagraphStyle("section", lettering.TITLE, fontSize=15, leading=19, spaceAfter=4)
 _TOTAL = ParagraphStyle("total", lettering.TITLE, fontSize=24, leading=30, spaceAfter=0)
 _BAD_TOTAL = ParagraphStyle("bad total", _TOTAL, textColor=lettering.RED)
@@ -172,4 +173,8 @@ def _work_rows(survey: Survey) -> Iterator[Block]:
 def _wrenches(survey: Survey, imperial: bool) -> Iterator[Block]:
     yield [paragraph("Wrenches and their calibration", _SECTION), paragraph(DRIFT_KEY, SMALL)]
     for use in survey.wrenches:
-        yield [heading(use.name), labelled(use.facts(imperial))]
+        # In parts, as a wrench can have hundreds of checks.
+        lines = use.facts(imperial)
+        yield [heading(use.name), labelled(lines[:_LINES_A_BLOCK])]
+        for start in range(_LINES_A_BLOCK, len(lines), _LINES_A_BLOCK):
+            yield [labelled(lines[start : start + _LINES_A_BLOCK])]

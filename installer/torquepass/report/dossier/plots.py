@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from torquepass.log.facts import Checked
 from torquepass.log.rows import ReadingRow
 from torquepass.machine.events import Verdict
 from torquepass.plan.model import PullStep
@@ -12,7 +13,6 @@ from torquepass.report.dossier.wrenches import JobResult, WrenchUse
 from torquepass.report.figures import torque_figure
 from torquepass.report.grid import ScrewGrid
 from torquepass.text.local_time import local_minute, local_time
-from torquepass.wrenches.checks import TesterCheck
 
 _PASS_LEFT, _PASS_RIGHT, _WINDOW_TOP, _WINDOW_BOTTOM = 42, 234, 30, 80
 _PASS_TOP, _PASS_BOTTOM = 8, 102
@@ -89,7 +89,7 @@ def _pull_mark(x: float, reading: ReadingRow, step: PullStep, imperial: bool) ->
 
 
 def drift_plot(use: WrenchUse) -> DriftPlot | None:
-    points: list[JobResult | TesterCheck] = [*use.results, *use.checks]
+    points: list[JobResult | Checked] = [*use.results, *use.checks]
     if not points:
         return None
     points.sort(key=lambda point: point.time)

@@ -5,15 +5,15 @@ from datetime import date, timedelta
 from statistics import median
 
 from torquepass.audit import Code
+from torquepass.audit.wrench_story import WrenchStory
+from torquepass.log.facts import Calibrated, Checked
 from torquepass.log.rows import ReadingRow
 from torquepass.machine.events import Verdict, Wrench
 from torquepass.records.record import Record
 from torquepass.report.particulars import Particulars, describe_wrench
 from torquepass.text import counted
-from torquepass.text.local_time import local_time
-from torquepass.text.names import fold
-from torquepass.wrenches.checks import TesterCheck, kept_checks
-from torquepass.wrenches.register import RegisteredWrench, read_register
+from torquepass.text.local_time import local_minute, local_time
+from torquepass.text.names import serial_key
 
 DRIFT_KEY = (
     "Results are a wrench's own readings in final passes, against their targets. They show a "
@@ -39,6 +39,7 @@ class JobResult:
 @dataclass(kw_only=True)
 class WrenchUse:
     name: str
+    story: WrenchStory
     pulls: int = 0
     started: list[str] = field(default_factory=list)
     """The time of its first pull in each job."""
@@ -46,8 +47,7 @@ class WrenchUse:
     """What the jobs recorded of it, each with their numbers. None if it was not the job's own."""
     unfit_in: list[int] = field(default_factory=list)
     results: list[JobResult] = field(default_factory=list)
-    checks: list[TesterCheck] = field(default_factory=list)
-    registered: RegisteredWrench | None = None
+    checks: list[Checked] = field(default_factory=list)
 
     def facts(self, imperial: bool) -> Particulars:
         first, last = (local_time(time).day for time in (min(self.started), max(self.started)))
@@ -57,6 +57,7 @@ class WrenchUse:
             words = describe_wrench(wrench, imperial) if wrench else "not the job's own wrench"
             described.setdefault(words, set()).update(numbers)
         unfit = ", ".join(map(str, self.unfit_in))
+        by_lab = (one for one in self.story.outages if isinstance(one.fact, Calibrated))
         facts = [
             ("Used", f"{used}, {first} to {last}"),
             *(
@@ -65,24 +66,29 @@ class WrenchUse:
             ),
             ("Now", self._now()),
             ("Not fit", unfit and f"The audit doubts its fitness for use in No. {unfit}."),
-            ("Tester", self._tester()),
             ("Results", self._trend()),
+            *(("Lab", f"{local_time(one.since).day}: {one.reason}") for one in by_lab),
+            *self._tester(),
         ]
         return [(label, text) for label, text in facts if text]
 
     def _now(self) -> str:
-        known = self.registered
-        if known is None:
-            return "not in the register"
-        out = known.out_of_service and f"; OUT OF SERVICE: {known.out_of_service}"
-        return f"calibration {known.certificate}, due {known.due or 'unknown'}{out}"
+        stated = max(self.story.calibrations, key=lambda one: (one.due, one.time), default=None)
+        out = self.story.out_of_service(stated.certificate if stated else "")
+        now = f"calibration {stated.certificate}, due {stated.due}" if stated else "not registered"
+        return f"{now}; OUT OF SERVICE: {out}" if out else now
 
-    def _tester(self) -> str:
-        if not self.checks:
-            return ""
-        failed, last = sum(not check.passed for check in self.checks), self.checks[-1]
+    def _tester(self) -> Particulars:
+        failed = sum(check.failed for check in self.checks)
         count = counted(len(self.checks), "check") + (f", {failed} FAILED" if failed else "")
-        return f"{count}. The last, on {local_time(last.time).day}: {last.figures}"
+        lines = [("Tester", count if self.checks else "")]
+        for check in self.checks:
+            untrue = " (this time cannot be true)" if self.story.is_untrue(check.time) else ""
+            told = f"{local_minute(check.time)}{untrue}: {check.figures}"
+            told += f"; tester {check.tester or 'not named'}"
+            told += f"; by {check.technician}" if check.technician else ""
+            lines.append(("Passed" if check.passed else "FAILED", told))
+        return lines
 
     def _trend(self) -> str:
         middles = [result.middle for result in self.results]
@@ -109,9 +115,11 @@ class WrenchUses:
             reading = change.reading
             if not reading or reading.source == "simulated" or reading.verdict is Verdict.DUPLICATE:
                 continue
-            name = fold(reading.wrench)
+            name = serial_key(reading.wrench)
             if name not in self._by_name:
-                self._by_name[name] = WrenchUse(name=reading.wrench)
+                self._by_name[name] = WrenchUse(
+                    name=reading.wrench, story=record.context.facts.story(name)
+                )
             use = self._by_name[name]
             wrench = None if reading.verdict is Verdict.WRONG_TOOL else change.job.state.wrench
             use.calibrations.setdefault(wrench, set()).add(number)
@@ -134,14 +142,16 @@ class WrenchUses:
                 use.results.append(result)
 
     def finished(self) -> list[WrenchUse]:
-        """With what this machine's register and tester know of each."""
-        for known in read_register():
-            if use := self._by_name.get(fold(known.serial)):
-                use.registered = known
-        for check in kept_checks():
-            if (use := self._by_name.get(fold(check.serial))) and _is_near(check.time, use.started):
-                use.checks.append(check)
         for use in self._by_name.values():
+            # A check can be known twice, from a log and from an older file.
+            checks = {check.time: check for check in use.story.checks if check.readings_nm}
+            use.checks = [
+                check
+                for check in checks.values()
+                if check.failed
+                or use.story.is_untrue(check.time)
+                or _is_near(check.time, use.started)
+            ]
             use.results.sort(key=lambda result: result.time)
         return [self._by_name[name] for name in sorted(self._by_name)]
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from torquepass.log.store import Log
 from torquepass.records.copies import refuse_own_file
 from torquepass.records.filters import Filter
-from torquepass.records.findings import this_machine
+from torquepass.records.findings import context_of
 from torquepass.records.progress import Progress, quietly
 from torquepass.report.dossier.binder import write_binder
 from torquepass.report.dossier.survey import Survey, take_survey
@@ -33,7 +33,7 @@ def write_dossier(
     else:
         raise BadFile(output, None, "must end in .pdf or .html, which chooses the dossier's form")
     letterhead, imperial = load_letterhead(), load_settings().units == "imperial"
-    survey = take_survey(log, filter, this_machine(), progress)
+    survey = take_survey(log, filter, context_of(log), progress)
     records = survey.records(log, progress)
     if ending == ".pdf":
         write_binder(survey, records, output, imperial, letterhead, paper or usual_paper())

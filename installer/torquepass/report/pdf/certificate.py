@@ -3,15 +3,16 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import msgspec
 from reportlab.platypus import Flowable, Table
 
 from torquepass.audit import Level
 from torquepass.log.store import Log
 from torquepass.records.copies import refuse_own_file
-from torquepass.records.findings import this_machine
+from torquepass.records.findings import context_of
 from torquepass.records.record import Record, read_record
 from torquepass.report import particulars
-from torquepass.report.attachment import attachment_content, attachment_name, footer
+from torquepass.report.attachment import attachment_name, attachment_of, footer
 from torquepass.report.grid import ScrewGrid, grids
 from torquepass.report.letterhead import Letterhead, load_letterhead
 from torquepass.report.output import refuse_other_files, usual_paper
@@ -56,7 +57,7 @@ def write_certificate(
     """Returns the record as it was printed."""
     with Log(log_path, read_only=True) as log, log.snapshot():
         refuse_own_file(log, output)
-        record = read_record(log, job, this_machine())
+        record = read_record(log, job, context_of(log))
     write_record(record, output, imperial, paper, load_letterhead())
     return record
 
@@ -83,11 +84,12 @@ def add_certificate(
     if height < whole <= height / _LEAST_SCALE:
         height, scale = whole, height / whole
     pages, stamped = list(paginate(blocks, height)), list(stamps(record))
+    attachment = attachment_of(record)
     for number, page in enumerate(pages, 1):
         numbered = " · ".join(filter(None, (name, f"Page {number} of {len(pages)}")))
-        document.add_page(page, footer(record), numbered, stamped, scale)
+        document.add_page(page, footer(record, attachment), numbered, stamped, scale)
     about = f"The events of {record.row.asset}, for torquepass verify"
-    document.attach(attachment_name(record), about, attachment_content(record))
+    document.attach(attachment_name(record), about, msgspec.json.encode(attachment) + b"\n")
 
 
 def _title(record: Record) -> str:

@@ -24,7 +24,9 @@ _UNPACKED_PER_BYTE = 30
 _TREE_LIMIT = 100_000
 _READS_IN_ONE_PLACE = 1_500_000
 """The list of attachments takes about 70 for each job."""
-_FOOTER = re.compile(rb"\(torquepass job [^()]{1,200} hash ([0-9a-f]{%d})\)" % HASH_DIGITS)
+_FOOTER = re.compile(
+    rb"\(torquepass job [^()]{1,200} hash ([0-9a-f]{%d}(?:, facts [0-9a-f]+)?)\)" % HASH_DIGITS
+)
 
 # pypdf would print each oddity that it meets, beside our one line.
 logging.getLogger("pypdf").addHandler(logging.NullHandler())
@@ -82,7 +84,7 @@ class OpenPdf:
         return map(self._attached_content, files)
 
     def hashes_on_pages(self) -> dict[str, int]:
-        """The start of each last hash that a footer gives, with the first page that has it."""
+        """Each `Attachment.mark` that a footer gives, with the first page that has it."""
         found: dict[str, int] = {}
         with self._guard():
             for number, page in enumerate(self._reader.pages, 1):

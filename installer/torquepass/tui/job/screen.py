@@ -370,7 +370,7 @@ Esc            leave; the job stays open
 
     def action_wrench(self) -> None:
         if self.view.prompt:
-            self.run_worker(choose_wrench(self.app, self.runner.change_wrench))
+            self.run_worker(choose_wrench(app_of(self), self.runner.change_wrench))
 
     def action_leave(self) -> None:
         self.runner.close()

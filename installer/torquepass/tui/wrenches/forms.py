@@ -3,22 +3,21 @@
 import asyncio
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
 
-from textual.app import App
-
+from torquepass.log.facts import Checked
 from torquepass.records.wrench_checks import complete_check
 from torquepass.sheets import Row
 from torquepass.sync.last_place import remembered_place
+from torquepass.tui.app import TorquepassApp
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog, MessageDialog
 from torquepass.tui.wrench_choice import LINK_SETTINGS
 from torquepass.tui.wrench_detect import DETECT, PORT, choose_port, detect_wrench
-from torquepass.wrenches.checks import TesterCheck, judge_check, split_readings
-from torquepass.wrenches.enrol import Enrolment, NeedsConsent, add_wrench
+from torquepass.wrenches.checks import judge_check, split_readings
+from torquepass.wrenches.enrol import NeedsConsent, add_wrench, remove_wrench
 from torquepass.wrenches.fields import as_form
 from torquepass.wrenches.formats import protocol_names
-from torquepass.wrenches.register import remove_wrench
+from torquepass.wrenches.service import Enrolment
+from torquepass.wrenches.standing import Standing
 from torquepass.wrenches.wrench import ISO_6789_PULLS, RegisteredWrench
 
 _SERIAL = Field("serial", "Serial number")
@@ -47,11 +46,12 @@ _CHECK = (
     Field("tester", "Tester", hint="its serial number", required=False),
     Field("technician", "Technician", required=False),
 )
+_AS_FOUND = Field("as_found", "Lab found it", hint="ok or failed, if known", required=False)
 _PROTOCOL = Field("protocol", "Protocol", required=False)
 _LINK = (PORT, *LINK_SETTINGS)
 
 
-async def add(app: App[Any]) -> str:
+async def add(app: TorquepassApp) -> str:
     choices = [(name, name) for name in protocol_names()] + [(DETECT, "")]
     choices.append(("manual: a click wrench, not measured", "manual"))
     choices.append(("hydraulic: set by pump pressure, from its chart", "hydraulic"))
@@ -72,7 +72,7 @@ async def add(app: App[Any]) -> str:
     )
 
 
-async def _add_detected(app: App[Any]) -> str:
+async def _add_detected(app: TorquepassApp) -> str:
     if not (found := await detect_wrench(app)):
         return ""
     names = ("protocol", "port", "baud", "framing")
@@ -81,13 +81,15 @@ async def _add_detected(app: App[Any]) -> str:
     return await _fill_in(app, f"Add a wrench: {found.protocol}", fields, given, {})
 
 
-async def edit(app: App[Any], wrench: RegisteredWrench) -> str:
+async def edit(app: TorquepassApp, wrench: RegisteredWrench) -> str:
     fields = (*_HYDRAULIC, *_RANGE) if wrench.chart else (*_WRENCH, _PROTOCOL, *_LINK)
     given = {"serial": wrench.serial}
-    return await _fill_in(app, f"Wrench {wrench.serial}", fields, given, as_form(wrench))
+    return await _fill_in(
+        app, f"Wrench {wrench.serial}", (*fields, _AS_FOUND), given, as_form(wrench)
+    )
 
 
-async def move(app: App[Any], wrench: RegisteredWrench) -> str:
+async def move(app: TorquepassApp, wrench: RegisteredWrench) -> str:
     if wrench.protocol == "manual":
         return f"{wrench.serial} is a manual wrench, which has no port."
     port = await choose_port(app)
@@ -97,13 +99,17 @@ async def move(app: App[Any], wrench: RegisteredWrench) -> str:
         return await _fill_in(
             app, f"Wrench {wrench.serial}", _LINK, {"serial": wrench.serial}, as_form(wrench)
         )
-    return str(add_wrench(Row({"serial": wrench.serial, "port": port}), consent=True))
+    return str(
+        add_wrench(
+            Row({"serial": wrench.serial, "port": port}), consent=True, log_path=app.log_path
+        )
+    )
 
 
-async def check(app: App[Any], wrench: RegisteredWrench, log_path: Path) -> str:
+async def check(app: TorquepassApp, wrench: RegisteredWrench) -> str:
     values: dict[str, str] = {}
 
-    def submit(typed: Mapping[str, str]) -> TesterCheck:
+    def submit(typed: Mapping[str, str]) -> Checked:
         values.update(typed)
         readings = split_readings(typed["readings"])
         return judge_check(wrench, typed["target"], readings, typed["tester"], typed["technician"])
@@ -117,25 +123,31 @@ async def check(app: App[Any], wrench: RegisteredWrench, log_path: Path) -> str:
         if made is None:
             return ""
         if made.passed:
-            return " ".join(complete_check(made, log_path).lines())
+            return " ".join(complete_check(made, app.log_path).lines())
         text = f"This check fails: {made.figures}.\nThe wrench will be taken out of service."
         choices = [("The figures are right: record it", True), ("I mistyped: go back", False)]
         if await app.push_screen_wait(ChoiceDialog(f"{wrench.serial} fails", text, choices, None)):
-            outcome = await asyncio.to_thread(complete_check, made, log_path)
-            lines = outcome.lines(syncs=bool(remembered_place(log_path)))
+            outcome = await asyncio.to_thread(complete_check, made, app.log_path)
+            lines = outcome.lines(syncs=bool(remembered_place(app.log_path)))
             await app.push_screen_wait(MessageDialog("Check failed", "\n".join(lines)))
             return " ".join(lines[:2])
 
 
-async def change_service(app: App[Any], wrench: RegisteredWrench) -> str:
-    def change(typed: Mapping[str, str]) -> Enrolment:
-        status = "ok" if wrench.out_of_service else "out"
-        return add_wrench(Row({"serial": wrench.serial, "status": status, **typed}), consent=True)
+async def change_service(app: TorquepassApp, standing: Standing) -> str:
+    wrench = standing.wrench
 
-    if wrench.out_of_service:
+    def change(typed: Mapping[str, str]) -> Enrolment:
+        status = "ok" if standing.out_of_service else "out"
+        return add_wrench(
+            Row({"serial": wrench.serial, "status": status, **typed}),
+            consent=True,
+            log_path=app.log_path,
+        )
+
+    if standing.out_of_service:
         title, text = (
             f"Put {wrench.serial} back in service?",
-            f"It is out: {wrench.out_of_service}.",
+            f"It is out: {standing.out_of_service}.",
         )
         choices = [("Leave it out of service", False), ("Put it back", True)]
         agreed = await app.push_screen_wait(ChoiceDialog(title, text, choices))
@@ -145,16 +157,16 @@ async def change_service(app: App[Any], wrench: RegisteredWrench) -> str:
     return str(await app.push_screen_wait(form) or "")
 
 
-async def remove(app: App[Any], wrench: RegisteredWrench) -> str:
-    text = "Its pull count and any failed checks are forgotten. Its readings stay in the log."
+async def remove(app: TorquepassApp, wrench: RegisteredWrench) -> str:
+    text = "Its pull count is forgotten. Its readings, checks and failures stay in the log."
     choices = [("Keep it", False), ("Remove it", True)]
     if await app.push_screen_wait(ChoiceDialog(f"Remove {wrench.serial}?", text, choices)):
-        return f"{remove_wrench(wrench.serial).serial}: removed"
+        return f"{remove_wrench(wrench.serial, app.log_path).serial}: removed"
     return ""
 
 
 async def _fill_in(
-    app: App[Any],
+    app: TorquepassApp,
     title: str,
     fields: tuple[Field, ...],
     given: Mapping[str, str],
@@ -169,7 +181,7 @@ async def _fill_in(
     def submit(typed: Mapping[str, str]) -> Enrolment | NeedsConsent:
         values.update(typed)
         try:
-            return add_wrench(row(), consent=False)
+            return add_wrench(row(), consent=False, log_path=app.log_path)
         except NeedsConsent as question:
             return question
 
@@ -188,4 +200,4 @@ async def _fill_in(
         if await app.push_screen_wait(
             ChoiceDialog(f"Change {change.wrench.serial}?", text, choices)
         ):
-            return str(add_wrench(row(), consent=True))
+            return str(add_wrench(row(), consent=True, log_path=app.log_path))

@@ -88,22 +88,22 @@ class WrenchesScreen(Screen[None]):
         return action not in _NEED_A_WRENCH or bool(self._standings)
 
     def action_add(self) -> None:
-        self._change(partial(forms.add, self.app))
+        self._change(partial(forms.add, app_of(self)))
 
     def action_edit(self) -> None:
-        self._change(partial(forms.edit, self.app, self._chosen.wrench))
+        self._change(partial(forms.edit, app_of(self), self._chosen.wrench))
 
     def action_port(self) -> None:
-        self._change(partial(forms.move, self.app, self._chosen.wrench))
+        self._change(partial(forms.move, app_of(self), self._chosen.wrench))
 
     def action_check(self) -> None:
-        self._change(partial(forms.check, self.app, self._chosen.wrench, self._log_path))
+        self._change(partial(forms.check, app_of(self), self._chosen.wrench))
 
     def action_service(self) -> None:
-        self._change(partial(forms.change_service, self.app, self._chosen.wrench))
+        self._change(partial(forms.change_service, app_of(self), self._chosen))
 
     def action_remove(self) -> None:
-        self._change(partial(forms.remove, self.app, self._chosen.wrench))
+        self._change(partial(forms.remove, app_of(self), self._chosen.wrench))
 
     def action_test(self) -> None:
         wrench = self._chosen.wrench
@@ -177,7 +177,7 @@ def _details(standing: Standing) -> list[str]:
     adapter = wrench.usb_serial and f"USB adapter {wrench.usb_serial}"
     parts = (wrench.protocol, wrench.port, wrench.baud, wrench.framing, wrench.unit, adapter)
     state = f"{standing.status}: {standing.reason}" if standing.reason else "In calibration"
-    checked = local_minute(wrench.last_good_check) or "none"
+    checked = local_minute(standing.last_good_check) or "none"
     use = f"Connection: {', '.join(str(part) for part in parts if part)}"
     if wrench.chart:
         use = f"Gauge {wrench.gauge}, due {wrench.gauge_due}. Chart: {format_chart(wrench.chart)}"

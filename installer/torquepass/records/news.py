@@ -1,0 +1,70 @@
+"""What a sync or a merge has brought that a person must know.
+
+It is found by comparing two states of the log, so a run that is cut short cannot lose it.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Literal, NamedTuple
+
+from torquepass.audit.wrench_story import Outage
+from torquepass.log.store import Log
+from torquepass.records.findings import context_of, jobs_in_doubt
+from torquepass.records.record import read_record
+from torquepass.text.errors import BadInput
+from torquepass.wrenches.facts import known_facts
+
+
+class News(NamedTuple):
+    kind: Literal["wrench failed", "two histories", "note"]
+    job: str | None
+    text: str
+    """It follows the job's id, if there is one."""
+
+    def __str__(self) -> str:
+        return f"Job {self.job[:8]} {self.text}" if self.job else self.text
+
+
+def troubles(log: Log) -> set[str]:
+    """A name for each outage of a wrench, and for each second history of a job."""
+    return {*_outages(log), *_rivals(log)}
+
+
+def news(log: Log, before: set[str]) -> list[News]:
+    """`before` is what `troubles` gave earlier."""
+    outages = [outage for name, outage in _outages(log).items() if name not in before]
+    jobs = sorted({job for name, job in _rivals(log).items() if name not in before})
+    found = [one for outage in outages for one in _of_outage(log, outage)]
+    for job in jobs:
+        with suppress(BadInput):
+            if read_record(log, job, context_of(log)).unsettled:
+                found.append(
+                    News("two histories", job, "has two histories; see `torquepass compare`")
+                )
+    return found
+
+
+def _outages(log: Log) -> dict[str, Outage]:
+    """A register that is damaged is reported where it is read, and must not stop the jobs."""
+    with suppress(BadInput):
+        known = known_facts(log)
+        return {
+            f"{key} {o.since}": o for key in known.with_outages() for o in known.story(key).outages
+        }
+    return {}
+
+
+def _rivals(log: Log) -> dict[str, str]:
+    return {f"{job} {head}": job for job, head in log.rows("SELECT DISTINCT job, head FROM rivals")}
+
+
+def _of_outage(log: Log, outage: Outage) -> Iterator[News]:
+    serial, jobs = outage.fact.subject, jobs_in_doubt(log, context_of(log), outage)
+    now = "It is in service again" if outage.until else "It is now out of service"
+    matters = jobs or (outage.failed and not outage.until)
+    yield News(
+        "wrench failed" if matters else "note", None, f"Wrench {serial}: {outage.reason}. {now}."
+    )
+    for row in jobs:
+        text = f"({row.asset}, {row.designation}) is in doubt: it used wrench {serial}."
+        yield News("wrench failed", row.job, text)
