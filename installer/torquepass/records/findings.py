@@ -19,11 +19,7 @@ from torquepass.text.names import fold
 from torquepass.wrenches.facts import facts_at, known_facts, names_in
 from torquepass.wrenches.setup import MIN_GAP_S
 
-# Jobs that the index of readings cannot place: by their time, their history or their tool.
-_MAY_BE_UNPLACED = """
-    SELECT job FROM jobs WHERE updated > ? OR (doubtful_wrench AND EXISTS (
-        SELECT 1 FROM readings WHERE readings.job = jobs.job AND verdict = 'wrong_tool'))
-    UNION SELECT job FROM rivals"""
+_MAY_BE_UNPLACED = "SELECT job FROM jobs WHERE started > ? UNION ALL SELECT job FROM rivals"
 _WORK_TIMES = f"""
     SELECT seq, CAST(time AS TEXT) FROM events
     WHERE job = ? AND kind NOT IN {NOT_WORK} ORDER BY seq"""

@@ -12,7 +12,9 @@ from torquepass.log.store import Log
 from torquepass.records.findings import context_of, jobs_in_doubt
 from torquepass.records.record import read_record
 from torquepass.text.errors import BadInput
+from torquepass.text.names import serial_key
 from torquepass.wrenches.facts import known_facts
+from torquepass.wrenches.register import by_serial, read_register
 
 
 class News(NamedTuple):
@@ -59,12 +61,16 @@ def _rivals(log: Log) -> dict[str, str]:
 
 
 def _of_outage(log: Log, outage: Outage) -> Iterator[News]:
-    serial, jobs = outage.fact.subject, jobs_in_doubt(log, context_of(log), outage)
-    now = "It is in service again" if outage.until else "It is now out of service"
-    matters = jobs or (outage.failed and not outage.until)
-    yield News(
-        "wrench failed" if matters else "note", None, f"Wrench {serial}: {outage.reason}. {now}."
+    context, serial = context_of(log), outage.fact.subject
+    jobs, wrench = (
+        jobs_in_doubt(log, context, outage),
+        by_serial(read_register()).get(serial_key(serial)),
     )
+    is_out = outage in context.facts.story(serial).lasting(wrench.certificate if wrench else "")
+    now = "It is now out of service" if is_out else "It is in service again"
+    matters = jobs or (wrench and is_out and outage.failed)
+    told = f"Wrench {serial}: {outage.reason}. {now}."
+    yield News("wrench failed" if matters else "note", None, told)
     for row in jobs:
         text = f"({row.asset}, {row.designation}) is in doubt: it used wrench {serial}."
         yield News("wrench failed", row.job, text)

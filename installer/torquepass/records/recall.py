@@ -14,7 +14,7 @@ from torquepass.records.integrity import rival_histories
 from torquepass.text.names import fold, same_serial
 from torquepass.wrenches.facts import names_in
 
-_NAMED = "SELECT job, max(time) FROM readings WHERE wrench = ? GROUP BY job"
+_NAMED = "SELECT job, max(time >= ?2) FROM readings WHERE wrench = ?1 GROUP BY job"
 _AFTER = """
     SELECT json_extract(data, '$.after') FROM events
     WHERE job = ? AND seq = 1 AND json_valid(data)"""
@@ -44,11 +44,11 @@ def recall_wrench(
     with log.snapshot():
         context = context_of(log) if since else Context()
         replayed = {job for (job,) in log.rows(_ONLY_IN_EVENTS)}
-        named = (log.rows(_NAMED, (name,)) for name in names_in(log, serial))
-        last_pulls = dict(sorted(row for rows in named for row in rows))
-        for job_id in replayed | last_pulls.keys():
+        named = [row for name in names_in(log, serial) for row in log.rows(_NAMED, (name, start))]
+        in_time = replayed | {job for job, is_late_enough in named if is_late_enough}
+        for job_id in replayed | {job for job, _ in named}:
             first = "" if not start or _may_be_later(log, job_id, start, context) else start
-            if job_id not in replayed and last_pulls[job_id] < first:
+            if first and job_id not in in_time:
                 continue
             pulls = _from_events if job_id in replayed else _from_readings
             readings = [

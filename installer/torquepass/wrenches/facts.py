@@ -14,7 +14,7 @@ from torquepass.audit.known_facts import KnownFacts
 from torquepass.audit.times import NOT_WORK, is_later
 from torquepass.audit.wrench_story import WrenchStory
 from torquepass.files import paths
-from torquepass.files.machine import machine_name
+from torquepass.files.machine import machine_id, machine_name
 from torquepass.log.chain import utc_now
 from torquepass.log.facts import (
     BadFact,
@@ -110,6 +110,7 @@ def keep_facts(log: Log, new: Iterable[Fact] = ()) -> None:
     """Stores these, and all others that the log lacks, in one transaction."""
     stored = [*map(seal_fact, new), *(row.stored for row in lacking_facts(log))]
     if stored:
+        machine_name()  # So that this machine still owns them under a later name.
         with log.writing():
             put_facts(log, stored)
 
@@ -178,7 +179,7 @@ def _add_older_files(known: KnownFacts) -> None:
             with suppress(BadFact):
                 known.add([fact_row(seal_fact(fact))])
 
-    machine, by_site = machine_name(), speaks_for_site()
+    machine, by_site = machine_id(paths.default_log()), speaks_for_site()
     add(listed_checks(known, machine))
     for path, wrench in stored_wrenches():
         source = (_SITE, True) if is_the_sites(path) else (machine, by_site)
