@@ -196,7 +196,7 @@ BAD_FILES = {
     ),
     "not JSON": (lambda _: carrying(zlib.compress(b"\xff{")), "events are damaged"),
     "deep JSON": (lambda _: carrying(zlib.compress(b'{"a":' + b"[" * 99_999)), "are damaged"),
-    "newer": (lambda _: carrying(zlib.compress(b'{"format": 2}')), "newer torquepass"),
+    "newer": (lambda _: carrying(zlib.compress(b'{"format": 3}')), "newer torquepass"),
 }
 
 
