@@ -122,9 +122,9 @@ def test_the_office_cannot_publish_what_a_laptop_would_refuse(office, place):
     assert not list(place.path.rglob("*.site"))
 
 
-@pytest.mark.parametrize("renames", [0, 3, 6])
+@pytest.mark.parametrize("renames", [0, 3, 7])
 def test_a_kill_leaves_the_old_site_whole(office, place, laptop, renames):
-    """Six files are written, and the seventh replacement brings them into force."""
+    """Seven files are written, and the eighth replacement brings them into force."""
     published(office, place, 4)
     laptop.sync()
     with office:

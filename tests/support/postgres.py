@@ -6,14 +6,16 @@ Run as a script, it starts one and runs a command with its port in TORQUEPASS_TE
 import asyncio
 import os
 import secrets
+import select
 import shutil
 import signal
 import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psycopg
@@ -71,15 +73,20 @@ def _programs(folder):
     return folder / "bin"
 
 
+def _not_root(folder):
+    """Options for a process that works in `folder`. Neither program runs as root."""
+    if os.geteuid():
+        return {}
+    shutil.chown(folder, "nobody")
+    return {"user": "nobody", "extra_groups": []}
+
+
 @contextmanager
 def running_server(durable=False):
     """Gives its port. Unless it is `durable`, it does not wait for the disk."""
     with tempfile.TemporaryDirectory(prefix="torquepass-postgres-") as name:
-        folder, account = Path(name), {}
+        folder, account = Path(name), _not_root(name)
         programs, data, port = _programs(folder / "programs"), folder / "data", free_port()
-        if os.geteuid() == 0:  # PostgreSQL refuses to run as root.
-            shutil.chown(folder, "nobody")
-            account = {"user": "nobody", "extra_groups": []}
         subprocess.run(
             [programs / "initdb", data, "-Uowner", "-EUTF8", "--no-locale", "--no-sync", "-Atrust"],
             check=True,
@@ -106,6 +113,64 @@ def running_server(durable=False):
         finally:
             server.send_signal(signal.SIGQUIT)
             server.wait()
+
+
+@contextmanager
+def running_pooler(server_port):
+    """pgbouncer in transaction mode, with one connection for all its clients. Gives its port."""
+    with tempfile.TemporaryDirectory(prefix="torquepass-pgbouncer-") as name:
+        folder, account, port = Path(name), _not_root(name), free_port()
+        (folder / "pgbouncer.ini").write_text(
+            f"[databases]\n* = host=127.0.0.1 port={server_port} user=owner\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\n"
+            "auth_type = any\npool_mode = transaction\ndefault_pool_size = 1\n",
+            "ascii",
+        )
+        with (folder / "pooler.log").open("wb") as output:
+            pooler = subprocess.Popen(
+                ["pgbouncer", "pgbouncer.ini"], stderr=output, cwd=folder, **account
+            )
+        try:
+            while True:
+                assert pooler.poll() is None, (folder / "pooler.log").read_text("utf-8")
+                with (
+                    suppress(ConnectionRefusedError),
+                    socket.create_connection(("127.0.0.1", port)),
+                ):
+                    break
+                time.sleep(0.05)
+            yield port
+        finally:
+            pooler.kill()
+            pooler.wait()
+
+
+class StallingProxy:
+    """Passes one connection on to a database, and falls silent once the client sends `word`."""
+
+    def __init__(self, database, word):
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self._server_port, self._word, self.stalled = database.port, word, threading.Event()
+        port = self._listener.getsockname()[1]
+        self.address = database.address.replace(f":{database.port}/", f":{port}/")
+        self.address += "?sslmode=disable&gssencmode=disable"
+        threading.Thread(target=self._serve, daemon=True).start()
+
+    def _serve(self):
+        with (
+            suppress(OSError),
+            self._listener,
+            self._listener.accept()[0] as client,
+            socket.create_connection(("127.0.0.1", self._server_port)) as server,
+        ):
+            while True:
+                source = select.select([client, server], [], [])[0][0]
+                if not (data := source.recv(65536)):
+                    return
+                if source is client and self._word in data:
+                    self.stalled.set()
+                if not self.stalled.is_set():
+                    (server if source is client else client).sendall(data)
 
 
 if __name__ == "__main__":

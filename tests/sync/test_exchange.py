@@ -112,7 +112,7 @@ def test_a_laptop_takes_its_own_and_the_open_jobs_unless_it_asks_for_all(plan, p
 def test_a_supervisors_machine_takes_all(plan, place, laptops):
     play = Play(plan).until().save(laptops[0].db)
     laptops[0].sync(place)
-    remember_office(laptops[1].db, place.address)
+    remember_office(laptops[1].db, place.address, 1)
     assert how(sync(laptops[1].db).taken) == {play.id: "new"}
     make_key()
     assert how(laptops[2].sync(place).taken) == {play.id: "new"}
@@ -253,30 +253,3 @@ def test_site_documents_come_back_newest_first(place):
             opened.put_document(0, b"")
     assert (first.number, first.content) == (10, b"\0\xff")
     assert sorted((one.number, one.content) for one in others) == [(2, b"2"), (2, b"two")]
-
-
-def test_the_newest_accepted_site_is_applied_before_jobs_are_taken(plan, place, laptops):
-    class Site:
-        in_force = 0
-
-        def number(self):
-            return self.in_force
-
-        def apply(self, document):
-            if document.content != b"signed":
-                raise BadInput("it is not signed")
-            self.in_force = document.number
-            trust(SUPERVISOR)
-            return f"Applied {document.number}."
-
-    play, site = sign(Play(plan).until()).save(laptops[0].db), Site()
-    laptops[0].sync(place)
-    with open_place(place.address) as opened:
-        for number, content in enumerate((b"signed", b"signed", b"unsigned"), 1):
-            opened.put_document(number, content)
-    synced = laptops[1].sync(place, site=site, take_all=True)
-    assert list(map(str, synced.notices)) == [
-        "Site document 3 was not applied: it is not signed",
-        "Applied 2.",
-    ]
-    assert how(synced.taken) == {play.id: "new, signed"}

@@ -60,12 +60,14 @@ def test_a_half_copied_file_is_skipped_with_a_word_and_taken_later(plan, folder,
     assert f"Took job {play.id[:8]}" in torquepass("sync").stdout
 
 
-def test_a_half_copied_site_document_is_left_out(folder):
+def test_a_half_copied_site_document_is_given_with_its_problem(folder):
     with open_place(folder.address) as place:
         place.put_document(1, b"first")
         place.put_document(2, b"second")
         max((folder.path / "site").iterdir()).write_bytes(b"sec")
-        assert [one.content for one in place.documents_after(0)] == [b"first"]
+        second, first = place.documents_after(0)
+    assert (first.content, first.problem, second.content) == (b"first", "", b"")
+    assert "half copied" in second.problem
 
 
 def test_each_machine_only_adds_files_of_its_own(plan, folder, laptops):

@@ -1,7 +1,10 @@
+import asyncio
 import threading
 
 from support.jobs import Play, plan_for
+from support.postgres import StallingProxy
 from support.screens import drive, enter, screen_text, see
+from torquepass.files.machine import machine_id
 from torquepass.sync.exchange import sync
 from torquepass.sync.folder import Folder
 from torquepass.sync.last_place import remembered_place
@@ -53,6 +56,37 @@ def test_a_slow_sync_can_be_stopped_and_started_again(catalog, db, tmp_path, mon
         await see(pilot, "Stopped.")
         await pilot.press("y")
         await see(pilot, "1 job sent")
+
+    drive(db, lambda: SyncScreen(db), script)
+
+
+def test_esc_ends_the_wait_for_a_silent_server(database, db, tmp_path):
+    sync(db, str(tmp_path / "stick"))
+    proxy = StallingProxy(database, b"FROM parcels")
+
+    async def script(pilot):
+        await see(pilot, "0 jobs sent")
+        await pilot.press("p")
+        await see(pilot, "Sync with which place?")
+        await enter(pilot, proxy.address)
+        assert await asyncio.to_thread(proxy.stalled.wait, 60)
+        await pilot.press("escape")
+        await see(pilot, "Stopped.")
+
+    drive(db, lambda: SyncScreen(db), script)
+
+
+def test_a_sync_that_cannot_write_still_lists_what_it_took(catalog, db, tmp_path):
+    place = tmp_path / "stick"
+    Play(plan_for(catalog), asset="CV-7").save(tmp_path / "other.db")
+    for log in (db, tmp_path / "other.db"):
+        sync(log, str(place))
+    Play(plan_for(catalog)).save(db)
+    (place / "jobs" / machine_id(db)).write_bytes(b"in the way")
+
+    async def script(pilot):
+        await see(pilot, "Not synced.")
+        assert "CV-7, 100 x 145 RfN 7012: new" in screen_text(pilot.app)
 
     drive(db, lambda: SyncScreen(db), script)
 

@@ -12,7 +12,7 @@ from torquepass.cli.wildcards import expand_place
 from torquepass.site.editions import editions
 from torquepass.site.unpacking import ThisSite
 from torquepass.sync import exchange
-from torquepass.text import printable
+from torquepass.sync.result import Synced
 from torquepass.text.errors import BadInput
 from torquepass.text.local_time import local_minute
 
@@ -39,16 +39,33 @@ def sync(
     """
     if ctx.args:
         raise BadInput("name one place, and put quotes around it if it has spaces")
-    with progress_line() as progress:
-        synced = exchange.sync(db, place, take_all=take_all, site=ThisSite(), progress=progress)
+    so_far: list[Synced] = []
+    try:
+        with progress_line() as progress:
+            synced = exchange.sync(
+                db,
+                place,
+                take_all=take_all,
+                site=ThisSite(),
+                progress=progress,
+                cut_short=so_far.append,
+            )
+    except BaseException:
+        if so_far and not so_far[-1].is_empty:
+            _print(so_far[-1], as_json, ok=False, ending=" The sync was cut short.")
+        raise
+    ending = "" if synced.ok else " The last lines above need your attention."
+    _print(synced, as_json, ok=synced.ok, ending=ending)
+    return 0 if synced.ok else 1
+
+
+def _print(synced: Synced, as_json: bool, *, ok: bool, ending: str) -> None:
     if as_json:
-        print_json({"ok": synced.ok} | msgspec.to_builtins(synced))
+        print_json({"ok": ok} | msgspec.to_builtins(synced))
     else:
         # What needs attention comes last, where it does not scroll away.
         say(*synced.lines(attention=False), *synced.lines(attention=True))
-        warning = "" if synced.ok else " The last lines above need your attention."
-        click.echo(f"{printable(synced.place)}: {synced.counts}.{warning}")
-    return 0 if synced.ok else 1
+        say(f"{synced.place}: {synced.counts}.{ending}")
 
 
 @click.group(no_args_is_help=False)

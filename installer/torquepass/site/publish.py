@@ -15,7 +15,7 @@ from torquepass.site.document import Site, check_names, seal
 from torquepass.site.editions import Edition, editions
 from torquepass.site.home import in_force, reading, site_root
 from torquepass.site.settings import Settings, load_settings
-from torquepass.site.unpacking import ThisSite, bring_into_force, mark_as_ours, unpack
+from torquepass.site.unpacking import ThisSite, bring_into_force, keep_signed, mark_as_ours, unpack
 from torquepass.sync.memory import remember_office
 from torquepass.sync.place import Place, check_document
 from torquepass.text.errors import BadInput
@@ -80,23 +80,18 @@ def publish_site(
         check_document(edition.number, content)
         # What a laptop would refuse is refused here, before it is sent.
         unpack(site)
+        keep_signed(edition, content)
         mark_as_ours(site)
         place.put_document(edition.number, content)
         bring_into_force(site, draft.received)
-    remember_office(log_path, place.address)
+    remember_office(log_path, place.address, edition.number)
     return edition
 
 
 def _catch_up(place: Place) -> tuple[list[str], int]:
-    """Returns what happened, and the next number. That is above a refused document's too."""
-    here, remarks, refused = ThisSite(), [], []
-    for document in place.documents_after(here.number()):
-        try:
-            remarks.append(here.apply(document))
-        except BadInput as error:
-            remarks.append(f"Warning: site document {document.number} was not applied: {error}.")
-            refused.append(document.number)
-        else:
-            break
-    near = (number for number in refused if number <= here.number() + _MOST_NUMBERS_SKIPPED)
-    return remarks, max([here.number(), *near]) + 1
+    """Returns what happened, and the next number. That is above a refused or damaged one's too."""
+    applied, refused = ThisSite().catch_up(place)
+    remarks = [f"Warning: site document {n} was not applied: {error}." for n, error in refused]
+    in_use = ThisSite().number()
+    near = (number for number, _ in refused if number <= in_use + _MOST_NUMBERS_SKIPPED)
+    return [*remarks, applied] if applied else remarks, max(near, default=in_use) + 1

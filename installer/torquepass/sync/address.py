@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -62,7 +62,8 @@ def _database(rest: str) -> Database:
     return Database(f"postgresql://{login}{server}", secrets)
 
 
-def connect(where: Path | Database) -> Place:
+def connect(where: Path | Database, waiting: Callable[[], None] = lambda: None) -> Place:
+    """`waiting` is called often while a server is silent. It can raise, to end the wait."""
     if isinstance(where, Path):
         if where.is_file():
             raise PlaceFault(f"{where} is a file, not a folder; `torquepass merge` takes in a log")
@@ -78,7 +79,7 @@ def connect(where: Path | Database) -> Place:
         raise PlaceFault(
             'a PostgreSQL place needs psycopg; run `pip install "torquepass[postgres]"`'
         ) from error
-    return Postgres(where.url, where.secrets)
+    return Postgres(where.url, where.secrets, waiting)
 
 
 @contextmanager

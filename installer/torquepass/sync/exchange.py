@@ -4,9 +4,10 @@ The log and the place are always written before the memory. A sync that is kille
 is put right by the next, which finds the same histories on both sides and moves nothing twice.
 """
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import closing, suppress
 from pathlib import Path
+from typing import Protocol
 
 from torquepass.files.machine import take_new_name
 from torquepass.log.facts import FACTS
@@ -23,11 +24,29 @@ from torquepass.sync.place import BadParcel, Parcel, Place, PlaceFault
 from torquepass.sync.result import Kind, Synced, SyncNotice
 from torquepass.sync.sending import send
 from torquepass.sync.sides import Sides
-from torquepass.sync.site import SiteKeeper, take_site
 from torquepass.sync.taking import take
 from torquepass.text.errors import BadInput
 
 _NO_PLACE = "no place is remembered yet; name one: `torquepass sync PLACE`"
+
+
+class SiteKeeper(Protocol):
+    def exchange(self, sides: Sides) -> None:
+        """Takes a newer site from the place, or gives it the one that it lacks."""
+
+
+class _Repeating:
+    """Says the same again while a server is silent, so that the caller can cancel then too."""
+
+    def __init__(self, progress: Progress) -> None:
+        self._progress, self._last = progress, ("Looking", 0, 1)
+
+    def __call__(self, doing: str, done: int, total: int) -> None:
+        self._last = doing, done, total
+        self.again()
+
+    def again(self) -> None:
+        self._progress(*self._last)
 
 
 def sync(
@@ -37,56 +56,59 @@ def sync(
     take_all: bool | None = None,
     site: SiteKeeper | None = None,
     progress: Progress = quietly,
+    cut_short: Callable[[Synced], None] = lambda synced: None,
 ) -> Synced:
     """Any thread may call it. `place` and `take_all` are remembered; None means as last time.
 
     It raises `BadInput` if the log or the place as a whole cannot be used. What was moved until
-    then stays moved. The same holds if `progress` raises, which is the way to cancel.
+    then stays moved, and `cut_short` is told of it first. The same holds if `progress` raises,
+    which is the way to cancel.
     """
     if place is None and not memory_path(log_path).exists():
         raise BadInput(_NO_PLACE)
+    repeating = _Repeating(progress)
+
+    def attempt(notices: list[SyncNotice]) -> Synced:
+        repeating.again()
+        with (
+            open_memory(log_path) as memory,
+            closing(_reach(memory, place, notices, repeating.again)) as reached,
+            Log(log_path, create=True) as log,
+        ):
+            sides = Sides(log, reached, memory.of(reached.address), repeating, notices)
+            if take_all is not None:
+                memory.set(Setting.TAKES, "all" if take_all else "own")
+            takes_all = _takes_all(memory)
+            try:
+                _look(sides, memory, named=place is not None)
+                memory.set(Setting.PLACE, reached.address)
+                # Before the jobs, as the site may bring the keys that they are signed with.
+                if site:
+                    site.exchange(sides)
+                _move(sides, memory, takes_all)
+            except BaseException:
+                cut_short(_result(sides, takes_all))
+                raise
+            return _result(sides, takes_all)
+
     try:
-        return _sync(log_path, place, take_all, site, progress, [])
+        return attempt([])
     except DamagedMemory as error:
         if place is None:
             raise BadInput(f"{error}; name the place again: `torquepass sync PLACE`") from error
-        notices = [SyncNotice(Kind.NOTE, None, str(error))]
-        return _sync(log_path, place, take_all, site, progress, notices)
+        return attempt([SyncNotice(Kind.NOTE, None, str(error))])
 
 
-def _sync(
-    log_path: Path,
-    typed: str | None,
-    take_all: bool | None,
-    site: SiteKeeper | None,
-    progress: Progress,
-    notices: list[SyncNotice],
-) -> Synced:
-    progress("Looking", 0, 1)
-    with (
-        open_memory(log_path) as memory,
-        closing(_reach(memory, typed, notices)) as place,
-        Log(log_path, create=True) as log,
-    ):
-        sides = Sides(log, place, memory.of(place.address), progress, notices)
-        if take_all is not None:
-            memory.set(Setting.TAKES, "all" if take_all else "own")
-        takes_all = _takes_all(memory)
-        _look(sides, memory, named=typed is not None)
-        memory.set(Setting.PLACE, place.address)
-        # Before the jobs, as the site may bring the keys that they are signed with.
-        if site:
-            take_site(sides, site)
-        _move(sides, memory, takes_all)
-        return Synced(
-            place=place.address,
-            takes_all=takes_all,
-            sent=sides.sent.jobs(),
-            taken=sides.taken.jobs(),
-            facts_sent=sides.facts_sent,
-            facts_taken=sides.facts_taken,
-            notices=tuple(dict.fromkeys(notices)),
-        )
+def _result(sides: Sides, takes_all: bool) -> Synced:
+    return Synced(
+        place=sides.place.address,
+        takes_all=takes_all,
+        sent=sides.sent.jobs(),
+        taken=sides.taken.jobs(),
+        facts_sent=sides.facts_sent,
+        facts_taken=sides.facts_taken,
+        notices=tuple(dict.fromkeys(sides.notices)),
+    )
 
 
 def _move(sides: Sides, memory: Memory, takes_all: bool) -> None:
@@ -108,7 +130,9 @@ def _move(sides: Sides, memory: Memory, takes_all: bool) -> None:
     sides.memory.forget_gone(but=not_mended | losses.report_there())
 
 
-def _reach(memory: Memory, typed: str | None, notices: list[SyncNotice]) -> Place:
+def _reach(
+    memory: Memory, typed: str | None, notices: list[SyncNotice], waiting: Callable[[], None]
+) -> Place:
     remembered = memory.get(Setting.PLACE)
     if typed is None and remembered is None:
         raise BadInput(_NO_PLACE)
@@ -119,7 +143,7 @@ def _reach(memory: Memory, typed: str | None, notices: list[SyncNotice]) -> Plac
     if isinstance(where, Database) and where.secrets:
         text = "The password is not remembered. Put it in PostgreSQL's password file for next time."
         notices.append(SyncNotice(Kind.NOTE, None, text))
-    return connect(where)
+    return connect(where, waiting)
 
 
 def _check_name(
@@ -131,7 +155,8 @@ def _check_name(
         sides.note(f"This log was copied or moved from {before}. It now sends as {machine}.")
     named = [name for name in found if name.startswith(f"{machine}/")]
     forgotten = any(sides.is_ours(name) and name not in known for name in named)
-    if forgotten and memory.get(Setting.SENDING) != "yes":
+    # A memory that knows nothing of this place may know it under another address.
+    if forgotten and (known or before is None) and memory.get(Setting.SENDING) != "yes":
         sides.note(
             "This machine does not remember all that it sent there. Its sync file was lost, "
             "or is an old one."

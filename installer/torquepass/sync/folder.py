@@ -25,7 +25,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from torquepass.files.reading import DECODE_ERRORS, Versioned, decode_versioned
-from torquepass.files.writing import flush_folder
+from torquepass.files.writing import flush_folder, when_free
 from torquepass.log.chain import StoredEvent
 from torquepass.log.facts import FACTS
 from torquepass.records.integrity import History
@@ -48,7 +48,9 @@ PARCEL_LIMIT = 3 * HISTORY_LIMIT
 
 # Programs that copy folders add such endings as " (1)" to a name.
 _PARCEL_NAME = re.compile(r"\w+-(?P<digest>[0-9a-f]{24}).*")
-_DOCUMENT_NAME = re.compile(r"(?P<number>[0-9]{1,9})-(?P<digest>[0-9a-f]{24})\.site")
+_DOCUMENT_NAME = re.compile(
+    r"(?P<before>\D*)(?P<number>[0-9]{1,9})-(?P<digest>[0-9a-f]{24})(?P<after>.*)\.site"
+)
 _FAILURE_NAME = re.compile(r"wrenches/.+-(?P<digest>[0-9a-f]{24}).*\.json")
 
 
@@ -135,14 +137,17 @@ class Folder:
         check_document(number, content)
         self._write(self._site / f"{number:06}-{_digest(content)}.site", content)
 
-    def documents_after(self, number: int) -> Iterator[SiteDocument]:
+    def documents_after(self, number: int, known: bytes = b"") -> Iterator[SiteDocument]:
         files = (file for file in self._list(self._site) if file.is_file())
         names = filter(None, (_DOCUMENT_NAME.fullmatch(file.name) for file in files))
         for name in sorted(names, key=lambda name: (int(name["number"]), name[0]), reverse=True):
-            if int(name["number"]) > number:
-                with suppress(BadParcel):
+            if (found := int(name["number"])) > number:
+                try:
                     content = _read(self._site / name[0], name["digest"], DOCUMENT_LIMIT)
-                    yield SiteDocument(int(name["number"]), content)
+                except BadParcel as error:
+                    yield SiteDocument(found, b"", f"site/{name[0]} {error}")
+                else:
+                    yield SiteDocument(found, content, renamed=bool(name["before"] + name["after"]))
 
     def put_failure(self, machine: str, content: bytes) -> None:
         self._write(self._path / "wrenches" / f"{machine}-{_digest(content)}.json", content)
@@ -193,9 +198,10 @@ class Folder:
                     file.write(content)
                     file.flush()
                     os.fsync(file.fileno())
-                draft.replace(path)
+                when_free(lambda: draft.replace(path))
             finally:
-                draft.unlink(missing_ok=True)
+                with suppress(OSError):
+                    draft.unlink()
             flush_folder(path.parent)
             return _stamp(path.stat())
         except OSError as error:
@@ -222,11 +228,14 @@ def _digest_in(name: str, pattern: re.Pattern[str]) -> str:
 
 
 def _read(path: Path, digest: str, limit: int) -> bytes:
-    try:
+    def whole_file() -> bytes:
         with path.open("rb") as file:
             if (size := os.fstat(file.fileno()).st_size) > limit:
                 raise BadParcel(f"is larger than {limit / 1_000_000:g} MB")
-            content = file.read(size)
+            return file.read(size)
+
+    try:
+        content = when_free(whole_file)
     except OSError as error:
         raise BadParcel(f"cannot be read ({error.strerror}); it will be tried again") from error
     if _digest(content) != digest:

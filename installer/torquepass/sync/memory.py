@@ -61,6 +61,7 @@ class Setting(StrEnum):
     OFFICE = "office"
     SENDING = "sending"
     LAST_CHECKED = "last checked"
+    TROUBLES = "troubles"
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,8 +85,12 @@ class Memory:
             self._settings.insert({"name": name, "value": value}, replace=True)
 
     def of(self, address: str) -> "PlaceMemory":
-        place = self._db.table("places").lookup({"address": address})
-        return PlaceMemory(self._db, self._log_path, place)
+        places = self._db.table("places")
+        known = address == self.get(Setting.PLACE) or places.count_where("address = ?", [address])
+        memory = PlaceMemory(self._db, self._log_path, places.lookup({"address": address}))
+        if not known:
+            memory.saw_site(0)
+        return memory
 
 
 class PlaceMemory:
@@ -93,6 +98,13 @@ class PlaceMemory:
 
     def __init__(self, db: Database, log_path: Path, place: int) -> None:
         self._db, self._log_path, self._place = db, log_path, place
+
+    def site_seen(self) -> int | None:
+        """The number of the site that the place had. Release 2.0 did not remember it."""
+        return int(number) if (number := self._get("site")) else None
+
+    def saw_site(self, number: int) -> None:
+        self._set("site", str(number))
 
     def parcels(self) -> dict[str, str]:
         return dict(self._run("SELECT name, stamp FROM parcels WHERE place = ?"))
@@ -258,8 +270,9 @@ def _is_damaged(path: Path, error: sqlite3.Error) -> bool:
     return True
 
 
-def remember_office(log_path: Path, address: str) -> None:
+def remember_office(log_path: Path, address: str, number: int) -> None:
     """For the machine that has published the site at `Place.address`: it now takes every job."""
     with open_memory(log_path) as memory:
+        memory.of(address).saw_site(number)
         memory.set(Setting.OFFICE, "yes")
         memory.set(Setting.PLACE, address)

@@ -66,6 +66,10 @@ class Parcel:
 class SiteDocument:
     number: int
     content: bytes
+    problem: str = ""
+    """Why it could not be read whole. It then has no content."""
+    renamed: bool = False
+    """Release 2.0 does not find it."""
 
 
 class Place(Protocol):
@@ -93,8 +97,8 @@ class Place(Protocol):
     def put_document(self, number: int, content: bytes) -> None:
         """Adds a site document, and changes no other. Numbers start at 1."""
 
-    def documents_after(self, number: int) -> Iterator[SiteDocument]:
-        """The newest first, each read when it is asked for. Half-copied ones are left out.
+    def documents_after(self, number: int, known: bytes = b"") -> Iterator[SiteDocument]:
+        """The newest first, each read when it is asked for. `known` need not be fetched again.
 
         Anyone who can write to the place can put one there, and two can have the same number, so
         the caller must check each one's signature.

@@ -1,21 +1,27 @@
 """A place that is a PostgreSQL database. Its tables are in postgres.sql.
 
 Once they exist, this module only selects and inserts, so a laptop's role needs no more than that.
+It leaves no setting or prepared statement in the session, so it works behind a pooler.
 """
 
 import hashlib
 import os
 import secrets
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent import futures
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from importlib import resources
-from typing import Any
+from typing import Any, TypeVar
 
 import msgspec
 import psycopg
-from psycopg import errors, sql
+from psycopg import errors
+from psycopg.abc import PQGen
 from psycopg.conninfo import conninfo_to_dict
+from psycopg.waiting import wait
 
 from torquepass.log.chain import StoredEvent, digest
 from torquepass.log.facts import as_stored
@@ -35,15 +41,17 @@ from torquepass.sync.place import (
 )
 from torquepass.sync.postgres_rows import Row, event_rows, history_row, pull_rows
 
+T = TypeVar("T")
+
 FORMAT = 1
+SILENCE_S = 30.0
+"""How long the server may send and take nothing. A slow transfer can take any time."""
+LOCK_WAIT_S = 25.0
+"""Shorter, so that the server itself says what is wrong, and ends the statement."""
+_TICK_S = 0.1
 _SETUP_LOCK = int.from_bytes(b"TQPS")
-# Without these, a network that drops would hold a sync for hours. The address can set others.
-_TIME_OUTS = {
-    "connect_timeout": os.environ.get("PGCONNECT_TIMEOUT", "10"),
-    "keepalives_idle": "15",
-    "keepalives_interval": "5",
-    "tcp_user_timeout": "60000",
-}
+_CONNECT = {"connect_timeout": os.environ.get("PGCONNECT_TIMEOUT", "10")}
+"""The address can set another."""
 
 # A parcel of facts is a row of `parcels`, and rows of `events` that have its name as their job.
 # No trigger counts their changes, so its stamp has the number of those rows.
@@ -54,6 +62,7 @@ _STAMPS = f"""
     FROM parcels"""
 _FACTS = f"""
     SELECT time, kind, data FROM events WHERE job = %s AND octet_length(data) <= {HISTORY_LIMIT}"""
+_ADD_PARCEL = "INSERT INTO parcels (name) VALUES (%s)"
 _ITS_EVENTS = """
     unnest(hashes) WITH ORDINALITY AS link (hash, seq)
     JOIN events ON (events.job, events.seq, events.hash) = (histories.job, link.seq, link.hash)"""
@@ -67,13 +76,66 @@ _READ = f"""
     WHERE (parcel, histories.job, last_hash) = (%s, %s, %s) ORDER BY events.seq"""
 
 
+class _Connection(psycopg.Connection[Any]):
+    """psycopg waits for ever, and after Ctrl+C it first asks the same silent server to cancel."""
+
+    waiting: Callable[[], None]
+
+    def wait(self, gen: PQGen[T], *args: Any, **kwargs: Any) -> T:
+        try:
+            return wait(self._watched(gen), self.pgconn.socket, interval=_TICK_S)
+        except BaseException as error:
+            if not isinstance(error, psycopg.Error):
+                self.close()
+            raise
+
+    def _watched(self, steps: PQGen[T]) -> PQGen[T]:
+        heard = time.monotonic()
+        try:
+            wanted = next(steps)
+            while True:
+                if ready := (yield wanted):
+                    heard = time.monotonic()
+                elif time.monotonic() - heard > SILENCE_S:
+                    raise TimeoutError(f"the server gave no answer for {SILENCE_S:g} s")
+                else:
+                    self.waiting()
+                wanted = steps.send(ready)
+        except StopIteration as end:
+            result: T = end.value
+            return result
+
+
+def _connect(settings: dict[str, Any], waiting: Callable[[], None]) -> _Connection:
+    """On a thread that can be left behind, as nothing can interrupt the look-up of a name."""
+    made: futures.Future[_Connection] = futures.Future()
+
+    def connect() -> None:
+        try:
+            made.set_result(
+                _Connection.connect(autocommit=True, prepare_threshold=None, **settings)
+            )
+        except Exception as error:
+            made.set_exception(error)
+
+    threading.Thread(target=connect, daemon=True).start()
+    try:
+        while not futures.wait([made], _TICK_S).done:
+            waiting()
+    except BaseException:
+        made.add_done_callback(lambda _: None if made.exception() else made.result().close())
+        raise
+    made.result().waiting = waiting
+    return made.result()
+
+
 class Postgres:
-    def __init__(self, url: str, passwords: Mapping[str, str]) -> None:
+    def __init__(self, url: str, passwords: Mapping[str, str], waiting: Callable[[], None]) -> None:
         self._url = url
         with self._guard():
-            settings: dict[str, Any] = _TIME_OUTS | conninfo_to_dict(url) | dict(passwords)
+            settings: dict[str, Any] = _CONNECT | conninfo_to_dict(url) | dict(passwords)
             settings |= {"client_encoding": "utf8", "fallback_application_name": "torquepass"}
-            self._sql = psycopg.connect(autocommit=True, **settings)
+            self._sql = _connect(settings, waiting)
             try:
                 self._prepare()
             except BaseException:
@@ -120,7 +182,7 @@ class Postgres:
                 rows = (row for history in histories for row in rows_of(history))
                 self._insert(table, (row for row in rows if row["hash"] not in there))
             self._insert("histories", (history_row(name, one, context) for one in histories))
-            self._sql.execute("INSERT INTO parcels (name) VALUES (%s)", (name,))
+            self._rows(_ADD_PARCEL, name)
         return Parcel(name, "0")
 
     def send_facts(self, machine: str, facts: Sequence[StoredEvent]) -> Parcel:
@@ -132,31 +194,30 @@ class Postgres:
             )
         with self._guard(), self._sql.transaction():
             self._insert("events", rows)
-            self._sql.execute("INSERT INTO parcels (name) VALUES (%s)", (name,))
+            self._rows(_ADD_PARCEL, name)
         return Parcel(name, f"0 {len(rows)}")
 
     def put_document(self, number: int, content: bytes) -> None:
         check_document(number, content)
-        with self._guard():
-            self._sql.execute(
-                "INSERT INTO site_documents VALUES (%s, %s, %s) ON CONFLICT DO NOTHING",
-                (number, hashlib.sha256(content).digest(), content),
-            )
+        statement = "INSERT INTO site_documents VALUES (%s, %s, %s) ON CONFLICT DO NOTHING"
+        self._rows(statement, number, hashlib.sha256(content).digest(), content)
 
-    def documents_after(self, number: int) -> Iterator[SiteDocument]:
+    def documents_after(self, number: int, known: bytes = b"") -> Iterator[SiteDocument]:
         newest_first = """
-            SELECT number, digest FROM site_documents
-            WHERE number > %s AND octet_length(content) <= %s ORDER BY number DESC, digest DESC"""
+            SELECT number, digest, octet_length(content) FROM site_documents
+            WHERE number > %s ORDER BY number DESC, digest DESC"""
         one = "SELECT number, content FROM site_documents WHERE number = %s AND digest = %s"
-        for key in self._rows(newest_first, number, DOCUMENT_LIMIT):
-            yield from (SiteDocument(*row) for row in self._rows(one, *key))
+        for found, its_digest, length in self._rows(newest_first, number):
+            if length > DOCUMENT_LIMIT:
+                yield SiteDocument(found, b"", f"it is larger than {DOCUMENT_LIMIT / 1e6:g} MB")
+            elif its_digest == hashlib.sha256(known).digest():
+                yield SiteDocument(found, known)
+            else:
+                yield from (SiteDocument(*row) for row in self._rows(one, found, its_digest))
 
     def put_failure(self, machine: str, content: bytes) -> None:
-        with self._guard():
-            self._sql.execute(
-                "INSERT INTO wrench_failures (name, content) VALUES (%s, %s)",
-                (_new_name(machine), content.decode()),
-            )
+        statement = "INSERT INTO wrench_failures (name, content) VALUES (%s, %s)"
+        self._rows(statement, _new_name(machine), content.decode())
 
     def failures(self) -> Sequence[str]:
         return [name for (name,) in self._rows("SELECT name FROM wrench_failures ORDER BY name")]
@@ -174,29 +235,32 @@ class Postgres:
 
     def _insert(self, table: str, rows: Iterable[Row]) -> None:
         """In one order for all, so that two machines with the same events cannot deadlock."""
-        statement = sql.SQL(
-            "INSERT INTO {0} SELECT * FROM json_populate_recordset(NULL::{0}, %s) AS new "
-            "ORDER BY new ON CONFLICT DO NOTHING"
-        ).format(sql.Identifier(table))
-        self._sql.execute(statement, (msgspec.json.encode(list(rows)).decode(),))
+        statement = f"""
+            INSERT INTO {table} SELECT * FROM json_populate_recordset(NULL::{table}, %s) AS new
+            ORDER BY new ON CONFLICT DO NOTHING"""
+        self._rows(statement, msgspec.json.encode(list(rows)).decode())
 
-    def _rows(self, query: str, *values: object) -> list[Any]:
+    def _rows(self, statement: str, *values: object) -> list[Any]:
+        """Statements that are sent together are one transaction, and so share its settings."""
+        # Compiling would take far longer than these small queries do.
+        settings = f"SET LOCAL jit = off; SET LOCAL lock_timeout = '{LOCK_WAIT_S}s'"
         with self._guard():
-            return self._sql.execute(query, values).fetchall()
+            cursor = psycopg.ClientCursor(self._sql).execute(f"{settings}; {statement}", values)
+            while cursor.nextset():
+                pass
+            return [] if cursor.description is None else cursor.fetchall()
 
     def _prepare(self) -> None:
-        # Compiling would take far longer than these small queries do.
-        self._sql.execute("SET jit = off; SET lock_timeout = '60s'")
         if not self._has_tables():
             with self._sql.transaction():
-                self._sql.execute("SELECT pg_advisory_xact_lock(%s)", (_SETUP_LOCK,))
+                self._rows("SELECT pg_advisory_xact_lock(%s)", _SETUP_LOCK)
                 if not self._has_tables():
                     self._make_tables()
-        if self._rows("SELECT FROM torquepass WHERE format > %s", FORMAT):
+        if self._rows("SELECT 1 FROM torquepass WHERE format > %s", FORMAT):
             raise PlaceFault(f"{self._url} was set up by a newer torquepass; upgrade to sync")
 
     def _has_tables(self) -> bool:
-        query = "SELECT FROM pg_class WHERE relname = 'torquepass' AND pg_table_is_visible(oid)"
+        query = "SELECT 1 FROM pg_class WHERE relname = 'torquepass' AND pg_table_is_visible(oid)"
         return bool(self._rows(query))
 
     def _make_tables(self) -> None:
@@ -218,7 +282,7 @@ class Postgres:
     def _guard(self) -> Iterator[None]:
         try:
             yield
-        except (psycopg.Error, UnicodeError) as error:
+        except (psycopg.Error, UnicodeError, TimeoutError) as error:
             # Not `from error`: it holds the connection's settings, with the password.
             raise PlaceFault(f"{self._url} cannot be used: {_explain(error)}") from None
 
@@ -230,6 +294,10 @@ def _new_name(machine: str) -> str:
 def _explain(error: Exception) -> str:
     first_line = str(error).strip().partition("\n")[0]
     cause = " ".join(first_line.rpartition("failed: ")[2].removeprefix("FATAL:").split())[:200]
+    if isinstance(error, errors.LockNotAvailable):
+        cause = f"another program held a lock on its tables for {LOCK_WAIT_S:g} s"
+    elif isinstance(error, errors.ConnectionTimeout):
+        cause = "the server gave no answer to the connection in time"
     if "password" in cause:
         return f"{cause}; put the password in PGPASSWORD or in PostgreSQL's password file"
     if isinstance(error, errors.InsufficientPrivilege):

@@ -15,6 +15,8 @@ class Kind(StrEnum):
     DAMAGED_HERE = "damaged here"
     WRENCH_FAILED = "wrench failed"
     """On another machine. The notice has a job if that job is in doubt for it."""
+    TWO_HISTORIES = "two histories"
+    """An earlier sync took the second one, and was cut short."""
     WAITING = "waiting"
     """A job that is running here has more at the place."""
     NOTE = "note"
@@ -43,6 +45,10 @@ class Synced:
     @property
     def ok(self) -> bool:
         return not self.lines(attention=True)
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.sent or self.taken or self.facts_sent or self.facts_taken or self.notices)
 
     @property
     def counts(self) -> str:

@@ -86,19 +86,28 @@ stick has another drive letter today, press p and name it.
     async def _sync(self, place: str | None = None) -> None:
         self._syncing, self._stop, self._reached = True, False, ("Looking", 0, 1)
         self._show("Looking")
-        lines: list[str] = []
+        done: list[Synced] = []
         try:
             synced = await asyncio.to_thread(
-                sync, self._log_path, place, site=ThisSite(), progress=self._progress
+                sync,
+                self._log_path,
+                place,
+                site=ThisSite(),
+                progress=self._progress,
+                cut_short=done.append,
             )
-            state, trouble, lines = _state(synced), not synced.ok, _lines(synced)
+            done.append(synced)
+            state, trouble = _state(synced), not synced.ok
         except _Stopped:
-            state, trouble = "Stopped. The next sync does the rest.", False
+            state, trouble = (
+                "Stopped. The next sync does the rest.",
+                not all(one.ok for one in done),
+            )
         except BadInput as error:
             state, trouble = f"Not synced. {sentence(error)}", True
         self._syncing = False
         if self.query("#state"):
-            self._show(state, "\n".join(lines), trouble)
+            self._show(state, "\n".join(_lines(done[-1])) if done else "", trouble)
 
     def _progress(self, doing: str, done: int, total: int) -> None:
         """On the sync's thread."""
