@@ -8,7 +8,7 @@ from PIL import Image
 
 from support.pdfs import page_texts
 from support.signoff import clean_job, make_key
-from support.work import BUSH, RING, begin, import_lines
+from support.work import BUSH, RING, UNPRINTED, begin, import_lines
 from torquepass.catalog import load_catalog
 from torquepass.files import paths
 from torquepass.files.writing import write_json
@@ -27,6 +27,7 @@ from torquepass.work import items
 from torquepass.wrenches.formats import usable_formats
 
 HEADER = "designation,procedure,count,thread,torque_nm,source"
+LATER_WORK = (("M-2", "recheck"), ("M-2", "removal"))
 FOLDERS = ("catalogs", "procedures", "formats", "keys", "trusted", "untrusted")
 
 
@@ -114,6 +115,15 @@ def test_the_sites_recheck_hours_are_for_all_or_by_procedure(office, laptop, lin
     assert [load_settings().recheck_hours(name) for name in "ab"] == hours
 
 
+@pytest.mark.parametrize(("good", "bad"), [(0.5, 0), (100_000, 100_000.5)])
+def test_recheck_hours_have_limits(office, good, bad):
+    office.write("settings.toml", f"recheck_after_h = {good}")
+    assert load_settings().recheck_after_h == good
+    office.write("settings.toml", f"recheck_after_h = {bad}")
+    with pytest.raises(BadInput, match="recheck_after_h"):
+        load_settings()
+
+
 def test_a_mistake_in_the_laptops_settings_is_named_and_is_not_the_sites(office, laptop):
     laptop.write("settings.toml", "# Ours\nunits = 3")
     office.publish()
@@ -157,6 +167,21 @@ def test_a_listed_recheck_carries_the_latest_installation(office, laptop, catalo
     assert listed["recheck"].office_installation == (installed.id, installed.job.row.started)
 
 
+def test_a_planners_recheck_keeps_its_answers_and_a_derived_one_takes_the_jobs(office, catalog):
+    office.write("settings.toml", "recheck_after_h = 9")
+    rows = (f"M-{n},{UNPRINTED},install,10,Drawing {n}" for n in (1, 2))
+    import_lines(office.db, catalog, "asset,device,work,count,reference", *rows)
+    jobs = [begin(office.db, tag, catalog).until().save(office.db).id for tag in ("M-1", "M-2")]
+    rows = (f"{tag},{UNPRINTED},{work},10,Planner" for tag, work in LATER_WORK)
+    import_lines(office.db, catalog, "asset,device,work,count,reference", *rows)
+    office.publish()
+    listed = {(i.asset, i.work): i for i in items.read_file(site_folder() / items.FILE_NAME)}
+    derived, planned = listed["M-1", "recheck"], listed["M-2", "recheck"]
+    assert [item.office_installation[0] for item in (derived, planned)] == jobs
+    assert [item.answers["reference"] for item in (derived, planned)] == ["Drawing 1", "Planner"]
+    assert listed["M-2", "removal"].office_installation is None
+
+
 def test_a_catalog_is_carried_on_less_the_rows_that_are_replaced(office, laptop):
     with office:
         laptop.key = make_key("Supervisor B")
@@ -184,11 +209,18 @@ def test_the_parts_that_changed_are_named(office):
     ]
 
 
-def test_a_damaged_withdrawal_is_found_by_the_check(office):
+@pytest.mark.parametrize("name", ["untrusted/key.json", "settings.json"])
+def test_a_damaged_file_is_found_by_the_check(office, name):
     office.publish()
-    write_json(site_folder() / "untrusted/key.json", [])
-    with pytest.raises(BadInput, match=r"key\.json: is damaged"):
+    write_json(site_folder() / name, [])
+    with pytest.raises(BadInput, match=r"\.json: is damaged"):
         contents.check(site_folder())
+
+
+def test_a_file_that_cannot_be_read_is_not_gathered(office):
+    office.write("formats/broken.toml", "name = ")
+    with pytest.raises(BadInput, match=r"broken\.toml"):
+        contents.gather(None)
 
 
 def scatter(root, folders=FOLDERS):

@@ -69,7 +69,6 @@ def gather(log: Log | None) -> Files:
 def count() -> dict[str, int]:
     """How many the layers have of each kind. It reads them all, and raises `BadInput`."""
     settings.load_settings()
-    withdrawn_signers()
     procedures, formats = winning_files("procedures/*.toml"), winning_files("formats/*.toml")
     return {
         "wrenches": len(register.read_register()),
