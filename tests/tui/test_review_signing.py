@@ -20,6 +20,7 @@ from support.signoff import (
     troubled_job,
     two_histories,
 )
+from support.wrenches import check, enrol
 from torquepass.machine.events import ResultsMissed
 from torquepass.records import attention, lists
 from torquepass.signoff.trust import trust
@@ -171,6 +172,27 @@ def test_two_histories_need_attention_until_one_is_chosen(catalog, db, key):
 
     review(db, script)
     assert record_of(db, finished.id).row.status == "aborted"
+
+
+def test_a_failed_check_brings_an_approved_job_back_until_it_is_approved_again(catalog, db, key):
+    enrol(new=True)
+    play = clean_job(catalog).save(db)
+    decide(db, play.id, key)
+
+    async def script(pilot):
+        await see(pilot, "Nothing needs attention")
+        await press(pilot, "a enter", "APPROVED")
+        check(120)
+        await press(pilot, "escape", "approved · NEW DOUBT · DOUBT: wrench not fit")
+        await press(pilot, "a m", "No job in this list is clean")
+        await press(pilot, "space s", "Who signs?")
+        await press(pilot, "enter", "NEW")
+        await go_on(pilot, "Approve 1 job")
+        await give_passphrase(pilot, "Seen")
+        await see(pilot, "Nothing needs attention")
+
+    review(db, script)
+    assert record_of(db, play.id).open_findings == []
 
 
 def watch_audits(monkeypatch, module):

@@ -35,8 +35,8 @@ class Listed:
     reason: Reason | None
 
 
-Known = dict[tuple[object, ...], Listed]
-"""Jobs that were audited for an earlier page, by their histories and the number of facts."""
+Known = dict[str, tuple[object, Listed]]
+"""The jobs that were audited for an earlier page, by id, each with what could change since."""
 
 
 def listed(log: Log, row: JobRow, context: Context) -> Listed:
@@ -58,8 +58,10 @@ def read_page(
         # Facts never change, and none is taken away.
         facts = sum(map(len, context.facts.by_subject.values()))
         for row in source.rows(log, context, after):
-            key = facts, row.job, *stored_heads(log, row.job)
-            known[key] = job = known.get(key) or listed(log, row, context)
+            state = facts, stored_heads(log, row.job)
+            if row.job not in known or known[row.job][0] != state:
+                known[row.job] = state, listed(log, row, context)
+            job = known[row.job][1]
             if job.reason or not source.attention:
                 page.append(job)
             if len(page) == limit:

@@ -8,7 +8,8 @@ import msgspec
 from msgspec import Struct
 
 from torquepass.audit.finding import Code, Finding, Level
-from torquepass.log.chain import StoredEvent
+from torquepass.audit.times import is_later
+from torquepass.log.chain import StoredEvent, utc_now
 from torquepass.log.derive import Change
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
@@ -46,7 +47,9 @@ class Signature(Struct, frozen=True, kw_only=True):
         if signed.doubts_signature:
             return finding.key in signed.doubts
         # Releases 1.0 and 2.0 name no doubts. What happened later cannot have been shown.
-        return not _TIME.fullmatch(finding.cause) or finding.cause < self.time
+        if not _TIME.fullmatch(finding.cause):
+            return True
+        return finding.cause < self.time and not is_later(self.time, utc_now())
 
 
 def message(job_id: str, last_hash: str, time: str, signed: Signed) -> bytes:

@@ -70,8 +70,11 @@ class JobList(OptionList):
             self.highlighted = next(same, min(place, len(self.jobs) - 1))
 
     def forget_findings(self) -> None:
-        """The register, the settings or the trusted keys may have changed."""
+        """The site, the settings or the trusted keys may have changed."""
         self._known.clear()
+
+    def forget_job(self, job_id: str) -> None:
+        self._known.pop(job_id, None)
 
     def toggle_mark(self) -> None:
         """Then moves on, so that Space alone marks a run of jobs."""

@@ -157,8 +157,9 @@ F5     read the log again
         try:
             with closing(sweep(self._log_path)) as found:
                 async for job_id in when_quiet(found):
-                    if job_id:
+                    if job_id and job_id not in self._swept:
                         self._swept.add(job_id)
+                        self._list.forget_job(job_id)
                     if len(self._swept) > shown and time.monotonic() >= next_load:
                         super().reload()
                         shown, next_load = len(self._swept), time.monotonic() + _RELOAD_S
