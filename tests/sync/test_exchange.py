@@ -21,6 +21,7 @@ from torquepass.sync.address import open_place
 from torquepass.sync.exchange import sync
 from torquepass.sync.last_place import memory_path, remembered_place
 from torquepass.sync.memory import open_memory, remember_office
+from torquepass.sync.sides import Sides
 from torquepass.text.errors import BadInput
 
 CORPUS = Path(__file__).parents[1] / "corpus" / "log-1.0.db.xz"
@@ -253,3 +254,35 @@ def test_site_documents_come_back_newest_first(place):
             opened.put_document(0, b"")
     assert (first.number, first.content) == (10, b"\0\xff")
     assert sorted((one.number, one.content) for one in others) == [(2, b"2"), (2, b"two")]
+
+
+def test_a_job_that_grows_here_while_it_is_being_taken_loses_nothing(
+    plan, place, laptops, monkeypatch
+):
+    one, other = laptops[:2]
+    play = Play(plan).until("tighten").save(one.db)
+    one.sync(place)
+    fork(play).until().save(other.db)
+    other.sync(place)
+    verified = Sides.verified
+
+    def then_a_pull_is_stored(sides, job_id):
+        histories = verified(sides, job_id)
+        monkeypatch.setattr(Sides, "verified", verified)
+        play.pull(10)
+        play.save(one.db)
+        return histories
+
+    monkeypatch.setattr(Sides, "verified", then_a_pull_is_stored)
+    synced = one.sync(place)
+    assert (notices(synced), synced.taken) == ([("waiting", play.id)], ())
+    assert one.heads() == {play.id: play.job.row.last_hash}
+    assert how(one.sync(place).taken) == {play.id: "two histories"}
+
+
+def test_another_crews_job_is_open_only_if_its_longest_history_is(plan, place, laptops):
+    play = Play(plan).until("tighten").save(laptops[0].db)
+    laptops[0].sync(place)
+    play.until().save(laptops[0].db)
+    laptops[0].sync(place)
+    assert laptops[1].sync(place).taken == ()

@@ -1,7 +1,10 @@
+import errno
 import gzip
 import hashlib
 import json
 import shutil
+from collections import Counter
+from pathlib import Path
 
 import pytest
 
@@ -85,7 +88,9 @@ def test_what_other_programs_leave_in_the_folder_does_no_harm(plan, folder, lapt
     [file] = folder.files()
     for name in ("desktop.ini", f"._{file.name}", ".1234.part"):
         file.with_name(name).write_bytes(b"x")
-    (folder.path / "jobs" / "Thumbs.db").write_bytes(b"x")
+    (folder.path / "wrenches").mkdir()
+    for name in ("jobs/Thumbs.db", "desktop.ini", "wrenches/desktop.ini", "wrenches/._x.json"):
+        (folder.path / name).write_bytes(b"x")
     for ending in (" (1).json.gz", "-LAPTOP-2.json.gz", ".json (conflicted copy).gz"):
         shutil.copy(file, file.with_name(file.name.replace(".json.gz", ending)))
     synced = laptops[1].sync(folder)
@@ -113,3 +118,24 @@ def test_the_first_place_is_made_and_remembered_by_its_full_path(tmp_path):
 def test_a_file_is_not_a_place(tmp_path):
     (tmp_path / "crew.db").write_bytes(b"")
     assert "torquepass merge" in refusal("sync", tmp_path / "crew.db")
+
+
+@pytest.mark.parametrize("step", ["replace", "open"])
+def test_a_file_that_a_virus_scanner_holds_is_tried_again(plan, folder, laptops, monkeypatch, step):
+    real, tries = getattr(Path, step), Counter()
+
+    def held_at_first(path, *more, **options):
+        if path.is_relative_to(folder.path) and more != ("xb",):
+            tries[path] += 1
+            if tries[path] < 3:
+                error = PermissionError(errno.EACCES, "in use by another process")
+                error.winerror = 32
+                raise error
+        return real(path, *more, **options)
+
+    monkeypatch.setattr(Path, step, held_at_first)
+    play = Play(plan).save(laptops[0].db)
+    assert laptops[0].sync(folder).ok
+    synced = laptops[1].sync(folder)
+    assert (how(synced.taken), synced.notices) == ({play.id: "new"}, ())
+    assert min(tries.values()) >= 3

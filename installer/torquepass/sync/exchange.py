@@ -4,6 +4,7 @@ The log and the place are always written before the memory. A sync that is kille
 is put right by the next, which finds the same histories on both sides and moves nothing twice.
 """
 
+import json
 from collections.abc import Callable, Collection
 from contextlib import closing, suppress
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import Protocol
 from torquepass.files.machine import take_new_name
 from torquepass.log.facts import FACTS
 from torquepass.log.store import Log
+from torquepass.records.news import news, troubles
 from torquepass.records.progress import Progress, quietly
 from torquepass.signoff.keys import own_keys
 from torquepass.sync.address import Database, connect, make_folder, parse
@@ -79,6 +81,9 @@ def sync(
             if take_all is not None:
                 memory.set(Setting.TAKES, "all" if take_all else "own")
             takes_all = _takes_all(memory)
+            # It stays until a sync ends, so the next one repeats the news of one that did not.
+            baseline = memory.get(Setting.TROUBLES) or json.dumps(sorted(troubles(log)))
+            memory.set(Setting.TROUBLES, baseline)
             try:
                 _look(sides, memory, named=place is not None)
                 memory.set(Setting.PLACE, reached.address)
@@ -87,8 +92,12 @@ def sync(
                     site.exchange(sides)
                 _move(sides, memory, takes_all)
             except BaseException:
+                with suppress(BadInput):
+                    _tell_news(sides, baseline)
                 cut_short(_result(sides, takes_all))
                 raise
+            _tell_news(sides, baseline)
+            memory.set(Setting.TROUBLES, "")
             return _result(sides, takes_all)
 
     try:
@@ -97,6 +106,13 @@ def sync(
         if place is None:
             raise BadInput(f"{error}; name the place again: `torquepass sync PLACE`") from error
         return attempt([SyncNotice(Kind.NOTE, None, str(error))])
+
+
+def _tell_news(sides: Sides, baseline: str) -> None:
+    taken = {job.job for job in sides.taken.jobs()}
+    for one in news(sides.log, set(json.loads(baseline))):
+        if Kind(one.kind) is not Kind.TWO_HISTORIES or one.job not in taken:
+            sides.say(Kind(one.kind), one.text, one.job)
 
 
 def _result(sides: Sides, takes_all: bool) -> Synced:
