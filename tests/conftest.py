@@ -23,6 +23,7 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 def pytest_addoption(parser):
     parser.addoption("--kills", type=int, default=20, help="moments at which to send SIGKILL")
     parser.addoption("--truth-jobs", type=int, default=1200, help="jobs on the training joint")
+    parser.addoption("--orders", type=int, default=12, help="orders of work on three machines")
 
 
 def pytest_runtest_setup(item):
