@@ -12,10 +12,14 @@ import msgspec
 import pytest
 
 from support.cli import COMMAND, assert_no_crash, printed_json, torquepass
+from support.forked import killed
 from support.logs import sql
 from support.postgres import PASSWORD
+from torquepass.audit.known_facts import KnownFacts
 from torquepass.files.machine import machine_name
-from torquepass.wrenches.facts import facts_at
+from torquepass.log.facts import fact_rows
+from torquepass.log.store import Log
+from torquepass.wrenches.facts import facts_at, keep_facts, known_facts
 from torquepass.wrenches.old_files import check_as_json
 
 HOMES = ["office", "laptop-a", "laptop-b"]
@@ -211,3 +215,61 @@ def test_the_certificate_verifies(site, use, expected):
     assert (report["ok"], report["untrusted"]) == (True, [])
     then = {name: value for name, value in expected["certificate"].items() if name != "findings"}
     assert like(report["certificates"], [then]) == [then]
+
+
+def story_of(db):
+    """What the log alone says, as a machine with none of the old files would read it."""
+    with Log(db, read_only=True) as log:
+        known = KnownFacts(fact_rows(log))
+    return {key: set(known.story(key).stored) for key in known.by_subject}
+
+
+def migrate(db):
+    with Log(db) as log:
+        keep_facts(log)
+
+
+@pytest.mark.posix
+@pytest.mark.parametrize("name", HOMES)
+def test_a_migration_that_is_killed_loses_nothing_and_a_second_adds_nothing(name, use, expected):
+    db = use(name)
+    files = {path: path.read_bytes() for path in db.parent.glob("wrench*")}
+    with Log(db, read_only=True) as log:
+        wanted = {row.hash for row in known_facts(log).rows()}
+    for lines in (30, 60, 100, 200, 400, 700, 1000, 1300, 1600, 2000, 3000, 5000):
+        killed(lambda: migrate(db), lines)
+        assert {one.hash for facts in story_of(db).values() for one in facts} in (set(), wanted)
+    migrate(db)
+    first = story_of(db)
+    assert {one.hash for facts in first.values() for one in facts} == wanted
+    migrate(db)
+    assert story_of(db) == first
+    assert {path: path.read_bytes() for path in files} == files
+    assert_lists(db, expected["homes"][name])
+
+
+def test_a_backup_of_an_old_home_carries_its_doubts(use, home, monkeypatch):
+    def unfit():
+        audits = json.loads(torquepass("audit", "--json", status=1).stdout)
+        return [(a["job"], f) for a in audits for f in a["findings"] if f["code"] == "unfit_wrench"]
+
+    db = use("office")
+    before, doubts = db.read_bytes(), unfit()
+    torquepass("backup", home / "office.db")
+    assert (bool(doubts), db.read_bytes()) == (True, before)
+    monkeypatch.setenv("TORQUEPASS_HOME", str(home))
+    torquepass("restore", home / "office.db")
+    assert unfit() == doubts
+
+
+def test_the_old_homes_agree_on_each_outage_once_they_have_synced(addresses, use):
+    seen = []
+    for name in (*HOMES, *HOMES):
+        known = facts_at(use(name))
+        sync(addresses[name])
+        seen.append(
+            {(key, o.since, o.until) for key in known.by_subject for o in known.story(key).outages}
+        )
+    assert {(key, bool(until)) for key, _, until in seen[0]} == {("w-300", False), ("w-400", True)}
+    assert len(seen[0]) == 2
+    assert all(one == seen[0] for one in seen)

@@ -2,9 +2,9 @@
 
 import os
 import random
-import sys
 from contextlib import suppress
 
+from support.forked import killed
 from support.logs import sql
 from support.signoff import decide, make_key
 from torquepass.log.store import Log
@@ -16,35 +16,10 @@ from torquepass.text.errors import BadInput
 from torquepass.wrenches.facts import facts_at
 
 STEPS = 30
-WATCHED = tuple(f"torquepass.{name}" for name in ("sync.", "records.", "wrenches.", "log.facts"))
 
 
 def pytest_generate_tests(metafunc):
     metafunc.parametrize("seed", range(metafunc.config.getoption("--orders")))
-
-
-def killed(action, lines):
-    """Runs it in a fork that ends with no clean-up after so many lines."""
-    if child := os.fork():
-        assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) in {0, 9}
-        return
-
-    def count(frame, event, argument):
-        nonlocal lines
-        if not frame.f_globals.get("__name__", "").startswith(WATCHED):
-            return None
-        if (lines := lines - 1) < 0:
-            os._exit(9)
-        return count
-
-    status = 1
-    try:
-        sys.settrace(count)
-        with suppress(BadInput):
-            action()
-        status = 0
-    finally:
-        os._exit(status)
 
 
 class Site:

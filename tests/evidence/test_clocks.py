@@ -4,10 +4,9 @@ from datetime import date
 
 import pytest
 
-from support.signoff import decide, make_key
+from support.signoff import decide
 from torquepass.log.store import Log
 from torquepass.records.recall import recall_wrench
-from torquepass.signoff.trust import trust
 from torquepass.wrenches.standing import standings
 
 
@@ -58,7 +57,7 @@ def test_a_job_stays_in_doubt_when_its_time_has_come(laptop, office, clock):
 
 
 def test_a_job_whose_clock_went_back_is_in_every_recall(laptop, clock):
-    key, play = make_key() if laptop.use() else None, laptop.start("CV-1")
+    key, play = laptop.make_key(), laptop.start("CV-1")
     clock.set_off(days=-300)
     job = play.until().save(laptop.db).id
     clock.set_off()
@@ -72,9 +71,9 @@ def test_a_job_whose_clock_went_back_is_in_every_recall(laptop, clock):
 
 
 def test_a_job_before_its_site_is_the_one_in_doubt(office, laptop, place, clock):
-    office.key = make_key() if office.use() else None
+    office.make_key()
     office.publish(place)
-    trust(office.key) if laptop.use() else None
+    laptop.trust(office)
     laptop.sync(place)
     laptop.job("right")
     clock.set_off(days=-300)

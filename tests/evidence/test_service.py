@@ -3,7 +3,6 @@
 import pytest
 
 from support.signoff import make_key
-from torquepass.signoff.trust import trust
 from torquepass.text.errors import BadInput
 
 FOUND_OUT = "W-100,CAL-2,{day},2099-01-01,Out of Tolerance,In Tolerance"
@@ -16,10 +15,10 @@ def sync_all(machines, place):
 
 @pytest.fixture
 def site(machines, office, place):
-    office.key = make_key() if office.use() else None
+    office.make_key()
     office.publish(place)
     for machine in machines:
-        trust(office.key) if machine.use() else None
+        machine.trust(office)
         machine.sync(place)
 
 

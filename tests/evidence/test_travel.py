@@ -1,15 +1,11 @@
 """What is known of a wrench goes wherever its jobs go."""
 
-import json
-import zlib
-
 import pytest
-from pypdf import PdfReader, PdfWriter
 
 from support.cli import printed_json, torquepass
 from support.logs import sql
-from support.pdfs import text_of
-from support.signoff import decide, make_key
+from support.pdfs import attached, page_texts, save_with
+from support.signoff import decide
 from torquepass.log.store import Log
 from torquepass.records.copies import extract
 from torquepass.records.filters import Filter, find_jobs
@@ -110,13 +106,9 @@ def test_a_certificate_shows_the_same_doubt_to_a_customer(doubted, laptop, home,
 def test_a_certificate_that_has_lost_its_facts_does_not_verify(doubted, laptop, change):
     path = laptop.home / "job.pdf"
     write_certificate(laptop.db, doubted, path, imperial=False)
-    writer = PdfWriter(clone_from=PdfReader(path))
-    files = writer.root_object["/Names"]["/EmbeddedFiles"]
-    stream = (files.get("/Kids") or [files])[0].get_object()["/Names"][1]["/EF"]["/F"]
-    content = json.loads(stream.get_data())
+    [(name, content)] = attached(path).items()
     assert content["format"] == 2
-    stream._data = zlib.compress(json.dumps(content | change).encode())
-    writer.write(path)
+    save_with(path, {name: content | change})
     assert any(carried.problems for carried in carried_jobs(path, context_of(None)))
 
 
@@ -129,7 +121,7 @@ def test_the_dossier_has_each_check_of_each_laptop(doubted, laptop, other, offic
     with Log(office.db, read_only=True) as log, log.snapshot():
         write_dossier(log, Filter(), office.home / name)
     path = office.home / name
-    text = text_of(path) if name.endswith("pdf") else path.read_text("utf-8")
+    text = " ".join(page_texts(path)) if name.endswith("pdf") else path.read_text("utf-8")
     text = " ".join(text.split())
     assert "32 checks, 1 FAILED" in text
     assert "it gave 101 N·m (+1 %; the limit is ±4 %); tester T-4" in text
@@ -151,7 +143,7 @@ def test_one_wrench_however_it_is_typed(doubted, laptop, office, spelled):
 
 
 def test_a_failure_brings_an_approved_job_back_each_time(laptop, office):
-    job, key = laptop.job("CV-1"), make_key() if office.use() else None
+    job, key = laptop.job("CV-1"), office.make_key()
     office.merge(laptop)
     decide(office.db, job, key)
     assert office.attention() == {}

@@ -7,10 +7,13 @@ import multiprocessing
 import os
 import subprocess
 import sys
+from contextlib import suppress
 from multiprocessing.connection import Connection
 
 from support.cli import COMMAND
+from torquepass.text.errors import BadInput
 
+_WATCHED = tuple(f"torquepass.{name}" for name in ("sync.", "records.", "wrenches.", "log."))
 _LOADED = ["pytest", "pint", "sqlite_utils"] + [
     f"torquepass.cli.{name}" for name in ("running", "logs", "signing", "restoring", "syncing")
 ]
@@ -65,3 +68,27 @@ def _run(arguments, environment, pipes):
     sys.stdin, sys.stdout, sys.stderr = streams
     sys.argv[1:] = arguments
     main()
+
+
+def killed(action, lines):
+    """Runs it in a fork that ends with no clean-up after so many lines."""
+    if child := os.fork():
+        assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) in {0, 9}
+        return
+
+    def count(frame, event, argument):
+        nonlocal lines
+        if not frame.f_globals.get("__name__", "").startswith(_WATCHED):
+            return None
+        if (lines := lines - 1) < 0:
+            os._exit(9)
+        return count
+
+    status = 1
+    try:
+        sys.settrace(count)
+        with suppress(BadInput):
+            action()
+        status = 0
+    finally:
+        os._exit(status)

@@ -1,7 +1,9 @@
 """Machines with a home folder each, on which a test does what people do, in its own process."""
 
+import uuid
+
 from support.jobs import Play
-from support.signoff import PASSPHRASE, needing_attention, record_of
+from support.signoff import PASSPHRASE, make_key, needing_attention, record_of
 from support.wrenches import check, enrol, out_of_service
 from torquepass.audit import Level
 from torquepass.log.chain import utc_now
@@ -10,6 +12,7 @@ from torquepass.machine.events import Started
 from torquepass.records.copies import back_up
 from torquepass.records.merge import merge_logs
 from torquepass.sheets import Hints, read_table
+from torquepass.signoff.trust import trust
 from torquepass.site.editions import editions
 from torquepass.site.publish import draft_site, publish_site
 from torquepass.site.unpacking import ThisSite
@@ -28,12 +31,21 @@ class Machine:
     def __init__(self, home, plan, monkeypatch):
         home.mkdir()
         self.home, self.db, self.key = home, home / "log.db", None
-        self._plan, self._monkeypatch, self._copies = plan, monkeypatch, 0
+        self._plan, self._monkeypatch = plan, monkeypatch
         self.enrol(new=True)
 
     def use(self):
         self._monkeypatch.setenv("TORQUEPASS_HOME", str(self.home))
         return self
+
+    def make_key(self):
+        self.use()
+        self.key = make_key()
+        return self.key
+
+    def trust(self, other):
+        self.use()
+        trust(other.key)
 
     def enrol(self, *serial, **typed):
         self.use()
@@ -62,8 +74,7 @@ class Machine:
             setup.require_usable(log)
             note_clock(log, serial)
             wrench = setup.for_job(log)
-        site = {"site": one.number for one in editions()}
-        site |= {"site_id": one.id for one in editions()}
+        site = next(({"site": one.number, "site_id": one.id} for one in reversed(editions())), {})
         own = {"machine": started.machine, "after": started.after}
         return Play(self._plan, asset, wrench=wrench, **site, **own)
 
@@ -71,8 +82,7 @@ class Machine:
         return self.start(asset, serial).until().save(self.db).id
 
     def backup(self):
-        self._copies += 1
-        path = self.use().home.with_name(f"{self.home.name}-{self._copies}.db")
+        path = self.use().home.with_name(f"{uuid.uuid4().hex}.db")
         with Log(self.db, create=True) as log:
             back_up(log, path)
         return path

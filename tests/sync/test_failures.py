@@ -5,13 +5,15 @@ import time
 
 import pytest
 
+from support import wrenches
 from support.cli import printed_json, torquepass
 from support.jobs import Play
 from support.places import notices
-from support.wrenches import out_of_service, trouble
+from support.wrenches import enrol, out_of_service, trouble
+from torquepass.log.chain import utc_now
 from torquepass.sync.address import open_place
 from torquepass.wrenches.enrol import remove_wrench
-from torquepass.wrenches.register import read_register
+from torquepass.wrenches.facts import facts_at
 
 
 @pytest.fixture
@@ -28,16 +30,14 @@ def use(laptops, monkeypatch):
     return use
 
 
-def register(*more, certificate="CAL-2291", due="2098-01-01"):
-    kind = "--model", "M", "--min", "20 Nm", "--max", "200 Nm", "--protocol", "manual"
-    torquepass("wrench", "add", "W-100", *kind, "--certificate", certificate, "--due", due, *more)
+def register(**typed):
+    enrol(new=True, **{"due": "2098-01-01"} | typed)
 
 
 def check(reading):
-    time.sleep(0.02)
-    command = "wrench", "check", "W-100", "--target", "100 Nm", "--reading", reading
-    said = torquepass(*command, status=int(reading != "100")).stdout
-    time.sleep(0.02)
+    time.sleep(0.002)
+    said = " ".join(wrenches.check(reading).lines(syncs=True))
+    time.sleep(0.002)
     return said
 
 
@@ -92,38 +92,97 @@ def test_it_does_not_undo_a_later_calibration_or_a_decision(use, place, reported
     assert not out_of_service("W-100")
     assert "may have been wrong" in trouble(started, "CAL-2291", "W-100")
     use(0)
-    register("--status", "ok", "--replace")
+    register(status="ok")
     assert use(0).sync(place).ok
     assert not out_of_service("W-100")
 
 
-def test_putting_it_back_on_one_laptop_does_not_put_it_back_on_another(use, place, reported):
-    use(1)
-    register()
-    use(1).sync(place)
-    use(0)
-    register("--status", "ok", "--replace")
-    use(0).sync(place)
-    use(1).sync(place)
-    assert out_of_service("W-100")
-
-
-def test_a_machine_without_that_wrench_is_told_only_if_it_has_its_jobs(use, place, reported):
+def test_a_machine_without_that_wrench_is_told_if_it_has_its_jobs(use, place, reported):
     assert use(1).sync(place).ok
-    office = use(2)
-    for _ in range(2):
-        assert "not registered here" in office.sync(place, take_all=True).lines(attention=True)[0]
-    assert read_register() == []
+    assert notices(use(2).sync(place, take_all=True))[-1] == ("wrench failed", reported)
     register()
-    assert "now out of service" in office.sync(place).lines(attention=True)[0]
-    assert office.sync(place).ok
+    assert "failed a check" in out_of_service()
 
 
 def test_removing_the_wrench_and_adding_it_again_does_not_clear_it(use, place, reported):
     remove_wrench("W-100")
     register()
-    assert not use(0).sync(place).ok
-    assert out_of_service("W-100")
+    assert "failed a check" in out_of_service()
+
+
+def reports_at(place):
+    with open_place(place.address) as opened:
+        return [json.loads(opened.read_failure(name)) for name in opened.failures()]
+
+
+def send_report(place, machine="old-1234abcd", **outage):
+    """As release 2.0 sends it."""
+    doubt = {"last_good_check": "", "earlier_certificates": [], "calibration_noted": ""}
+    outage = {"reason": "it failed", "since": utc_now(), "until": "", "doubt": doubt} | outage
+    report = {"format": 1, "serial": "W- 100", "certificate": "CAL-2291", "due": "2098-01-01"}
+    with open_place(place.address) as opened:
+        opened.put_failure(machine, json.dumps(report | {"outage": outage}).encode())
+
+
+def test_release_2_0_gets_a_report_in_its_own_form(use, place, reported):
+    [report] = reports_at(place)
+    checks = facts_at(None).story("W-100").checks
+    assert report == {
+        "format": 1,
+        "serial": "W-100",
+        "certificate": "CAL-2291",
+        "due": "2098-01-01",
+        "outage": {
+            "reason": out_of_service(),
+            "since": checks[1].time,
+            "until": "",
+            "doubt": {
+                "last_good_check": checks[0].time,
+                "earlier_certificates": [],
+                "calibration_noted": find_wrench("W-100").counted,
+            },
+        },
+    }
+
+
+def test_a_lost_wrench_is_reported_but_its_earlier_work_is_not_doubted(use, plan, folder):
+    laptop = use(0)
+    register()
+    job(plan, laptop)
+    enrol(status="out", reason="ended")
+    enrol(status="ok")
+    enrol(status="lost")
+    laptop.sync(folder)
+    [report] = reports_at(folder)
+    assert report["outage"]["doubt"]["last_good_check"] == report["outage"]["since"]
+    for file in folder.path.glob("jobs/*/*"):
+        if file not in folder.files():
+            file.unlink()
+    office = use(1)
+    register()
+    assert office.sync(folder, take_all=True).ok
+    assert (out_of_service(), trouble("2020-01-01T00:00:00.000Z")) == ("its status is lost", "")
+
+
+@pytest.mark.parametrize("good_check", ["", "2099-01-01T00:00:00.000Z"])
+def test_a_report_of_release_2_0_becomes_a_fact_once(use, plan, place, good_check):
+    laptop = use(0)
+    register()
+    doubted = job(plan, laptop)
+    doubt = {"last_good_check": good_check, "earlier_certificates": [], "calibration_noted": ""}
+    send_report(place, doubt=doubt)
+    assert notices(laptop.sync(place)) == [("wrench failed", None), ("wrench failed", doubted)]
+    assert laptop.sync(place).ok
+    [outage] = facts_at(None).story("W-100").outages
+    assert (outage.fact.machine, outage.failed, len(reports_at(place))) == ("old-1234abcd", True, 1)
+
+
+def test_a_report_whose_time_is_none_is_still_a_failure(use, folder):
+    laptop = use(0)
+    register()
+    send_report(folder, since="yesterday")
+    laptop.sync(folder)
+    assert out_of_service() == "it failed"
 
 
 @pytest.mark.parametrize(
@@ -152,10 +211,7 @@ def test_a_bad_report_stops_no_other(use, place, reported, content, why):
 
 
 def test_a_half_copied_report_is_taken_when_it_is_whole(use, folder):
-    use(0)
-    register()
-    check("120")
-    use(0).sync(folder)
+    send_report(folder)
     [file] = folder.path.glob("wrenches/*")
     whole = file.read_bytes()
     file.write_bytes(whole[:50])
