@@ -14,6 +14,7 @@ from torquepass.log.chain import utc_now
 from torquepass.sync.address import open_place
 from torquepass.wrenches.enrol import remove_wrench
 from torquepass.wrenches.facts import facts_at
+from torquepass.wrenches.register import find_wrench
 
 
 @pytest.fixture
