@@ -1,5 +1,7 @@
 """A failed check is told, even where nothing can be written."""
 
+import os
+
 import pytest
 
 from support.cli import printed_json, torquepass
@@ -12,7 +14,11 @@ CHECK = "wrench", "check", "W-100", "--target", "100 Nm", "--reading"
 def with_room(most_bytes):
     import resource
 
-    return {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes,) * 2)}
+    return {
+        "preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes,) * 2),
+        # Python would keep a compiled module that the limit has cut short.
+        "env": os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
+    }
 
 
 def test_a_failure_that_cannot_be_stored_says_so():

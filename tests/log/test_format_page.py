@@ -28,7 +28,7 @@ def defined_in(title):
     return re.findall(r"`(\w+)`", " ".join(cells))
 
 
-@pytest.mark.parametrize("table", TABLES)
+@pytest.mark.parametrize("table", [*TABLES, "facts"])
 def test_every_column_is_described(db, table):
     Log(db, create=True).close()
     columns = [name for _, name, *_ in sql(db, f"PRAGMA table_info({table})")]
