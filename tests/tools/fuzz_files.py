@@ -2,6 +2,7 @@
 
     python tests/tools/fuzz_files.py TARGET [SECONDS]
 
+The targets are quantities, dates, tables, toml, json, parcels, facts and sites.
 A parser may give a value or raise `BadInput`. Anything else, and any input that takes more than
 two seconds of processor time, is printed once for each place in the code, and the exit status is 1.
 """
@@ -16,12 +17,15 @@ import traceback
 import zipfile
 from contextlib import suppress
 from datetime import date
+from functools import wraps
 from pathlib import Path
 
 import atheris
 import openpyxl
 
+sys.path.insert(0, str(Path(__file__).parents[1]))
 with atheris.instrument_imports(include=["torquepass", "tomllib"]):
+    from support import sealed
     from torquepass.audit.wrench_story import Use
     from torquepass.files import reading
     from torquepass.machine import pump_chart
@@ -119,6 +123,16 @@ def json(data, folder):
             list(known_facts(None).story(wrench.serial).troubles(USE))
 
 
+def _in_a_new_home(target):
+    @wraps(target)
+    def run(data, folder):
+        with tempfile.TemporaryDirectory(dir=folder) as home:
+            os.environ["TORQUEPASS_HOME"] = home
+            target(data, Path(home))
+
+    return run
+
+
 def _workbook():
     book, content = openpyxl.Workbook(), io.BytesIO()
     book.active.append(["Serial", "Model", "Min (Nm)", "Max (Nm)", "Certificate", "Due"])
@@ -145,6 +159,7 @@ SEEDS = {
     tables: [LIST, LIST.encode("utf-16"), LIST.replace(";", "\t"), PARTS[SHEET]],
     toml: [path.read_bytes() for path in RELEASED.rglob("*.toml")],
     json: [path.read_bytes() for path in (RELEASED / "wrenches.json", *RELEASED.glob("keys/*"))],
+    **{_in_a_new_home(target): [seed] for target, seed in sealed.seeds().items()},
 }
 
 
@@ -184,7 +199,8 @@ def main(name, seconds="600"):
             # libFuzzer never returns to its caller.
             os._exit(bool(faults))
 
-    options = [f"-dict={folder / 'words'}", "-max_len=4096", "-verbosity=0", str(folder / "seeds")]
+    longest = f"-max_len={max(4096, *(2 * len(seed) for seed in seeds))}"
+    options = [f"-dict={folder / 'words'}", longest, "-verbosity=0", str(folder / "seeds")]
     atheris.Setup([sys.argv[0], *options], one_run)
     atheris.Fuzz()
 
