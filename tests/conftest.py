@@ -79,4 +79,6 @@ def postgres_port():
 def database(postgres_port, monkeypatch, tmp_path):
     monkeypatch.delenv("PGPASSWORD", raising=False)
     monkeypatch.setenv("PGPASSFILE", str(tmp_path / "pgpass"))
-    return Database(postgres_port)
+    database = Database(postgres_port)
+    yield database
+    database.drop()

@@ -28,10 +28,16 @@ class Database:
 
     def __init__(self, port, options=""):
         self.port, self.name = port, f"site_{secrets.token_hex(4)}"
-        with psycopg.connect(f"postgresql://owner@127.0.0.1:{port}/postgres") as server:
-            server.autocommit = True
-            server.execute(f"CREATE DATABASE {self.name} {options}")
+        self._on_the_server(f"CREATE DATABASE {self.name} {options}")
         self.address = self.address_of("owner")
+
+    def drop(self):
+        self._on_the_server(f"DROP DATABASE {self.name} WITH (FORCE)")
+
+    def _on_the_server(self, statement):
+        address = f"postgresql://owner@127.0.0.1:{self.port}/postgres"
+        with psycopg.connect(address, autocommit=True) as server:
+            server.execute(statement)
 
     def address_of(self, account):
         return f"postgresql://{account}@127.0.0.1:{self.port}/{self.name}"

@@ -83,7 +83,7 @@ def replay(events: Iterable[StoredEvent]) -> Iterator[Change]:
                 change = _begin(stored, event)
             else:
                 change = _extend(job, stored, event)
-        except (msgspec.DecodeError, AssertionError, LookupError) as error:
+        except (msgspec.DecodeError, AssertionError, LookupError, StopIteration) as error:
             raise BrokenHistory(stored.job, seq, f"makes no sense here ({error})") from error
         job = change.job
         yield change

@@ -18,15 +18,19 @@ from typing import Any, TypeVar
 
 import msgspec
 import psycopg
+from msgspec.structs import asdict
 from psycopg import errors
 from psycopg.abc import PQGen
 from psycopg.conninfo import conninfo_to_dict
 from psycopg.waiting import wait
 
+from torquepass.audit import Context, audit
 from torquepass.log.chain import StoredEvent, digest
 from torquepass.log.facts import as_stored
+from torquepass.machine.events import Signed
 from torquepass.records.findings import context_of
-from torquepass.records.integrity import History
+from torquepass.records.histories import rank
+from torquepass.records.integrity import History, readings_of
 from torquepass.sync.place import (
     DOCUMENT_LIMIT,
     FAILURE_LIMIT,
@@ -39,9 +43,10 @@ from torquepass.sync.place import (
     SiteDocument,
     check_document,
 )
-from torquepass.sync.postgres_rows import Row, event_rows, history_row, pull_rows
 
 T = TypeVar("T")
+Row = dict[str, object]
+"""A field that has no column in PostgreSQL is left out."""
 
 FORMAT = 1
 SILENCE_S = 30.0
@@ -176,12 +181,12 @@ class Postgres:
         jobs = [history[0].stored.job for history in histories]
         context = context_of(None)
         with self._guard(), self._sql.transaction():
-            for table, rows_of in (("events", event_rows), ("pulls", pull_rows)):
+            for table, rows_of in (("events", _event_rows), ("pulls", _pull_rows)):
                 query = f"SELECT hash FROM {table} WHERE job = ANY (%s)"
                 there = {event_hash for (event_hash,) in self._rows(query, jobs)}
                 rows = (row for history in histories for row in rows_of(history))
                 self._insert(table, (row for row in rows if row["hash"] not in there))
-            self._insert("histories", (history_row(name, one, context) for one in histories))
+            self._insert("histories", (_history_row(name, one, context) for one in histories))
             self._rows(_ADD_PARCEL, name)
         return Parcel(name, "0")
 
@@ -303,3 +308,49 @@ def _explain(error: Exception) -> str:
     if isinstance(error, errors.InsufficientPrivilege):
         return f"{cause}; ask the database's owner for a role that may do this"
     return f"{cause}. The log has lost nothing; sync again when this is put right"
+
+
+def _event_rows(history: History) -> Iterator[Row]:
+    previous = ""
+    for change in history:
+        yield change.stored._asdict() | {"previous": previous}
+        previous = change.stored.hash
+
+
+def _pull_rows(history: History) -> Iterator[Row]:
+    for change in history:
+        if reading := change.reading:
+            added = {"hash": change.stored.hash, "time": _moment(reading.time)}
+            yield _storable(asdict(reading) | added)
+
+
+def _history_row(parcel: str, history: History, context: Context) -> Row:
+    last = history[-1]
+    row, signed = last.job.row, last.event if isinstance(last.event, Signed) else None
+    added = {
+        "parcel": parcel,
+        "started": _moment(row.started),
+        "updated": _moment(row.updated),
+        "supervisor": signed.supervisor if signed else None,
+        "public_key": signed.public_key if signed else None,
+        "hashes": [change.stored.hash for change in history],
+        "credited": [seq for seq, reading in readings_of(history).items() if reading.credited],
+        "rank": list(rank(history)),
+        "findings": [_storable(finding.as_json()) for finding in audit(history, context)],
+    }
+    return _storable(asdict(row) | added)
+
+
+def _storable(row: Row) -> Row:
+    """PostgreSQL's text cannot hold a NUL. The event keeps it, as a JSON escape."""
+    return {
+        name: cell.replace("\0", "\ufffd") if isinstance(cell, str) else cell
+        for name, cell in row.items()
+    }
+
+
+def _moment(time: str) -> datetime | None:
+    try:
+        return datetime.fromisoformat(time).astimezone(UTC)
+    except (ValueError, OverflowError, OSError):
+        return None
