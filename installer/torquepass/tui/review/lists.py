@@ -136,11 +136,11 @@ F5     read the log again
         super().__init__(log_path, filtered(self._filter, self._swept), "", "")
 
     def reload(self, source: Source | None = None) -> None:
-        self._sweeping = self._filter.attention
-        self.workers.cancel_group(self, "sweep")
-        super().reload(source)
-        if self._sweeping:
+        # One that is under way goes on, or a quick worker would never let it reach the old jobs.
+        if self._filter.attention and not self._sweeping:
+            self._sweeping = True
             self.call_after_refresh(self._sweep)
+        super().reload(source)
         if source:
             # Nobody should sign a job that is no longer in the list before them.
             self.workers.cancel_group(self, "marking")
@@ -165,6 +165,7 @@ F5     read the log again
                         shown, next_load = len(self._swept), time.monotonic() + _RELOAD_S
         except BadInput as error:
             self._say("#empty", sentence(error))
+            self._sweeping = False
             return
         self._sweeping = False
         if len(self._swept) > shown:
@@ -173,6 +174,8 @@ F5     read the log again
 
     def action_reload(self) -> None:
         self._list.forget_findings()
+        self.workers.cancel_group(self, "sweep")
+        self._sweeping = False
         self.reload()
 
     def action_mark(self) -> None:
@@ -260,7 +263,7 @@ def _wording(filter: Filter, sweeping: bool) -> tuple[str, str]:
     """The list's heading, and what to say if it is empty."""
     chosen = describe_filter(filter)
     heading = "needs attention" if filter.attention else "all jobs"
-    if sweeping:
+    if filter.attention and sweeping:
         heading, empty = "needs attention (checking the signed jobs…)", ""
     elif filter.attention:
         empty = "Nothing needs attention. Press a for all jobs."
