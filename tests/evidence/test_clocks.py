@@ -4,9 +4,11 @@ from datetime import date
 
 import pytest
 
+from support.logs import SUPERVISOR, sign
 from support.signoff import decide
 from torquepass.log.store import Log
 from torquepass.records.recall import recall_wrench
+from torquepass.signoff.trust import trust
 from torquepass.wrenches.standing import standings
 
 
@@ -127,3 +129,24 @@ def test_a_failure_from_a_wrong_clock_still_doubts_the_work_before_it(laptop, cl
     laptop.enrol(certificate="CAL-2", due="2099-01-01")
     laptop.job("new certificate")
     assert list(laptop.doubts()) == ["CV-1"]
+
+
+def test_an_approval_in_the_future_is_a_doubt_until_it_is_signed_again(laptop, clock):
+    job, key = laptop.job("CV-1"), laptop.make_key()
+    clock.set_off(days=365)
+    decide(laptop.db, job, key)
+    assert laptop.attention() == {}
+    clock.set_off()
+    assert laptop.attention() == {"CV-1": "new_doubt"}
+    decide(laptop.db, job, key)
+    assert laptop.attention() == {}
+
+
+def test_an_old_approval_covers_no_failure_whose_clock_was_behind(laptop, clock):
+    sign(laptop.start("CV-1").until()).save(laptop.db)
+    trust(SUPERVISOR)
+    assert laptop.attention() == {}
+    clock.set_off(days=-365)
+    laptop.check(120)
+    clock.set_off()
+    assert laptop.attention() == {"CV-1": "new_doubt"}

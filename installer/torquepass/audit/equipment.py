@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from torquepass.audit.evidence import Evidence, Heard
 from torquepass.audit.finding import Code, Context, Finding
-from torquepass.audit.times import NOT_WORK, UntrueTime, untrue_time
+from torquepass.audit.times import NOT_WORK, UntrueTime, is_later, minute, untrue_time
 from torquepass.audit.wrench_story import Use
 from torquepass.catalog.device import Basis
 from torquepass.machine.events import Started, Wrench
@@ -17,22 +17,25 @@ def findings(evidence: Evidence, context: Context) -> Iterator[Finding]:
     if evidence.history[-1].job.row.training:
         yield Finding(Code.TRAINING, 1, "This is practice or simulation, and not real work.")
     untrue = _untrue_time(evidence, context)
+    last, now = evidence.history[-1].stored, context.facts.now
     if untrue:
         yield Finding(Code.IMPOSSIBLE_TIME, *untrue, cause="clock")
+    elif now and is_later(last.time, now):
+        told = f"The job's last event has the time {minute(last.time)}, which has not come yet."
+        yield Finding(Code.IMPOSSIBLE_TIME, last.seq, told, cause="clock")
     by_wrench: dict[tuple[Wrench, str], list[Heard]] = {}
     for heard in evidence.pulls.values():
         if heard.pull.source != "simulated":
             wrench = heard.before.wrench or Wrench(protocol="unknown")
             by_wrench.setdefault((wrench, heard.pull.wrench), []).append(heard)
-    told: set[tuple[str, str]] = set()
-    job = evidence.history[0].stored.job
+    seen: set[tuple[str, str]] = set()
     for (wrench, name), pulls in by_wrench.items():
         for finding in (
-            *_by_facts(wrench, pulls, context, job, dated=not untrue),
+            *_by_facts(wrench, pulls, context, last.job, dated=not untrue),
             *_of_wrench(wrench, name, pulls, context),
         ):
-            if (finding.text, finding.cause) not in told:
-                told.add((finding.text, finding.cause))
+            if (finding.text, finding.cause) not in seen:
+                seen.add((finding.text, finding.cause))
                 yield finding
     yield from _by_hand(evidence)
 

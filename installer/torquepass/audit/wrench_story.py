@@ -131,7 +131,9 @@ class WrenchStory:
             if self._was_out(outage, use):
                 yield outage.since, f"was out of service: {outage.reason}"
             elif outage.failed and self._may_have_been_wrong(outage, use):
-                yield outage.since, f"may have been wrong: after this work, {outage.reason}"
+                # Such a failure came later than its time says, so no approval by date covers it.
+                late = "-late" if use.job in outage.fact.jobs else ""
+                yield outage.since + late, f"may have been wrong: after this work, {outage.reason}"
         if overdue := self._overdue(use):
             yield "overdue", f"was overdue: {overdue}"
         for problem in self.damaged[:1]:

@@ -89,7 +89,7 @@ def _is_doubted(log: Log, job_id: str, context: Context, cause: str) -> bool:
     except BrokenHistory:
         return True
     found = (equipment.findings(gather(history), context) for history in histories)
-    return any(finding.cause == cause for findings in found for finding in findings)
+    return any(finding.cause.startswith(cause) for findings in found for finding in findings)
 
 
 def job_findings(log: Log, job_id: str, context: Context) -> list[Finding]:

@@ -7,10 +7,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Literal, NamedTuple
 
+from torquepass.audit import Context
 from torquepass.audit.wrench_story import Outage
 from torquepass.log.store import Log
-from torquepass.records.findings import context_of, jobs_in_doubt
+from torquepass.records.findings import jobs_in_doubt
 from torquepass.records.record import read_record
+from torquepass.site.editions import editions
 from torquepass.text.errors import BadInput
 from torquepass.text.names import serial_key
 from torquepass.wrenches.facts import known_facts
@@ -39,7 +41,7 @@ def news(log: Log, before: set[str]) -> list[News]:
     found = [one for outage in outages for one in _of_outage(log, outage)]
     for job in jobs:
         with suppress(BadInput):
-            if read_record(log, job, context_of(log)).unsettled:
+            if read_record(log, job, Context()).unsettled:
                 found.append(
                     News("two histories", job, "has two histories; see `torquepass compare`")
                 )
@@ -61,12 +63,11 @@ def _rivals(log: Log) -> dict[str, str]:
 
 
 def _of_outage(log: Log, outage: Outage) -> Iterator[News]:
-    context, serial = context_of(log), outage.fact.subject
-    jobs, wrench = (
-        jobs_in_doubt(log, context, outage),
-        by_serial(read_register()).get(serial_key(serial)),
-    )
-    is_out = outage in context.facts.story(serial).lasting(wrench.certificate if wrench else "")
+    serial, known = outage.fact.subject, known_facts(log)
+    wrench = by_serial(read_register()).get(serial_key(serial))
+    # With no settings, as a damaged file of those must not hide a failure.
+    jobs = jobs_in_doubt(log, Context(editions=editions(), facts=known), outage)
+    is_out = outage in known.story(serial).lasting(wrench.certificate if wrench else "")
     now = "It is now out of service" if is_out else "It is in service again"
     matters = jobs or (wrench and is_out and outage.failed)
     told = f"Wrench {serial}: {outage.reason}. {now}."

@@ -32,9 +32,8 @@ from torquepass.log.facts import (
 from torquepass.log.rows import WRENCHES
 from torquepass.log.store import Log, log_if_any
 from torquepass.machine.events import Started
-from torquepass.signoff.keys import own_keys
 from torquepass.site.editions import editions
-from torquepass.site.home import in_force, is_the_sites
+from torquepass.site.home import in_force, is_the_sites, own_files
 from torquepass.text.errors import BadInput
 from torquepass.text.names import same_serial
 from torquepass.wrenches.old_files import listed_checks, register_facts
@@ -54,7 +53,8 @@ _LAST_JOB_HERE = f"""
 
 def speaks_for_site() -> bool:
     """It published the site in force. Where there is no site, a supervisor's key will do."""
-    return found.published_here if (found := in_force()) else bool(own_keys())
+    found = in_force()
+    return found.published_here if found else bool(own_files("keys/*.json"))
 
 
 def known_facts(log: Log | None) -> KnownFacts:

@@ -19,7 +19,7 @@ from torquepass.audit.known_facts import KnownFacts
 from torquepass.audit.times import is_later
 from torquepass.audit.wrench_story import Outage, WrenchStory
 from torquepass.files import paths
-from torquepass.files.reading import DECODE_ERRORS
+from torquepass.files.reading import DECODE_ERRORS, read_bytes
 from torquepass.log.facts import (
     TIME,
     Calibrated,
@@ -33,6 +33,7 @@ from torquepass.log.facts import (
 from torquepass.text.errors import BadFile
 from torquepass.wrenches.wrench import RegisteredWrench, StoredOutage
 
+_LIST_LIMIT = 200_000_000
 _IN_A_LINE = (
     "time target_nm readings_nm unit tolerance_percent error_percent passed tester technician"
 )
@@ -58,8 +59,8 @@ def list_check(check: Checked) -> None:
 
 def listed_checks(known: KnownFacts, machine: str) -> Iterator[Fact]:
     """The lines are in the order of storing, so they also show where the clock was set back."""
-    times: dict[str, list[str]] = {}
-    for line in _checks_path().read_bytes().splitlines() if _checks_path().is_file() else ():
+    path, times = _checks_path(), dict[str, list[str]]()
+    for line in read_bytes(path, _LIST_LIMIT).splitlines() if path.is_file() else ():
         with suppress(*DECODE_ERRORS, KeyError):
             cells = msgspec.json.decode(line, type=dict[str, Any])
             about = {"subject": cells["serial"], "machine": machine, "copied": True}
