@@ -83,10 +83,10 @@ async def _add_detected(app: TorquepassApp) -> str:
 
 async def edit(app: TorquepassApp, wrench: RegisteredWrench) -> str:
     fields = (*_HYDRAULIC, *_RANGE) if wrench.chart else (*_WRENCH, _PROTOCOL, *_LINK)
+    placed = list(fields)
+    placed.insert(placed.index(_CALIBRATION[1]) + 1, _AS_FOUND)
     given = {"serial": wrench.serial}
-    return await _fill_in(
-        app, f"Wrench {wrench.serial}", (*fields, _AS_FOUND), given, as_form(wrench)
-    )
+    return await _fill_in(app, f"Wrench {wrench.serial}", tuple(placed), given, as_form(wrench))
 
 
 async def move(app: TorquepassApp, wrench: RegisteredWrench) -> str:
