@@ -165,7 +165,7 @@ def test_a_job_that_changed_while_it_was_audited_is_not_remembered(catalog, db, 
             assert not closed.holds(row, before)
 
 
-def test_the_list_is_the_same_whatever_became_of_the_cache(catalog, db, home, key):
+def test_the_list_is_the_same_with_a_cache_that_cannot_be_used(catalog, db, home, key):
     decide(db, clean_job(catalog).save(db).id, key)
     sign(clean_job(catalog, asset="CV-13")).save(db)
     cache, expected = home / audit_cache.FILE_NAME, {"CV-13": "untrusted"}
@@ -178,6 +178,14 @@ def test_the_list_is_the_same_whatever_became_of_the_cache(catalog, db, home, ke
     assert not cache.exists()
     cache.mkdir()
     assert needing_attention(db) == expected
+
+
+def test_a_check_that_is_cut_short_keeps_most_of_its_work(catalog, db, home, key, monkeypatch):
+    monkeypatch.setattr(audit_cache, "_JOBS_A_WRITE", 2)
+    for _ in range(3):
+        decide(db, clean_job(catalog).save(db).id, key)
+    kept = [len(sql(home / audit_cache.FILE_NAME, "SELECT job FROM closed")) for _ in sweep(db)]
+    assert kept == [0, 2, 2]
 
 
 def test_a_remembered_audit_is_the_audit(catalog, db, home, key, monkeypatch):
@@ -225,6 +233,6 @@ def test_long_work_gives_a_turn_for_each_job(catalog, db, key, monkeypatch):
     training = sign(Play(plan_for(catalog), time=day(1), training=True)).save(db)
     decide(db, plays[0].id, key)
     break_event(db, plays[1], 1)
-    assert list(sweep(db)) == [None, training.id]
+    assert list(sweep(db)) == list(sweep(db)) == [None, training.id]
     assert [one and one.row.job for one in unsigned_records(db, every)] == [None, None, plays[2].id]
     assert lists.read_job(db, plays[2].id).row == plays[2].job.row

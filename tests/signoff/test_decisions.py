@@ -191,6 +191,9 @@ def test_a_correction_undoes_a_signature_and_says_so(catalog, db, key):
     assert [signature.valid for signature in record.signatures] == [True]
     with pytest.raises(BadInput, match="changes nothing"):
         correct(db, play.id, asset="CV-13")
+    assert "unsigned again" not in correct(db, play.id, asset="CV-14")
+    decide(db, play.id, key)
+    assert "unsigned again" in correct(db, play.id, asset="CV-15")
 
 
 @pytest.mark.parametrize(
@@ -220,7 +223,7 @@ def test_a_signature_fails_if_anything_differs_even_in_a_sound_chain(catalog, db
     play = clean_job(catalog) if edit.pop("job", None) else play
     time = edit.pop("time", genuine.time)
     [forged] = signatures([*play.changes, extend(play.job, replace(genuine.signed, **edit), time)])
-    assert (forged.valid, forged.trusted) == (False, False)
+    assert (forged.valid, forged.trusted, forged.standing) == (False, False, "invalid signature")
 
 
 def test_lists_tell_an_untrusted_signature_without_replaying(catalog, db, key):

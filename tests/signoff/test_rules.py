@@ -1,6 +1,7 @@
 """The rules that the command line and the review share."""
 
 import pytest
+from msgspec.structs import replace
 
 from support.jobs import Play, plan_for
 from support.signoff import (
@@ -15,7 +16,18 @@ from support.signoff import (
     troubled_job,
     two_histories,
 )
-from torquepass.signoff.decisions import Refused, Ruling, draft_all, is_clean_to_approve, refusals
+from torquepass.log.chain import utc_now
+from torquepass.machine.answers import Abort
+from torquepass.machine.events import Signed
+from torquepass.signoff.decisions import (
+    Refused,
+    Ruling,
+    draft_all,
+    is_clean_to_approve,
+    job_refusal,
+    refusals,
+)
+from torquepass.signoff.signatures import message
 from torquepass.signoff.signing import sign_all
 from torquepass.text.errors import BadInput
 
@@ -100,3 +112,24 @@ def test_the_same_decision_is_signed_once_and_another_is_signed_anew(shown, db, 
         sign_all(db, drafts, key, PASSPHRASE)
         assert len(record_of(db, job).signatures) == events
     assert record_of(db, job).open_findings == []
+
+
+def test_an_approval_of_release_2_stands_already_while_nothing_is_new(catalog, db, key):
+    play = doubtful_job(catalog)
+    play.time, signer = utc_now(), {"supervisor": key.name, "public_key": key.public_key}
+    old = Signed(decision="approved", comment="", signature="", **signer)
+    signature = key.unlock(PASSPHRASE).sign(
+        message(play.id, play.job.row.last_hash, play.time, old)
+    )
+    play.add(replace(old, signature=signature.hex()))
+    [draft] = draft_all([record_of(db, play.save(db).id)], approval(key))
+    assert draft.stands_already
+
+
+def test_no_answer_approves_an_aborted_job_or_settles_without_a_reason(catalog, db, key):
+    aborted = Play(plan_for(catalog))
+    aborted.answer(Abort("Wrong ring"))
+    assert "only be rejected" in job_refusal(record_of(db, aborted.save(db).id), "approved")
+    forked = record_of(db, two_histories(catalog, db)[0].id)
+    with pytest.raises(BadInput, match="why you choose"):
+        draft_all([forked], approval(key, settles=True))
