@@ -24,9 +24,12 @@ from _pytest.runner import runtestprotocol
 
 ROOT = Path(__file__).parents[2]
 PACKAGE = ROOT / "installer"
-LEFT_OUT = "in_its_own_process or test_truth or real_sites or killed or whatever"
+LEFT_OUT = "in_its_own_process or test_truth or real_sites or killed or whatever or test_agreement"
+EVIDENCE = ["audit/wrench_story.py", "audit/known_facts.py", "audit/times.py", "log/facts.py"]
+EVIDENCE += ["wrenches/facts.py", "wrenches/service.py", "wrenches/old_files.py"]
 PARTS = {  # The source, and the folders of its tests.
     "machine": (["machine/*.py", "audit/*.py"], ["machine", "audit"]),
+    "evidence": (EVIDENCE, ["evidence", "wrenches/test_service.py", "wrenches/test_lists.py"]),
     "sync": (["sync/*.py"], ["sync"]),
     "site": (["site/*.py"], ["site"]),
     "signing": (
@@ -227,6 +230,8 @@ if __name__ == "__main__":
     os.chdir(ROOT)
     (source, folders), files = PARTS[sys.argv[1]], sys.argv[2:]
     every = [path for pattern in source for path in PACKAGE.glob(f"torquepass/{pattern}")]
+    if source is not EVIDENCE:
+        every = [path for path in every if not any(map(path.match, EVIDENCE))]
     chosen = [path for path in sorted(every) if not files or path.name in files]
     tests = [*(f"tests/{folder}" for folder in folders), "-k", f"not ({LEFT_OUT})"]
     options = ["-q", "-s", "--tb=no", "-p", "no:cacheprovider", "-p", "no:xdist"]
