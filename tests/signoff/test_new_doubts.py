@@ -1,4 +1,5 @@
 import json
+from datetime import UTC, datetime
 
 import pytest
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
@@ -98,6 +99,23 @@ def test_an_approval_of_release_2_gains_nothing_by_a_clock_that_was_ahead(catalo
     play.time = "2027-03-02T12:00:00.000Z"
     sign(play).save(db)
     check(120)
+    assert sorted(codes(record_of(db, play.id).new_doubts)) == ["IMPOSSIBLE_TIME", "UNFIT_WRENCH"]
+
+
+def test_an_approval_of_release_2_covers_no_failure_whose_clock_was_behind(catalog, db, clock):
+    sign(clean_job(catalog)).save(db)
+    clock.set_off(days=-1)
+    check(120)
+    clock.set_off()
+    assert needing_attention(db) == BACK
+
+
+def test_an_approval_in_the_future_is_noticed_though_the_cache_has_it(catalog, db, key, clock):
+    job = clean_job(catalog).save(db).id
+    clock.set_off(days=1)
+    decide(db, job, key)
+    assert needing_attention(db) == {}
+    clock.set_off()
     assert needing_attention(db) == BACK
 
 
@@ -131,7 +149,8 @@ def test_the_second_signature_follows_the_documented_recipe(catalog, db, key):
     assert data["doubts"] == doubts.split(",")
 
 
-def test_the_same_command_closes_a_new_doubt_and_then_signs_no_more(catalog, db, key):
+def test_the_same_command_closes_a_new_doubt_and_then_signs_no_more(catalog, db, key, clock):
+    clock.true = datetime.now(UTC)
     job = clean_job(catalog).save(db).id
     approve = ("approve", job, "--supervisor", key.name)
     torquepass(*approve, input=PASSPHRASE)

@@ -20,6 +20,7 @@ from sqlite_utils import Database
 import torquepass
 import torquepass_drivers
 from torquepass.audit import Code, Context, Finding
+from torquepass.audit.times import is_later
 from torquepass.files import paths
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
@@ -89,7 +90,8 @@ class ClosedJobs:
         keys = [signer for signer in signers if signer.public_key in texts]
         any_fact_counts = row.job in self._suspects or is_undated(self._log, row.job, context)
         known = machine if any_fact_counts else program
-        return _job_digest(self._log, row, (known, context.tolerances, sites, keys))
+        ahead = is_later(row.updated, context.facts.now)
+        return _job_digest(self._log, row, (known, context.tolerances, sites, keys, ahead))
 
     def holds(self, row: JobRow, key: bytes) -> bool:
         return self._cache.get(row, key) is not None

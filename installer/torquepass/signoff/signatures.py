@@ -47,9 +47,11 @@ class Signature(Struct, frozen=True, kw_only=True):
         if signed.doubts_signature:
             return finding.key in signed.doubts
         # Releases 1.0 and 2.0 name no doubts. What happened later cannot have been shown.
-        if not _TIME.fullmatch(finding.cause):
-            return True
-        return finding.cause < self.time and not is_later(self.time, utc_now())
+        if finding.cause and is_later(self.time, utc_now()):
+            return False
+        dated = _TIME.match(finding.cause)
+        # More follows the time of a failure that came later than its clock said.
+        return not dated or (dated[0] == finding.cause and finding.cause < self.time)
 
 
 def message(job_id: str, last_hash: str, time: str, signed: Signed) -> bytes:
