@@ -9,7 +9,7 @@ from support.jobs import Play
 from support.logs import sql
 from support.places import check, how, notices
 from torquepass.log.facts import as_stored
-from torquepass.sync import facts
+from torquepass.sync import exchange, facts
 from torquepass.sync.address import open_place
 from torquepass.sync.memory import PlaceMemory
 
@@ -43,9 +43,11 @@ def test_the_counts_are_in_the_json(folder, laptops):
 
 def test_with_nothing_new_no_fact_is_looked_at(place, laptops, monkeypatch):
     laptops[0].add(check(1), check(2))
-    for laptop in laptops[:2]:
+    for laptop in laptops[:2] * 2:
         laptop.sync(place)
     before = place.state()
+    for name in ("troubles", "news"):
+        monkeypatch.delattr(exchange, name)
     for name in ("facts_not_in_log", "facts_not_there", "put_parcel"):
         monkeypatch.delattr(PlaceMemory, name)
     for laptop in laptops[:2]:

@@ -17,7 +17,7 @@ from torquepass.records.news import news, troubles
 from torquepass.records.progress import Progress, quietly
 from torquepass.signoff.keys import own_keys
 from torquepass.sync.address import Database, connect, make_folder, parse
-from torquepass.sync.facts import send_facts, take_facts
+from torquepass.sync.facts import facts_mark, send_facts, take_facts
 from torquepass.sync.failures import exchange_failures
 from torquepass.sync.last_place import memory_path
 from torquepass.sync.losses import Losses, spot_check
@@ -51,6 +51,36 @@ class _Repeating:
         self._progress(*self._last)
 
 
+class _Baseline:
+    """The log's troubles before a sync. They stay until one ends, so no news is ever lost.
+
+    Finding them reads every fact, so that is done only when the log's mark has changed.
+    """
+
+    def __init__(self, sides: Sides, memory: Memory) -> None:
+        self._sides, self._memory = sides, memory
+        stored = memory.get(Setting.BASELINE) or '["", [], false]'
+        self._mark, self._troubles, untold = json.loads(stored)
+        if not untold and self._mark != (now := self._mark_now()):
+            self._mark, self._troubles = now, sorted(troubles(sides.log))
+        self.store(untold=True)
+
+    def store(self, *, untold: bool) -> None:
+        self._memory.set(Setting.BASELINE, json.dumps([self._mark, self._troubles, untold]))
+
+    def tell_news(self) -> None:
+        sides = self._sides
+        if self._mark != self._mark_now():
+            taken = {job.job for job in sides.taken.jobs()}
+            for one in news(sides.log, set(self._troubles)):
+                if Kind(one.kind) is not Kind.TWO_HISTORIES or one.job not in taken:
+                    sides.say(Kind(one.kind), one.text, one.job)
+
+    def _mark_now(self) -> str:
+        rivals = list(self._sides.log.rows("SELECT DISTINCT head FROM rivals"))
+        return f"{facts_mark(self._sides)} {rivals}"
+
+
 def sync(
     log_path: Path,
     place: str | None = None,
@@ -81,9 +111,7 @@ def sync(
             if take_all is not None:
                 memory.set(Setting.TAKES, "all" if take_all else "own")
             takes_all = _takes_all(memory)
-            # It stays until a sync ends, so the next one repeats the news of one that did not.
-            baseline = memory.get(Setting.TROUBLES) or json.dumps(sorted(troubles(log)))
-            memory.set(Setting.TROUBLES, baseline)
+            baseline = _Baseline(sides, memory)
             try:
                 _look(sides, memory, named=place is not None)
                 memory.set(Setting.PLACE, reached.address)
@@ -93,11 +121,11 @@ def sync(
                 _move(sides, memory, takes_all)
             except BaseException:
                 with suppress(BadInput):
-                    _tell_news(sides, baseline)
+                    baseline.tell_news()
                 cut_short(_result(sides, takes_all))
                 raise
-            _tell_news(sides, baseline)
-            memory.set(Setting.TROUBLES, "")
+            baseline.tell_news()
+            baseline.store(untold=False)
             return _result(sides, takes_all)
 
     try:
@@ -106,13 +134,6 @@ def sync(
         if place is None:
             raise BadInput(f"{error}; name the place again: `torquepass sync PLACE`") from error
         return attempt([SyncNotice(Kind.NOTE, None, str(error))])
-
-
-def _tell_news(sides: Sides, baseline: str) -> None:
-    taken = {job.job for job in sides.taken.jobs()}
-    for one in news(sides.log, set(json.loads(baseline))):
-        if Kind(one.kind) is not Kind.TWO_HISTORIES or one.job not in taken:
-            sides.say(Kind(one.kind), one.text, one.job)
 
 
 def _result(sides: Sides, takes_all: bool) -> Synced:

@@ -18,7 +18,7 @@ _MARK = "SELECT (SELECT count(*) FROM facts), rowid, hash FROM facts ORDER BY ro
 def take_facts(sides: Sides) -> bool:
     """False if the log has lost some that the place cannot give back."""
     memory = sides.memory
-    if memory.facts_agree(_mark(sides)):
+    if memory.facts_agree(facts_mark(sides)):
         return True
     memory.agree_on_facts("")
     missing = memory.facts_not_in_log()
@@ -46,7 +46,7 @@ def take_facts(sides: Sides) -> bool:
 
 def send_facts(sides: Sides) -> None:
     # Before the facts are listed, as another program may add one at any time.
-    mark = _mark(sides)
+    mark = facts_mark(sides)
     if sides.memory.facts_agree(mark):
         return
     unsent, parcel, filled, damaged = sides.memory.facts_not_there(), [], 0, set()
@@ -72,7 +72,7 @@ def send_facts(sides: Sides) -> None:
         sides.memory.agree_on_facts(mark)
 
 
-def _mark(sides: Sides) -> str:
+def facts_mark(sides: Sides) -> str:
     """It changes when a fact is added to the log or deleted from it."""
     return str(list(sides.log.rows(_MARK)))
 

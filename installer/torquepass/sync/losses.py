@@ -14,11 +14,9 @@ WAY_OUT = (
     "If no copy is left, delete {memory} to end this notice."
 )
 _TAKEN_BACK = "was {what} in this log after it was synced; it has been taken back"
-_NOT_TAKEN_BACK = (
-    "was {what} in this log after it was synced; it could not be taken back. " + WAY_OUT
-)
+_NOT_TAKEN_BACK = "was {what} in this log after it was synced; it could not be taken back. {way}"
 _SENT_AGAIN = "was {what} at the place; it has been sent again"
-_NOT_SENT_AGAIN = "was {what} at the place; this log cannot replace it. " + WAY_OUT
+_NOT_SENT_AGAIN = "was {what} at the place; this log cannot replace it. {way}"
 
 
 def spot_check(sides: Sides, memory: Memory) -> set[str]:
@@ -87,4 +85,5 @@ class Losses:
         return not_mended
 
     def _say(self, kind: Kind, text: str, job_id: str, what: str) -> None:
-        self._sides.say(kind, text.format(what=what, memory=self._sides.memory_file), job_id)
+        way = WAY_OUT.format(memory=self._sides.memory_file)
+        self._sides.say(kind, text.format(what=what, way=way), job_id)

@@ -61,7 +61,7 @@ class Setting(StrEnum):
     OFFICE = "office"
     SENDING = "sending"
     LAST_CHECKED = "last checked"
-    TROUBLES = "troubles"
+    BASELINE = "baseline"
 
 
 @dataclass(frozen=True, slots=True)
