@@ -29,6 +29,7 @@ def test_the_password_is_taken_out_of_an_address(typed, kept, password):
         "crew:s3cret@db/site",
         "postgresql://crew:s3cret/site",
         "postgresql://crew:s3cret?a=b@db/site",
+        "postgresql://db,crew:s3cret/site",
         "host=db password=s3cret",
     ],
 )

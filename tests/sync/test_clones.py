@@ -140,6 +140,18 @@ def test_parcels_that_release_2_0_sent_are_known_by_the_memory(clones, place, ho
     assert machine_name() == name
 
 
+def test_parcels_that_release_2_0_sent_are_known_by_the_log(clones, folder, home):
+    clones.laptop.add(check())
+    job = clones.work("a")
+    clones.laptop.sync(folder)
+    shutil.rmtree(home / "machine")
+    memory_path(clones.laptop.db).unlink()
+    assert clones.laptop.sync(folder).is_empty
+    for file in (clones.laptop.db, memory_path(clones.laptop.db)):
+        file.unlink()
+    assert how(clones.laptop.sync(folder).taken) == {job: "new"}
+
+
 def test_a_half_copied_parcel_of_its_own_makes_no_clone(clones, folder, home):
     name = machine_name()
     clones.work("a")

@@ -135,6 +135,7 @@ def test_a_job_lost_here_is_reported_and_taken_back(plan, place, laptops, loss):
         laptop.db.unlink()
     synced = laptop.sync(place)
     assert notices(synced) == [("lost here", play.id)]
+    assert synced.notices[0].text.startswith(f"was {loss.replace('whole log', 'deleted')} in")
     assert "it has been taken back" in synced.notices[0].text
     assert laptop.contents() == whole
     assert laptop.sync(place).ok
@@ -174,6 +175,7 @@ def test_a_damaged_job_stays_here_and_the_others_go(plan, place, laptops):
     sql(laptops[0].db, "UPDATE events SET time = '' WHERE job = ? AND seq = 9", damaged.id)
     synced = laptops[0].sync(place)
     assert notices(synced) == [("damaged here", damaged.id)]
+    assert "(event 9 was edited" in synced.notices[-1].text
     assert how(synced.sent) == {sound.id: "new"}
 
 
@@ -183,6 +185,7 @@ def test_a_forged_signature_is_not_taken_but_the_other_jobs_are(plan, place, lap
         opened.send("crew", [forged.changes, sound.changes])
     synced = laptops[0].sync(place, take_all=True)
     assert notices(synced) == [("skipped", forged.id)]
+    assert synced.notices[0].text.startswith("was skipped in crew/")
     assert set(laptops[0].heads()) == {sound.id}
 
 

@@ -9,7 +9,7 @@ import pytest
 from support.cli import refusal, torquepass
 from support.jobs import Play
 from support.logs import SUPERVISOR, fork, sign, sql
-from support.places import how, notices
+from support.places import check, how, notices
 from support.postgres import PASSWORD, Database, free_port
 from support.signoff import AWKWARD, PASSPHRASE, make_key, troubled_job
 from torquepass.log.rows import JOB_COLUMNS, READING_COLUMNS
@@ -130,8 +130,23 @@ def test_only_the_office_may_publish(database, login):
         place.put_document(1, b"site")
     with open_place(database.address_of(login("laptop"))) as place:
         assert [one.content for one in place.documents_after(0)] == [b"site"]
-        with pytest.raises(PlaceFault, match="permission denied"):
+        with pytest.raises(PlaceFault, match=r"permission denied.*ask the database's owner"):
             place.put_document(2, b"site")
+
+
+def test_a_fact_is_a_row_of_events_that_a_laptop_may_add(database, login):
+    with open_place(database.address_of(login("laptop"))) as place:
+        name = place.send_facts("crew", [check(1), check(2)]).name
+    assert database.sql("SELECT job, seq, data, previous FROM events ORDER BY seq") == [
+        (name, seq, check(seq).data, "") for seq in (1, 2)
+    ]
+
+
+def test_a_closed_place_has_no_connection(database):
+    with open_place(database.address) as place:
+        assert place.parcels() == {}
+    with pytest.raises(PlaceFault, match="closed"):
+        place.parcels()
 
 
 def test_the_server_refuses_an_event_with_a_wrong_hash(plan, database, laptops):
@@ -210,7 +225,15 @@ def test_a_database_that_cannot_be_used_is_left_alone(database, db):
 def test_a_newer_database_is_refused(database, db):
     sync(db, database.address)
     database.sql("UPDATE torquepass SET format = 2")
-    assert "newer torquepass" in refusal("sync")
+    with pytest.raises(PlaceFault, match="newer torquepass"):
+        sync(db)
+
+
+def test_a_password_in_the_address_is_used_once(database, login, db):
+    address = database.address_of(login("laptop"))
+    assert "The password is not remembered" in sync(db, address).notices[0].text
+    with pytest.raises(PlaceFault, match="put the password in PGPASSWORD"):
+        sync(db)
 
 
 def test_a_connection_that_drops_loses_nothing(plan, database, laptops):

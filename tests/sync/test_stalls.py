@@ -39,6 +39,14 @@ def test_a_silent_server_is_given_up_and_nothing_is_lost(database, proxy, play, 
     assert how(sync(db, database.address).sent) == {play.id: "new"}
 
 
+def test_a_server_that_was_given_up_is_not_waited_for_again(database, monkeypatch):
+    with open_place(StallingProxy(database, STALLS["query"]).address) as place:
+        monkeypatch.setattr(postgres, "SILENCE_S", 0.2)
+        for words in ("gave no answer", "connection is closed"):
+            with pytest.raises(PlaceFault, match=words):
+                place.parcels()
+
+
 def test_the_wait_can_be_cancelled(proxy, play, db):
     class Stop(Exception):
         pass

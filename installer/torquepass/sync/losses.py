@@ -59,6 +59,9 @@ class Losses:
         if any(head.hash == gone.hash for head in left):
             return True
         longer = [head for head in left if head.events > gone.events]
+        if not self._sides.holds(gone):
+            # One that the log has would have brought those events with it.
+            return not all(map(self._sides.holds, longer))
         if len(stored_heads(self._sides.log, gone.job)) < 2:
             return bool(longer)
         return any(
