@@ -99,9 +99,16 @@ def test_each_place_has_the_site_that_was_seen_there(db):
     with open_memory(db) as memory:
         assert [memory.of(name).site_seen() for name in ("stick", "share")] == [3, 0]
         memory.of("share").saw_site(2)
-        # Release 2.0 remembered no more than this of a place where it had published.
-        memory.set(Setting.PLACE, "old")
-        assert [memory.of(name).site_seen() for name in ("stick", "share", "old")] == [3, 2, None]
+        assert [memory.of(name).site_seen() for name in ("stick", "share")] == [3, 2]
+
+
+@pytest.mark.parametrize(("place", "seen"), [("published to", None), ("new", 0)])
+def test_the_site_of_release_2_0_came_from_its_only_place(db, place, seen):
+    with open_memory(db) as memory:
+        memory.set(Setting.PLACE, "published to")
+        assert memory.of(place).site_seen() == seen
+        memory.of("another")
+        assert memory.of(place).site_seen() == 0
 
 
 def test_a_sync_that_stopped_just_after_sending_has_forgotten_nothing(

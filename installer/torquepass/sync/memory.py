@@ -100,8 +100,13 @@ class PlaceMemory:
         self._db, self._log_path, self._place = db, log_path, place
 
     def site_seen(self) -> int | None:
-        """The number of the site that the place had. Release 2.0 did not remember it."""
-        return int(number) if (number := self._get("site")) else None
+        """The number of the site that the place had, or None for whichever is in force.
+
+        Release 2.0 did not remember it. If that knew no other place, its site came from this one.
+        """
+        if number := self._get("site"):
+            return int(number)
+        return None if self._db.table("places").count == 1 else 0
 
     def saw_site(self, number: int) -> None:
         self._set("site", str(number))
