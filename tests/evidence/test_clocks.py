@@ -150,3 +150,27 @@ def test_an_old_approval_covers_no_failure_whose_clock_was_behind(laptop, clock)
     laptop.check(120)
     clock.set_off()
     assert laptop.attention() == {"CV-1": "new_doubt"}
+
+
+def test_work_after_a_failure_from_a_clock_that_was_ahead_is_clean(laptop, other, clock):
+    other.job("before")
+    clock.set_off(days=365)
+    laptop.check(120)
+    clock.set_off()
+    laptop.enrol(status="ok")
+    other.merge(laptop)
+    other.job("after")
+    clock.wait(days=400)
+    assert list(other.doubts()) == ["before"]
+
+
+def test_a_clock_that_is_behind_is_named_and_blames_no_other_laptop(laptop, other, clock):
+    other.check(100)
+    laptop.merge(other)
+    other.job("CV-1")
+    clock.set_off(days=-365)
+    assert "this computer's clock says 2025-03-02" in laptop.check(120).lines()[-1]
+    clock.set_off()
+    other.merge(laptop)
+    assert "may have been wrong: by a wrong clock" in other.doubts()["CV-1"]
+    assert standings(other.db)[0].last_good_check

@@ -175,3 +175,17 @@ def test_a_due_date_that_the_site_corrects_counts_on_every_machine(site, office,
     sync_all([laptop, office], place)
     assert "was overdue: its certificate CAL-2291 was due on 2026-02-01" in laptop.doubts()["CV-1"]
     assert office.doubts() == laptop.doubts()
+
+
+def test_a_wrench_that_is_put_back_needs_a_new_daily_check_and_all_are_told(laptop, office):
+    (laptop.home / "settings.toml").write_text("[wrench_checks]\ndaily = true", encoding="utf-8")
+    laptop.check(100)
+    laptop.check(120)
+    office.merge(laptop)
+    laptop.enrol(status="ok")
+    with pytest.raises(BadInput, match="no check today"):
+        laptop.job("CV-1")
+    laptop.check(100)
+    laptop.job("CV-1")
+    assert ["was put back" in one.text for one in office.merge(laptop).news] == [True]
+    assert office.merge(laptop).news == ()

@@ -177,3 +177,16 @@ def test_a_fact_that_was_edited_is_found_and_clears_nothing(doubted, laptop, off
 def test_a_fact_that_was_filed_under_another_wrench_is_found(doubted, laptop):
     sql(laptop.db, "UPDATE facts SET subject = 'w-1' WHERE data LIKE '%T-5%'")
     assert "filed under another" in torquepass("verify", status=1).stdout
+
+
+def test_a_customer_is_told_which_doubts_the_approval_does_not_cover(laptop):
+    job, path = laptop.job("CV-1"), laptop.home / "job.pdf"
+    decide(laptop.db, job, laptop.make_key())
+    laptop.check(120)
+    write_certificate(laptop.db, job, path, imperial=False)
+    assert "1 with a NEW DOUBT" in torquepass("verify", path).stdout
+    [shown] = printed_json("verify", path)["certificates"]
+    assert [one["code"] for one in shown["new_doubts"]] == ["unfit_wrench"]
+    decide(laptop.db, job, laptop.key)
+    write_certificate(laptop.db, job, path, imperial=False)
+    assert "NEW DOUBT" not in torquepass("verify", path).stdout

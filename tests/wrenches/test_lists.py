@@ -162,7 +162,7 @@ def test_the_latest_row_of_a_history_counts(take):
     )
     done = take(SHORT + history)
     assert figures() == ("Click", 40, 200, "C-3", "2097-03-31")
-    assert "Row 4: w-1 failed an earlier calibration" in done.remarks[0]
+    assert "Row 4: w-1 was out of tolerance at the lab" in done.remarks[0]
     assert not out_of_service("W-1")
     assert "C-1 was due on 2025-03-31" in trouble("2025-06-01T12:00:00.000Z", "C-1", "W-1")
     assert take(SHORT + history).enrolments[0].action == "unchanged"

@@ -78,7 +78,9 @@ def _by_facts(
         certificate = wrench.certificate if same_serial(name, wrench.serial) else ""
         # With no outage, only the due dates count, and the last pull shows those.
         for heard in its_pulls if story.outages else its_pulls[-1:]:
-            for cause, words in story.troubles(Use(job, heard.time, certificate, dated)):
+            for cause, words in story.troubles(
+                Use(job, heard.time, certificate, dated, wrench.after)
+            ):
                 if not (cause == "overdue" and wrench.overdue):
                     told = f"Wrench {name} {words}."
                     found.setdefault(cause, Finding(Code.UNFIT_WRENCH, heard.seq, told, cause))

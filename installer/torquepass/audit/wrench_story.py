@@ -37,6 +37,8 @@ class Use(NamedTuple):
     """The one that the job recorded, if any."""
     dated: bool = True
     """False if the job has a time that cannot be true."""
+    after: tuple[str, ...] = ()
+    """Outages that the job is known to follow, whatever the clocks say."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,7 +96,21 @@ class WrenchStory:
     @property
     def last_good_check(self) -> str:
         """Empty if it has had none."""
-        return next((c.time for c in reversed(self._good) if not self.is_untrue(c.time)), "")
+        # One laptop whose clock is behind must not take away the others' checks of today.
+        own = {(one.machine, time) for one in self.facts(ClockSetBack) for time in one.later}
+        times = (one.time for one in reversed(self._good) if (one.machine, one.time) not in own)
+        return next((time for time in times if not self._is_ahead(time)), "")
+
+    def is_checked_on(self, day: date) -> bool:
+        """It has a good check of that day, and has not failed since."""
+        good = self.last_good_check
+        failures = (one.since for one in self.outages if one.failed and one.since != one.until)
+        return local_day(good) == day and not any(self._precedes(good, t) for t in failures)
+
+    def ended_early(self, certificate: str) -> tuple[str, ...]:
+        lasting = self.lasting(certificate)
+        ended = (one.since for one in self.outages if one not in lasting)
+        return tuple(time for time in ended if self._is_ahead(time))
 
     @cached_property
     def outages(self) -> list[Outage]:
@@ -127,8 +143,10 @@ class WrenchStory:
 
     def troubles(self, use: Use) -> Iterator[tuple[str, str]]:
         """The cause and the words of each doubt. The words follow "Wrench W-1 "."""
-        for outage in self.outages:
-            if self._was_out(outage, use):
+        for outage in (one for one in self.outages if one.since not in use.after):
+            if self._was_out(outage, use) and outage.failed and self._is_behind(outage):
+                yield outage.since, f"may have been wrong: by a wrong clock, {outage.reason}"
+            elif self._was_out(outage, use):
                 yield outage.since, f"was out of service: {outage.reason}"
             elif outage.failed and self._may_have_been_wrong(outage, use):
                 # Such a failure came later than its time says, so no approval by date covers it.
@@ -188,6 +206,9 @@ class WrenchStory:
 
     def _is_ahead(self, time: str) -> bool:
         return bool(self._now) and is_later(time, self._now)
+
+    def _is_behind(self, outage: Outage) -> bool:
+        return bool(outage.fact.jobs) or any(time == outage.since for time, _ in self._clocks)
 
     def _precedes(self, good: str, failure: str) -> bool:
         """Two times can be compared unless a clock was set back between them."""

@@ -19,13 +19,14 @@ def verify_pdf(path: Path, log_path: Path, as_json: bool) -> int:
     """As for a log, the audit's findings and an untrusted key are shown, but are no failure."""
     problems: list[Problem] = []
     untrusted: list[Problem] = []
-    shown, rivals, unsigned = [], [], 0
+    shown, rivals, unsigned, doubted = [], [], 0, 0
     for carried in carried_jobs(path, context_at(log_path)):
         problems += carried.problems
         untrusted += carried.untrusted
         if record := carried.record:
             shown.append(_as_json(record))
             unsigned += record.signature is None
+            doubted += bool(record.new_doubts)
             if record.rivals:
                 rivals.append(record.row.job)
             if not as_json:
@@ -49,6 +50,7 @@ def verify_pdf(path: Path, log_path: Path, as_json: bool) -> int:
         say(f"{path}: FAILED, with {counted(len(problems), 'problem')}. Do not rely on this file.")
     else:
         but = f" {unsigned} not signed." if unsigned else ""
+        but += f" {doubted} with a NEW DOUBT since the approval." if doubted else ""
         say(f"{path}: the events of {counted(len(shown), 'job')} are verified.{but}")
     return int(bool(problems))
 
@@ -56,6 +58,9 @@ def verify_pdf(path: Path, log_path: Path, as_json: bool) -> int:
 def _print_job(record: Record) -> None:
     signed = [pair for pair in particulars.signature_facts(record) if pair[0] != "Signature"]
     findings = [(f.level.label, f"event {f.seq}: {f.text}") for f in record.findings]
+    findings += (
+        ("NEW DOUBT", f"The approval does not cover this: {f.text}") for f in record.new_doubts
+    )
     for label, text in (
         *particulars.job_facts(record),
         *particulars.worker_facts(record),
@@ -82,4 +87,5 @@ def _as_json(record: Record) -> dict[str, object]:
         "technicians": record.row.workers,
         "signature": signed,
         "findings": [finding.as_json() for finding in record.findings],
+        "new_doubts": [finding.as_json() for finding in record.new_doubts],
     }

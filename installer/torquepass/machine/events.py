@@ -105,6 +105,8 @@ class Wrench(Struct, frozen=True, kw_only=True, omit_defaults=True):
     """A hydraulic wrench's pump pressures in bar, each with its torque in N·m."""
     gauge: str = ""
     gauge_due: str = ""
+    after: tuple[str, ...] = ()
+    """The times of outages that had ended already, though those times had not come yet."""
 
     @property
     def manual(self) -> bool:

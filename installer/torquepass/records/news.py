@@ -30,15 +30,22 @@ class News(NamedTuple):
 
 
 def troubles(log: Log) -> set[str]:
-    """A name for each outage of a wrench, and for each second history of a job."""
-    return {*_outages(log), *_rivals(log)}
+    """A name for each outage of a wrench, for its end, and for each second history of a job."""
+    outages = _outages(log)
+    return {*outages, *(f"{name} ended" for name in outages if outages[name].until), *_rivals(log)}
 
 
 def news(log: Log, before: set[str]) -> list[News]:
     """`before` is what `troubles` gave earlier."""
-    outages = [outage for name, outage in _outages(log).items() if name not in before]
+    outages = _outages(log)
     jobs = sorted({job for name, job in _rivals(log).items() if name not in before})
-    found = [one for outage in outages for one in _of_outage(log, outage)]
+    found: list[News] = []
+    for name, outage in outages.items():
+        if name not in before:
+            found += _of_outage(log, outage)
+        elif outage.until and f"{name} ended" not in before:
+            told = f"Wrench {outage.fact.subject} was put back after this: {outage.reason}."
+            found.append(News("note", None, told))
     for job in jobs:
         with suppress(BadInput):
             if read_record(log, job, Context()).unsettled:
@@ -68,9 +75,11 @@ def _of_outage(log: Log, outage: Outage) -> Iterator[News]:
     # With no settings, as a damaged file of those must not hide a failure.
     jobs = jobs_in_doubt(log, Context(editions=editions(), facts=known), outage)
     is_out = outage in known.story(serial).lasting(wrench.certificate if wrench else "")
-    now = "It is now out of service" if is_out else "It is in service again"
+    now = "It is now out of service" if is_out else "It is in service"
     matters = jobs or (wrench and is_out and outage.failed)
     told = f"Wrench {serial}: {outage.reason}. {now}."
+    if jobs:
+        told += " Its jobs stay in the review's list until a supervisor signs them."
     yield News("wrench failed" if matters else "note", None, told)
     for row in jobs:
         text = f"({row.asset}, {row.designation}) is in doubt: it used wrench {serial}."

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from torquepass.log.facts import Checked
+from torquepass.log.facts import Checked, ClockSetBack
 from torquepass.log.rows import JobRow
 from torquepass.log.store import log_if_any
 from torquepass.records.findings import context_of, jobs_in_doubt
@@ -18,8 +18,7 @@ from torquepass.wrenches.old_files import list_check
 class CheckOutcome:
     check: Checked
     out_of_service: str = ""
-    good_before: str = ""
-    """The time of the check that clears the work before a failure."""
+    clock_is_behind: bool = False
     jobs: list[JobRow] = field(default_factory=list)
     """Those in doubt. Empty after a good check."""
     trouble: str = ""
@@ -27,6 +26,13 @@ class CheckOutcome:
 
     def lines(self, syncs: bool = False) -> list[str]:
         """`syncs` says that this machine shares a place with others."""
+        behind = (
+            f"Warning: this computer's clock says {local_minute(self.check.time)}, which is before "
+            "times that it has stored. If it is wrong, set it, and check the wrench again."
+        )
+        return [*self._result(syncs), *([behind] if self.clock_is_behind else [])]
+
+    def _result(self, syncs: bool) -> list[str]:
         check = self.check
         if check.passed:
             still = f"It is still out of service: {self.out_of_service}."
@@ -39,8 +45,7 @@ class CheckOutcome:
         out = f"It is now out of service.{' Sync now, to tell the others.' if syncs else ''}"
         if self.trouble:
             return [failed, out, f"Its jobs cannot be listed: {self.trouble}."]
-        good = self.good_before
-        since = f"its last good check, {local_minute(good)}" if good else "its calibration"
+        since = "its last good check or calibration"
         return [
             failed,
             out,
@@ -68,8 +73,8 @@ def complete_check(check: Checked, log_path: Path) -> CheckOutcome:
         list_check(check)
     story = facts_at(log_path).story(check.subject)
     outcome.out_of_service = story.out_of_service(check.certificate)
+    outcome.clock_is_behind = any(one.time == check.time for one in story.facts(ClockSetBack))
     for outage in (one for one in story.outages if one.since == check.time and not outcome.trouble):
-        outcome.good_before = story.good_check_before(outage)
         try:
             with log_if_any(log_path) as log:
                 outcome.jobs = jobs_in_doubt(log, context_of(log), outage) if log else []

@@ -209,7 +209,7 @@ def _remarks(serial: str, lines: list[_Line]) -> Iterator[str]:
         found, text = read_as_found(line.row), line.row.text("as_found").strip("-–—")
         if (line.failed and line is not lines[-1]) or (found and not found.in_service):
             yield (
-                f"Row {line.row.number}: {serial} failed an earlier calibration, so its jobs "
+                f"Row {line.row.number}: {serial} was out of tolerance at the lab, so its jobs "
                 "before that are in doubt. `torquepass jobs --attention` lists them."
             )
         elif text and not found:

@@ -8,8 +8,9 @@ from typing import Literal
 from torquepass.audit.wrench_story import Outage, WrenchStory
 from torquepass.files.machine import machine_name, own_names
 from torquepass.log.chain import utc_now
-from torquepass.log.facts import Calibrated, Fact, PutBack, TakenOut, seal_fact
+from torquepass.log.facts import Calibrated, Checked, Fact, PutBack, TakenOut, seal_fact
 from torquepass.text.errors import BadInput
+from torquepass.text.local_time import local_minute
 from torquepass.text.names import same_serial
 from torquepass.wrenches.facts import speaks_for_site
 from torquepass.wrenches.lab_words import ServiceStatus
@@ -109,9 +110,12 @@ def with_status(done: Enrolment, status: ServiceStatus, reason: str, *, typed: b
             return done
         back = done.adding(_returns(wrench.serial, lasting), _BACK, done.action != "recalibrated")
         if (left := back.lasting) and typed:
+            fact = left[0].fact
+            by = f" by {fact.technician}" if isinstance(fact, Checked) and fact.technician else ""
             raise BadInput(
-                f"{wrench.serial} was taken out of service by {left[0].fact.machine}, so put it "
-                "back there, or on the machine that publishes the site, and then sync"
+                f"{wrench.serial} was taken out of service{by} on another machine ({fact.machine}, "
+                f"{local_minute(fact.time)}), so put it back there, or on the machine that "
+                "publishes the site, and then sync"
             )
         return done if left else back
     if any(outage.reason == reason for outage in lasting):

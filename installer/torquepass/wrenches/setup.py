@@ -142,5 +142,6 @@ class Setup:
             chart=registered.chart,
             gauge=registered.gauge,
             gauge_due=str(registered.gauge_due or ""),
+            after=story.ended_early(registered.certificate),
             overdue=refusal or standing.overdue,
         )

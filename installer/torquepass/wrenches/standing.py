@@ -30,11 +30,13 @@ class Standing:
     out_of_service: str
     """Why, or an empty string."""
     last_good_check: str
+    checked_today: bool
 
     @classmethod
     def of(cls, wrench: RegisteredWrench, story: WrenchStory, log: Log | None) -> Self:
         pulls = wrench.pulls + (_pulls_in(log, wrench, story) if log else 0)
-        return cls(wrench, pulls, story.out_of_service(wrench.certificate), story.last_good_check)
+        out, today = story.out_of_service(wrench.certificate), local_day(utc_now())
+        return cls(wrench, pulls, out, story.last_good_check, story.is_checked_on(today))
 
     @property
     def overdue(self) -> str:
@@ -45,7 +47,7 @@ class Standing:
     def needs_check(self) -> bool:
         rules = load_settings().wrench_checks
         required = rules.daily and (rules.daily_for_hydraulic or not self.wrench.chart)
-        return required and local_day(self.last_good_check) != local_day(utc_now())
+        return required and not self.checked_today
 
     @property
     def status(self) -> str:

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from statistics import median
 
 from torquepass.audit import Code
-from torquepass.audit.wrench_story import WrenchStory
+from torquepass.audit.wrench_story import Outage, WrenchStory
 from torquepass.log.facts import Calibrated, Checked
 from torquepass.log.rows import ReadingRow
 from torquepass.machine.events import Verdict, Wrench
@@ -57,7 +57,6 @@ class WrenchUse:
             words = describe_wrench(wrench, imperial) if wrench else "not the job's own wrench"
             described.setdefault(words, set()).update(numbers)
         unfit = ", ".join(map(str, self.unfit_in))
-        by_lab = (one for one in self.story.outages if isinstance(one.fact, Calibrated))
         facts = [
             ("Used", f"{used}, {first} to {last}"),
             *(
@@ -67,7 +66,7 @@ class WrenchUse:
             ("Now", self._now()),
             ("Not fit", unfit and f"The audit doubts its fitness for use in No. {unfit}."),
             ("Results", self._trend()),
-            *(("Lab", f"{local_time(one.since).day}: {one.reason}") for one in by_lab),
+            *dict.fromkeys(map(_outage_line, self.story.outages)),
             *self._tester(),
         ]
         return [(label, text) for label, text in facts if text]
@@ -154,6 +153,13 @@ class WrenchUses:
             ]
             use.results.sort(key=lambda result: result.time)
         return [self._by_name[name] for name in sorted(self._by_name)]
+
+
+def _outage_line(outage: Outage) -> tuple[str, str]:
+    if isinstance(outage.fact, Calibrated):
+        return "Lab", f"{local_time(outage.since).day}: {outage.reason}"
+    end = f"put back {local_minute(outage.until)}" if outage.until else "not put back"
+    return "Out", f"{local_minute(outage.since)}, {end}: {outage.reason}"
 
 
 def _percent_off(readings: list[ReadingRow]) -> list[float]:

@@ -60,7 +60,9 @@ class OpenPdf:
         self._bytes_left = SIZE_LIMIT + _UNPACKED_PER_BYTE * size
         file.seek(0)
         if file.read(5) != b"%PDF-":
-            raise BadFile(path, None, "is not a PDF; to verify a log, name it with --db")
+            raise BadFile(
+                path, None, "is not a PDF (HTML cannot be verified); for a log, name it with --db"
+            )
         file.seek(max(size - 1024, 0))
         if not re.search(rb"startxref\s+\d+\s+%%EOF", file.read()):
             raise BadFile(path, None, "is cut short; copy it again")
