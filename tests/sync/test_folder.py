@@ -70,6 +70,7 @@ def test_a_half_copied_site_document_is_given_with_its_problem(folder):
         max((folder.path / "site").iterdir()).write_bytes(b"sec")
         second, first = place.documents_after(0)
     assert (first.content, first.problem, second.content) == (b"first", "", b"")
+    assert second.problem.startswith("site/000002-")
     assert "half copied" in second.problem
 
 

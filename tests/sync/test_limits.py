@@ -1,6 +1,7 @@
 """What is too large, is not ours, or cannot be read or written."""
 
 import errno
+import gzip
 import os
 from pathlib import Path
 
@@ -70,6 +71,17 @@ def test_many_jobs_go_in_several_parcels(plan, folder, laptops, monkeypatch):
     assert len(laptops[0].sync(folder).sent) == 5
     with open_place(folder.address) as opened:
         assert sorted(len(opened.heads(name)) for name in opened.parcels()) == [1, 2, 2]
+
+
+def test_a_parcel_may_unpack_to_its_limit_and_no_more(plan, folder, monkeypatch):
+    with open_place(folder.address) as opened:
+        name = opened.send("crew", [Play(plan).changes]).name
+        unpacked = len(gzip.decompress(folder.files()[0].read_bytes()))
+        monkeypatch.setattr(folders, "PARCEL_LIMIT", unpacked)
+        assert len(opened.heads(name)) == 1
+        monkeypatch.setattr(folders, "PARCEL_LIMIT", unpacked - 1)
+        with pytest.raises(BadParcel, match="unpacks to more than"):
+            opened.heads(name)
 
 
 def test_a_site_has_a_greatest_size_and_number():

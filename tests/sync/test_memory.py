@@ -196,7 +196,20 @@ def test_a_parcel_that_is_damaged_later_is_replaced_and_said_until_deleted(plan,
     assert str(synced.notices[1]).startswith(f"Job {play.id[:8]} was deleted or damaged")
     assert laptops[0].sync(folder).lines(attention=True) == [str(synced.notices[0])]
     file.unlink()
-    assert laptops[0].sync(folder).is_empty
+    steps = []
+    assert laptops[0].sync(folder, progress=lambda *step: steps.append(step)).is_empty
+    assert steps == [("Looking", 0, 1)]
+
+
+def test_a_parcel_that_comes_back_is_read_again(plan, folder, laptops, tmp_path):
+    play = Play(plan).until().save(laptops[0].db)
+    for laptop in laptops[:2]:
+        laptop.sync(folder)
+    [file] = folder.files()
+    file.rename(tmp_path / "away")
+    laptops[1].sync(folder)
+    (tmp_path / "away").rename(file)
+    assert how(laptops[1].sync(folder, take_all=True).taken) == {play.id: "new"}
 
 
 def test_a_parcel_that_goes_while_it_is_taken_is_skipped(plan, folder, laptops):

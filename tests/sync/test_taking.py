@@ -35,6 +35,17 @@ def test_a_history_that_was_continued_is_never_read(plan, folder, laptops, monke
     assert steps_of(laptops[1], folder) == [("Looking", 0, 1)]
 
 
+def test_the_site_comes_first(plan, folder, laptops):
+    class Site:
+        def exchange(self, sides):
+            sides.note(f"{len(sides.taken.jobs())} so far")
+
+    Play(plan).save(laptops[0].db)
+    laptops[0].sync(folder)
+    synced = laptops[1].sync(folder, site=Site())
+    assert ([str(notice) for notice in synced.notices], len(synced.taken)) == (["0 so far"], 1)
+
+
 def test_a_job_that_is_held_or_not_wanted_is_looked_at_once(plan, folder, laptops):
     play = Play(plan).until().save(laptops[0].db)
     play.save(laptops[1].db)
