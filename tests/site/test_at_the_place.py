@@ -1,12 +1,16 @@
 """A site document that is damaged, renamed or lost at the place."""
 
+import errno
+import os
+import shutil
+
 import pytest
 
 from support.jobs import Play, plan_for
 from support.logs import SUPERVISOR, sign
 from support.places import FolderPlace, how, notices
 from support.postgres import PASSWORD
-from torquepass.signoff.trust import trust
+from torquepass.signoff.trust import trust, untrust
 from torquepass.site.unpacking import ThisSite
 from torquepass.sync.address import open_place
 from torquepass.sync.exchange import sync
@@ -37,6 +41,10 @@ def lose(place, number):
 def as_release_2_0_left_it(machine):
     for file in machine.home.glob("site/*.site"):
         file.unlink()
+
+
+def full_disk(descriptor):
+    raise OSError(errno.ENOSPC, "No space left on device")
 
 
 def applied(machine):
@@ -125,6 +133,33 @@ def test_with_no_copy_left_the_office_is_told_to_publish_again(office, place, co
         assert "Publish the site again" in office.sync().lines(attention=True)[0]
     assert office.publish().number == 2
     assert office.sync().ok
+
+
+@in_a_folder
+@pytest.mark.parametrize("first", ["sent", "found", "no copy", "cannot write"])
+def test_a_site_is_lost_only_where_it_was_seen(office, place, tmp_path, first):
+    office.publish()
+    other = FolderPlace(tmp_path / "new stick")
+    if first == "found":
+        shutil.copytree(place.path / "site", other.path / "site")
+    if first in {"found", "no copy"}:
+        as_release_2_0_left_it(office)
+    with pytest.MonkeyPatch.context() as patch:
+        if first == "cannot write":
+            patch.setattr(os, "fsync", full_disk)
+        assert sync(office.db, other.address, site=ThisSite()).ok
+    lose(other, 1)
+    synced = sync(office.db, other.address, site=ThisSite())
+    assert notices(synced) == (LOST if first in {"sent", "found"} else [])
+
+
+@in_a_folder
+def test_a_document_whose_key_was_withdrawn_since_is_not_lost(office, laptop):
+    office.publish()
+    laptop.sync()
+    as_release_2_0_left_it(laptop)
+    untrust(office.key.fingerprint)
+    assert laptop.sync().ok
 
 
 def test_only_the_documents_in_use_are_kept(office, laptop):

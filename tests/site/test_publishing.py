@@ -74,9 +74,10 @@ def test_a_draft_that_another_site_has_overtaken_is_refused(office, opened):
         publish_site(office.db, opened, draft, office.key, PASSPHRASE)
 
 
-@pytest.mark.parametrize(("found", "used"), [(1001, 1002), (1002, 2)])
+@pytest.mark.parametrize(("found", "used"), [(1001, 1002), (1002, 3)])
 def test_one_file_cannot_use_up_the_numbers(office, opened, site, found, used):
-    opened.put_document(found, b"")
+    for number in (2, found):
+        opened.put_document(number, b"")
     assert office.publish().number == used
 
 
@@ -128,6 +129,12 @@ def test_a_machine_keeps_the_earlier_sites_that_the_publisher_never_saw(office, 
         ):
             ThisSite().apply(SiteDocument(known[-1].number, sealed(office, site, editions=known)))
         assert [one.id[0] for one in editions()] == ["b", "a", "e"]
+
+
+def test_a_machine_keeps_the_signed_bytes_of_the_site_that_it_applies(office, laptop, site):
+    with laptop:
+        ThisSite().apply(SiteDocument(1, sealed(office, site)))
+    assert [file.read_bytes() for file in laptop.home.glob("site/*.site")] == [sealed(office, site)]
 
 
 def test_what_a_killed_arrival_left_is_not_part_of_the_site(office, laptop, site):
