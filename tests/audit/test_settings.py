@@ -41,7 +41,7 @@ def test_a_job_is_held_to_the_latest_site_when_it_began():
 def test_a_jobs_own_site_counts_whatever_the_clocks_say():
     wide = Tolerances(turn_deg=5)
     twin, own = site(2, 1), site(2, 3, "b", tolerances=wide)
-    assert list(found([twin, own], own, turn_deg=5)) == ["own_tolerances"]
+    assert list(found([twin, own], own, turn_deg=5)) == ["impossible_time", "own_tolerances"]
 
 
 def test_wider_is_a_doubt_and_narrower_is_a_note():

@@ -133,3 +133,10 @@ def test_no_answer_approves_an_aborted_job_or_settles_without_a_reason(catalog, 
     forked = record_of(db, two_histories(catalog, db)[0].id)
     with pytest.raises(BadInput, match="why you choose"):
         draft_all([forked], approval(key, settles=True))
+
+
+def test_a_passphrase_that_was_typed_as_the_comment_is_not_signed(catalog, db):
+    job, key = clean_job(catalog).save(db).id, make_key()
+    with pytest.raises(BadInput, match="the comment is your passphrase"):
+        decide(db, job, key, comment=PASSPHRASE)
+    assert record_of(db, job).signature is None

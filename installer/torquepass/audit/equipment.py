@@ -76,11 +76,12 @@ def _by_facts(
     for name, its_pulls in sorted(by_name.items()):
         story = context.facts.story(name)
         certificate = wrench.certificate if same_serial(name, wrench.serial) else ""
-        # With no outage, only the due dates count, and the last pull shows those.
-        for heard in its_pulls if story.outages else its_pulls[-1:]:
-            for cause, words in story.troubles(
-                Use(job, heard.time, certificate, dated, wrench.after)
-            ):
+        uses = [Use(job, one.time, certificate, dated, wrench.after) for one in its_pulls]
+        # With no outage, only the due dates count, and the last pull shows if one has passed.
+        if not (story.outages or any(story.troubles(uses[-1]))):
+            continue
+        for heard, use in zip(its_pulls, uses, strict=True):
+            for cause, words in story.troubles(use):
                 if not (cause == "overdue" and wrench.overdue):
                     told = f"Wrench {name} {words}."
                     found.setdefault(cause, Finding(Code.UNFIT_WRENCH, heard.seq, told, cause))

@@ -18,6 +18,7 @@ from torquepass.signoff.corrections import correct_job
 from torquepass.signoff.decisions import Draft, Refused, Ruling, draft_all
 from torquepass.signoff.keys import find_key
 from torquepass.signoff.signing import sign_all
+from torquepass.signoff.trust import is_trusted
 from torquepass.site.settings import load_settings
 from torquepass.text.errors import BadInput
 
@@ -133,6 +134,10 @@ def _sign(
     sign_all(db, drafts, ruling.key, ask_passphrase(f"Passphrase of {ruling.key.name}"))
     for one in drafts:
         say(_outcome(one))
+    if not is_trusted(ruling.key):
+        say(
+            f"Warning: {ruling.key.name}'s key is not trusted here, so a supervisor must still sign."
+        )
     if len(records) > 1:
         say(f"All {len(drafts)} jobs are {ruling.decision} by {ruling.key.name}.")
 
