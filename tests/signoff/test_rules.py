@@ -135,8 +135,8 @@ def test_no_answer_approves_an_aborted_job_or_settles_without_a_reason(catalog, 
         draft_all([forked], approval(key, settles=True))
 
 
-def test_a_passphrase_that_was_typed_as_the_comment_is_not_signed(catalog, db):
-    job, key = clean_job(catalog).save(db).id, make_key()
+def test_a_passphrase_that_was_typed_as_the_comment_is_not_signed(catalog, db, key):
+    job = clean_job(catalog).save(db).id
     with pytest.raises(BadInput, match="the comment is your passphrase"):
         decide(db, job, key, comment=PASSPHRASE)
     assert record_of(db, job).signature is None

@@ -135,9 +135,7 @@ def _sign(
     for one in drafts:
         say(_outcome(one))
     if not is_trusted(ruling.key):
-        say(
-            f"Warning: {ruling.key.name}'s key is not trusted here, so a supervisor must still sign."
-        )
+        say(f"Warning: {ruling.key.name}'s key is not trusted here, so it counts for nothing.")
     if len(records) > 1:
         say(f"All {len(drafts)} jobs are {ruling.decision} by {ruling.key.name}.")
 
