@@ -3,7 +3,11 @@
 import pytest
 
 from support.signoff import make_key
+from torquepass.files.machine import machine_name, take_new_name
+from torquepass.log.chain import utc_now
+from torquepass.log.facts import TakenOut
 from torquepass.text.errors import BadInput
+from torquepass.wrenches.facts import store_facts
 
 FOUND_OUT = "W-100,CAL-2,{day},2099-01-01,Out of Tolerance,In Tolerance"
 
@@ -189,3 +193,14 @@ def test_a_wrench_that_is_put_back_needs_a_new_daily_check_and_all_are_told(lapt
     laptop.job("CV-1")
     assert ["was put back" in one.text for one in office.merge(laptop).news] == [True]
     assert office.merge(laptop).news == ()
+
+
+def test_a_clone_does_not_own_what_the_other_laptop_takes_out_later(laptop):
+    laptop.enrol("W-200", new=True, status="lost")
+    shared = machine_name()
+    take_new_name(utc_now())
+    store_facts(None, [TakenOut(subject="W-100", time=utc_now(), machine=shared, reason="lost")])
+    with pytest.raises(BadInput, match="put it back there"):
+        laptop.enrol(status="ok")
+    laptop.enrol("W-200", status="ok")
+    assert not laptop.out_of_service("W-200")

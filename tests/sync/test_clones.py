@@ -185,7 +185,7 @@ def test_a_line_that_was_cut_short_spoils_no_name(home):
     first = machine_name()
     with (home / "machine" / "names.txt").open("ab") as file:
         file.write(b"\nhal\xff")
-    take_new_name()
+    take_new_name("2026-03-02T08:00:00.000Z")
     second = machine_name()
-    take_new_name()
+    take_new_name("2026-03-02T08:00:00.000Z")
     assert own_names() > {first, second}

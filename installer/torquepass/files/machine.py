@@ -14,7 +14,7 @@ from pathlib import Path
 from torquepass.files import paths
 from torquepass.files.writing import replacing
 
-_NAMES, _SALT = "names", "salt"
+_NAMES, _SALT, _GIVEN_UP = "names", "salt", "given-up"
 
 
 def machine_id(log_path: Path) -> str:
@@ -33,11 +33,20 @@ def own_names() -> frozenset[str]:
     return frozenset([machine_name(), *_lines(_NAMES)])
 
 
-def take_new_name() -> None:
+def was_ours(name: str, time: str) -> bool:
+    """A name that a clone has given up is the other laptop's from then on."""
+    given_up = (line.partition(" ") for line in _lines(_GIVEN_UP))
+    return name in own_names() and not any(
+        old == name and since < time for old, _, since in given_up
+    )
+
+
+def take_new_name(now: str) -> None:
     """For a clone, which has the computer's name and the paths of another laptop."""
-    machine_name()
+    shared = machine_name()
     with replacing(_path(_SALT)) as draft:
         draft.write_text(secrets.token_hex(8), encoding="ascii")
+    _add(_GIVEN_UP, [f"{shared} {now}"])
 
 
 def sent_parcels(log_path: Path) -> set[str]:

@@ -9,7 +9,7 @@ from torquepass.files.writing import locked
 from torquepass.log.chain import utc_now
 from torquepass.log.store import log_if_any
 from torquepass.signoff.keys import Key
-from torquepass.signoff.trust import is_trusted
+from torquepass.signoff.trust import how_to_be_listed, is_trusted, waits_for_site
 from torquepass.site import contents
 from torquepass.site.document import Site, check_names, seal
 from torquepass.site.editions import Edition, editions
@@ -40,6 +40,8 @@ class SiteDraft:
 def draft_site(log_path: Path, place: Place, key: Key, *, own_only: bool = False) -> SiteDraft:
     """A newer site at the place is applied first, so that this one undoes none of it unseen."""
     remarks, number = _catch_up(place)
+    if waits_for_site(key):
+        raise BadInput(f"this key cannot publish the site: {how_to_be_listed(key)}")
     if not is_trusted(key):
         raise BadInput(f"{key.name}'s key is no longer trusted here, so it cannot publish the site")
     before = in_force()

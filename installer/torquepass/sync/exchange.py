@@ -11,11 +11,13 @@ from pathlib import Path
 from typing import Protocol
 
 from torquepass.files.machine import take_new_name
+from torquepass.log.chain import utc_now
 from torquepass.log.facts import FACTS
 from torquepass.log.store import Log
 from torquepass.records.news import news, troubles
 from torquepass.records.progress import Progress, quietly
 from torquepass.signoff.keys import own_keys
+from torquepass.signoff.trust import is_trusted
 from torquepass.sync.address import Database, connect, make_folder, parse
 from torquepass.sync.facts import facts_mark, send_facts, take_facts
 from torquepass.sync.failures import exchange_failures
@@ -212,7 +214,7 @@ def _check_name(
     if not strange or (has_sent_jobs and not sides.ours and before is None):
         sides.add_ours(held + strange)
     else:
-        take_new_name()
+        take_new_name(utc_now())
         sides.note(
             f"Another laptop sends as {machine} too, so one is a copy of the other. This one now "
             f"sends as {sides.machine}. If it was put back from an old copy of itself, "
@@ -224,7 +226,7 @@ def _check_name(
 def _takes_all(memory: Memory) -> bool:
     if chosen := memory.get(Setting.TAKES):
         return chosen == "all"
-    return bool(memory.get(Setting.OFFICE) or own_keys())
+    return bool(memory.get(Setting.OFFICE) or any(map(is_trusted, own_keys())))
 
 
 def _look(sides: Sides, memory: Memory, named: bool) -> None:

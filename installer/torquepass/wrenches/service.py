@@ -6,7 +6,7 @@ from datetime import date
 from typing import Literal
 
 from torquepass.audit.wrench_story import Outage, WrenchStory
-from torquepass.files.machine import machine_name, own_names
+from torquepass.files.machine import machine_name, was_ours
 from torquepass.log.chain import utc_now
 from torquepass.log.facts import Calibrated, Checked, Fact, PutBack, TakenOut, seal_fact
 from torquepass.text.errors import BadInput
@@ -138,7 +138,7 @@ def _returns(serial: str, outages: Sequence[Outage]) -> list[PutBack]:
     by_site, ends = speaks_for_site(), dict[str, list[str]]()
     for outage in outages:
         name = machine_name() if by_site else outage.fact.machine
-        if by_site or name in own_names():
+        if by_site or was_ours(name, outage.since):
             ends.setdefault(name, []).append(outage.since)
     return [
         PutBack(subject=serial, time=utc_now(), machine=name, by_site=by_site, ends=tuple(times))
