@@ -4,11 +4,17 @@ from datetime import date
 
 import pytest
 
+from support.jobs import plan_for
 from support.logs import SUPERVISOR, sign
 from support.signoff import decide
 from torquepass.log.store import Log
+from torquepass.machine.events import Started
 from torquepass.records.recall import recall_wrench
+from torquepass.runner import Runner
 from torquepass.signoff.trust import trust
+from torquepass.wrenches.facts import facts_at
+from torquepass.wrenches.register import find_wrench
+from torquepass.wrenches.setup import Setup
 from torquepass.wrenches.standing import standings
 
 
@@ -174,3 +180,16 @@ def test_a_clock_that_is_behind_is_named_and_blames_no_other_laptop(laptop, othe
     other.merge(laptop)
     assert "may have been wrong: by a wrong clock" in other.doubts()["CV-1"]
     assert standings(other.db)[0].last_good_check
+
+
+def test_a_job_that_the_runner_starts_notes_the_clock(laptop, clock, catalog):
+    clock.set_off(days=2)
+    ahead = laptop.check(100).check.time
+    clock.set_off()
+    started = Started(plan=plan_for(catalog), asset="CV-1", technician="Technician A")
+    Runner.start(
+        laptop.db, started, Setup(connection=None, registered=find_wrench("W-100"))
+    ).close()
+    clock.wait(days=3)
+    assert facts_at(laptop.db).story("W-100").is_untrue(ahead)
+    assert laptop.records()[0].events(Started)[0].after == ahead

@@ -11,9 +11,10 @@ from support.jobs import Play
 from support.places import notices
 from support.wrenches import enrol, out_of_service, trouble
 from torquepass.log.chain import utc_now
+from torquepass.log.facts import TakenOut
 from torquepass.sync.address import open_place
 from torquepass.wrenches.enrol import remove_wrench
-from torquepass.wrenches.facts import facts_at
+from torquepass.wrenches.facts import facts_at, store_facts
 from torquepass.wrenches.register import find_wrench
 
 
@@ -230,3 +231,19 @@ def test_a_damaged_register_does_not_stop_the_jobs(use, plan, folder):
     synced = laptop.sync(folder)
     assert len(synced.sent) == 1
     assert "wrenches.json" in synced.lines(attention=True)[0]
+
+
+def test_two_reports_of_one_failure_are_one_fact(use, folder):
+    since = utc_now()
+    for machine in ("first-1234abcd", "second-1234abcd"):
+        send_report(folder, machine, since=since)
+    use(0).sync(folder)
+    assert [one.fact.machine for one in facts_at(None).story("W-100").outages] == ["first-1234abcd"]
+
+
+def test_two_copies_of_one_failure_are_one_report(use, folder):
+    laptop = use(0)
+    copy = {"subject": "W-100", "time": utc_now(), "reason": "it failed", "failed": True}
+    store_facts(None, [TakenOut(**copy, copied=True, machine=name) for name in "ab"])
+    laptop.sync(folder)
+    assert len(reports_at(folder)) == 1
