@@ -70,7 +70,7 @@ def _by_facts(
     """Each cause once, at the first pull that it bears on. A pull may be another tool's."""
     by_name: dict[str, list[Heard]] = {}
     for heard in pulls:
-        for name in {heard.pull.wrench, heard.pull.tool_serial or heard.pull.wrench}:
+        for name in heard.pull.wrenches:
             by_name.setdefault(name, []).append(heard)
     found: dict[str, Finding] = {}
     for name, its_pulls in sorted(by_name.items()):

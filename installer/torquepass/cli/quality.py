@@ -12,11 +12,12 @@ from torquepass.cli.listing import date_option, training_option
 from torquepass.cli.options import db_option, json_option
 from torquepass.cli.output import print_json, print_table, say
 from torquepass.log.store import Log
-from torquepass.records.recall import Touched, known_wrenches, recall_wrench
+from torquepass.records.recall import Touched, recall_wrench
 from torquepass.records.stats import CPK_SAMPLE, By, Stats, final_pass_stats
 from torquepass.text import field
 from torquepass.text.local_time import utc_minute
 from torquepass.text.names import same_serial
+from torquepass.wrenches.facts import known_wrenches
 
 _WRENCHES_NAMED = 20
 

@@ -6,7 +6,7 @@ A fact is hashed like a history of one event, and never changes. So logs join by
 import json
 from collections.abc import Iterable, Iterator
 from datetime import date
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple, get_args
 
 import msgspec
 from msgspec import Meta, Struct
@@ -128,7 +128,7 @@ class ClockSetBack(_Fact, frozen=True, kw_only=True, tag="clock"):
 
 Fact = Checked | Calibrated | TakenOut | PutBack | ClockSetBack
 
-_KINDS = {"check", "calibration", "outage", "return", "clock"}
+_KINDS = {kind.__struct_config__.tag for kind in get_args(Fact)}
 _DECODER: msgspec.json.Decoder[Fact] = msgspec.json.Decoder(Fact)
 INSERT_FACT = "INSERT OR IGNORE INTO facts VALUES (?, ?, ?, ?, ?)"
 
@@ -177,10 +177,6 @@ def read_fact(stored: StoredEvent) -> Fact:
     if (fact.time, fact.__struct_config__.tag) != (stored.time, stored.kind):
         raise BadFact(stored, "disagrees with its row on its time or its kind")
     return fact
-
-
-def fact_hashes(log: Log) -> set[str]:
-    return {fact_hash for (fact_hash,) in log.rows("SELECT hash FROM facts")}
 
 
 def stored_facts(log: Log, hashes: Iterable[str] | None = None) -> list[StoredEvent]:

@@ -153,6 +153,11 @@ class Pull(Struct, frozen=True, kw_only=True, omit_defaults=True):
     """The tool sent it as the link came up, and may have kept it from earlier work."""
 
     @property
+    def wrenches(self) -> set[str]:
+        """The wrench that was chosen, and the tool that sent the pull if that names another."""
+        return {self.wrench, self.tool_serial or self.wrench}
+
+    @property
     def loosens(self) -> bool:
         return not self.clockwise or (self.angle_deg or 0) < 0
 

@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Literal, NamedTuple
 
 from torquepass.audit import Context
+from torquepass.audit.known_facts import KnownFacts
 from torquepass.audit.wrench_story import Outage
 from torquepass.log.store import Log
 from torquepass.records.findings import jobs_in_doubt
@@ -31,18 +32,18 @@ class News(NamedTuple):
 
 def troubles(log: Log) -> set[str]:
     """A name for each outage of a wrench, for its end, and for each second history of a job."""
-    outages = _outages(log)
+    outages = _outages(_known(log))
     return {*outages, *(f"{name} ended" for name in outages if outages[name].until), *_rivals(log)}
 
 
 def news(log: Log, before: set[str]) -> list[News]:
     """`before` is what `troubles` gave earlier."""
-    outages = _outages(log)
+    known = _known(log)
     jobs = sorted({job for name, job in _rivals(log).items() if name not in before})
     found: list[News] = []
-    for name, outage in outages.items():
+    for name, outage in _outages(known).items():
         if name not in before:
-            found += _of_outage(log, outage)
+            found += _of_outage(log, known, outage)
         elif outage.until and f"{name} ended" not in before:
             told = f"Wrench {outage.fact.subject} was put back after this: {outage.reason}."
             found.append(News("note", None, told))
@@ -55,22 +56,23 @@ def news(log: Log, before: set[str]) -> list[News]:
     return found
 
 
-def _outages(log: Log) -> dict[str, Outage]:
+def _known(log: Log) -> KnownFacts:
     """A register that is damaged is reported where it is read, and must not stop the jobs."""
     with suppress(BadInput):
-        known = known_facts(log)
-        return {
-            f"{key} {o.since}": o for key in known.with_outages() for o in known.story(key).outages
-        }
-    return {}
+        return known_facts(log)
+    return KnownFacts()
+
+
+def _outages(known: KnownFacts) -> dict[str, Outage]:
+    return {f"{key} {o.since}": o for key in known.with_outages() for o in known.story(key).outages}
 
 
 def _rivals(log: Log) -> dict[str, str]:
     return {f"{job} {head}": job for job, head in log.rows("SELECT DISTINCT job, head FROM rivals")}
 
 
-def _of_outage(log: Log, outage: Outage) -> Iterator[News]:
-    serial, known = outage.fact.subject, known_facts(log)
+def _of_outage(log: Log, known: KnownFacts, outage: Outage) -> Iterator[News]:
+    serial = outage.fact.subject
     wrench = by_serial(read_register()).get(serial_key(serial))
     # With no settings, as a damaged file of those must not hide a failure.
     jobs = jobs_in_doubt(log, Context(editions=editions(), facts=known), outage)

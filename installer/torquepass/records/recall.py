@@ -6,7 +6,7 @@ from datetime import date
 
 from torquepass.audit import Context
 from torquepass.log.derive import Change
-from torquepass.log.rows import WRENCHES, JobRow, ReadingRow
+from torquepass.log.rows import JobRow, ReadingRow
 from torquepass.log.store import Log
 from torquepass.machine.events import Pulled, Verdict
 from torquepass.records.findings import context_of, is_undated
@@ -69,10 +69,6 @@ def _may_be_later(log: Log, job_id: str, start: str, context: Context) -> bool:
     return came_later or is_undated(log, job_id, context)
 
 
-def known_wrenches(log: Log) -> list[str]:
-    return [str(name) for (name,) in log.rows(f"{WRENCHES} WHERE name IS NOT NULL")]
-
-
 def _from_readings(log: Log, job_id: str, serial: str) -> Iterator[ReadingRow]:
     return (reading for reading in log.readings(job_id) if same_serial(reading.wrench, serial))
 
@@ -84,8 +80,7 @@ def _from_events(log: Log, job_id: str, serial: str) -> Iterator[ReadingRow]:
 
 def _by(change: Change, serial: str) -> bool:
     assert isinstance(change.event, Pulled)
-    pull = change.event.pull
-    return any(same_serial(serial, name) for name in (pull.wrench, pull.tool_serial or pull.wrench))
+    return any(same_serial(serial, name) for name in change.event.pull.wrenches)
 
 
 def _touched(job: JobRow, readings: list[ReadingRow]) -> Touched:

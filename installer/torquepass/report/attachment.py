@@ -69,8 +69,7 @@ def attachment_of(record: Record) -> Attachment:
     times: dict[str, list[str]] = {row.job: [row.started]}
     for change in (change for history in record.histories for change in history):
         if isinstance(change.event, Pulled):
-            pull = change.event.pull
-            for name in {pull.wrench, pull.tool_serial or pull.wrench}:
+            for name in change.event.pull.wrenches:
                 times.setdefault(name, []).append(change.stored.time)
     near = (context.facts.story(name).near(min(used), max(used)) for name, used in times.items())
     site_id = record.events(Started)[0].site_id

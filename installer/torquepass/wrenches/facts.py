@@ -84,10 +84,13 @@ def story_in(log: Log, serial: str) -> WrenchStory:
     return KnownFacts(fact_rows(log, serial), utc_now()).story(serial)
 
 
+def known_wrenches(log: Log) -> list[str]:
+    return [str(name) for (name,) in log.rows(f"{WRENCHES} WHERE name IS NOT NULL")]
+
+
 def names_in(log: Log, serial: str) -> list[str]:
     """Each way in which the log's readings spell this serial number."""
-    names = log.rows(f"{WRENCHES} WHERE name IS NOT NULL")
-    return [name for (name,) in names if same_serial(str(name), serial)]
+    return [name for name in known_wrenches(log) if same_serial(name, serial)]
 
 
 def lacking_facts(log: Log, more: Iterable[FactRow] = ()) -> list[FactRow]:
