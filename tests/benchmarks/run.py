@@ -6,17 +6,18 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from benchmarks import dossier, scale, speed, sync
+from benchmarks import dossier, joints, scale, speed, sync
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["speed", "scale", "sync", "dossier"])
+    parser.add_argument("--only", choices=["speed", "scale", "joints", "sync", "dossier"])
     parser.add_argument("--readings", type=int, default=1_000_000, help="in the largest log")
     chosen = parser.parse_args()
     parts = {
         "speed": speed.figures,
         "scale": lambda: scale.figures(chosen.readings),
+        "joints": lambda: joints.figures(chosen.readings),
         "sync": lambda: sync.figures(chosen.readings),
         "dossier": dossier.figures,
     }

@@ -15,6 +15,7 @@ from msgspec.structs import replace
 
 from benchmarks.figure import Figure
 from support.jobs import WRENCH, Play, plan_for
+from support.logs import sign
 from support.screens import drive, see
 from torquepass.catalog import load_catalog
 from torquepass.log.store import Log
@@ -59,8 +60,11 @@ def figures(readings: int = 1_000_000) -> Iterator[Figure]:
                 yield Figure(f"{title}, memory", peak_mb, "MB", MEMORY_MB)
 
 
-def build(path: Path, readings: int) -> None:
-    """Finished, unsigned jobs of 14 screws by ten crews, played through the real machine."""
+def build(path: Path, readings: int, joints: bool = False) -> None:
+    """Finished, unsigned jobs of 14 screws by ten crews, played through the real machine.
+
+    With `joints`, each job is on an asset of its own, and is approved.
+    """
     plan, scatter = plan_for(load_catalog()), random.Random(1)
     started = datetime(2024, 1, 1, tzinfo=UTC)
     with Log(path, create=True) as log, log.writing():
@@ -69,7 +73,7 @@ def build(path: Path, readings: int) -> None:
             crew, started = scatter.randrange(10), started + timedelta(hours=1)
             play = Play(
                 plan,
-                asset=f"CV-{scatter.randrange(2000)}",
+                asset=f"CV-{readings if joints else scatter.randrange(2000)}",
                 technician=f"Technician {'ABCDEFGHIJ'[crew]}",
                 wrench=replace(WRENCH, serial=f"W-10{crew}"),
                 time=f"{started:%Y-%m-%dT%H:%M:%S}.000Z",
@@ -81,7 +85,7 @@ def build(path: Path, readings: int) -> None:
                     torque_nm = round(asked.target_nm * scatter.uniform(0.98, 1.02), 1)
                     play.pull(torque_nm, 40 if asked.kind == "tighten" else 0)
                     readings -= 1
-            for change in play.changes:
+            for change in (sign(play) if joints else play).changes:
                 log.put(change)
             log.put_job(play.job.row)
 
@@ -91,16 +95,16 @@ def _run(command: str, log: Path) -> tuple[float, float | None]:
     output = log.with_name("output")
     words = [str({"LOG": log, "OUT": output}.get(word, word)) for word in command.split()]
     start = time.perf_counter()
-    printed = subprocess.run(
+    done = subprocess.run(
         [sys.executable, "-c", _MEASURED, *words],
         stdout=subprocess.PIPE,
         encoding="utf-8",
         check=True,
         env=os.environ | {"TORQUEPASS_HOME": str(log.parent)},
-    ).stdout
+    )
     seconds = time.perf_counter() - start
     output.unlink(missing_ok=True)
-    peak = printed.partition("VmHWM:")[2].split()
+    peak = done.stdout.rpartition("VmHWM:")[2].split()
     return seconds, int(peak[0]) / 1024 if peak else None
 
 

@@ -9,7 +9,7 @@ from support.cli import refusal
 from support.jobs import Play, plan_for
 from support.logs import contents, fork, sql
 from torquepass.log.derive import BrokenHistory
-from torquepass.log.store import Log
+from torquepass.log.store import Log, log_if_any
 from torquepass.text.errors import BadFile, BadInput
 
 
@@ -154,7 +154,7 @@ def test_a_log_of_release_1_0_gains_its_columns_only_when_it_is_written_to(db, p
         assert sql(db, "PRAGMA user_version") == [(1,)]
         play.save(db)
         assert list(reader.job_rows("WHERE job != ? ORDER BY job", (play.id,))) == before
-    assert sql(db, "PRAGMA user_version") == [(3,)]
+    assert sql(db, "PRAGMA user_version") == [(4,)]
     with Log(db, read_only=True) as log:
         assert list(log.job_rows("WHERE rules = 1 ORDER BY job")) == before
 
@@ -162,3 +162,10 @@ def test_a_log_of_release_1_0_gains_its_columns_only_when_it_is_written_to(db, p
 def test_a_job_under_unknown_rules_asks_for_an_upgrade(catalog):
     with pytest.raises(BrokenHistory, match="newer torquepass; upgrade"):
         Play(plan_for(catalog), rules=99)
+
+
+def test_a_log_that_another_program_is_still_making_is_no_log_yet(db):
+    sql(db, "PRAGMA journal_mode = WAL")
+    assert db.stat().st_size
+    with log_if_any(db) as log:
+        assert log is None

@@ -84,10 +84,10 @@ def test_a_full_sheet_goes_on_in_another(db, plan):
     with Log(db) as log:
         write_xlsx(lines(log, [play.job.row]), file, sheet_rows=21)
     sheets = [list(sheet.values) for sheet in openpyxl.load_workbook(file)]
-    header = (*COLUMNS, "time_utc", "time_local")
+    header = (*COLUMNS[:-3], "time_utc", "time_local", "windup_deg", "position", "part")
     assert [(rows[0], len(rows)) for rows in sheets] == [(header, 21), (header, 21), (header, 3)]
     filtered = [sheet.auto_filter.ref for sheet in openpyxl.load_workbook(file)]
-    assert filtered == ["A1:AO21", "A1:AO21", "A1:AO3"]
+    assert filtered == ["A1:AQ21", "A1:AQ21", "A1:AQ3"]
     seqs = [row[COLUMNS.index("seq")] for rows in sheets for row in rows[1:]]
     assert seqs == [change.stored.seq for change in play.changes if change.reading]
 
@@ -154,7 +154,8 @@ def test_a_second_sheet_has_a_row_for_each_job_and_times_are_dates(catalog, db, 
     zone = os.environ | {"TZ": "IST-5:30"}
     torquepass("export", "--format", "xlsx", "-o", tmp_path / "a.xlsx", env=zone)
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
-    assert (book.sheetnames, book["jobs"].auto_filter.ref) == (["readings", "jobs"], "A1:AA3")
+    assert book.sheetnames == ["readings", "jobs", "joints"]
+    assert book["jobs"].auto_filter.ref == "A1:AG3"
     header, *rows = book["jobs"].values
     unpulled, job = (dict(zip(header, row, strict=True)) for row in rows)
     assert (unpulled["asset"], unpulled["started_utc"]) == ("007", None)

@@ -142,6 +142,8 @@ def test_jobs_lists_for_people_and_scripts(db, plan):
             "trusted": None,
             "work_order": "",
             "technicians": ["Technician A"],
+            "position": "",
+            "part": "",
         }
     ]
     shown = torquepass("jobs", "--training", "--until", "2026-03-01").stdout.splitlines()

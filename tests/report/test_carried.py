@@ -68,6 +68,7 @@ def test_verify_shows_the_job_its_findings_and_what_is_not_proved(catalog, certi
         *("not its printed pages", "the events of 1 job are verified"),
     ):
         assert wanted in told
+    assert play.changes[-1].event.signature not in told
     assert list(home.iterdir()) == []
     trust(SUPERVISOR)
     found = printed_json("verify", path)

@@ -89,7 +89,7 @@ def test_trouble_is_printed_with_who_allowed_and_accepted_it(catalog, db, printe
     pages = printed(play)
     text = " ".join(pages)
     assert len(pages) <= 2
-    assert text.count("Accepted by the supervisor") == 2
+    assert text.count("Accepted by the supervisor") == 7  # Two deviations, and five doubts.
     for wanted in ("Engineer A: Sleeve on order", "OUT OF CALIBRATION", "90 N·m", "63.0 H"):
         assert wanted in text
 
@@ -107,7 +107,7 @@ def test_values_that_were_not_measured_or_printed_say_so(catalog, printed):
     for wanted in (
         *("15.0 t", "15.0 c", "15.0 s", "t: typed", "c: confirmed", "s: simulated"),
         *("Disc pack 1: 6 × M8", "Disc pack 2: 6 × M8", "SITE-SUPPLIED", "from Drawing 7"),
-        *("Ours, not the maker's", "NOT REGISTERED", "the technician states that no screw turned"),
+        *("Not from the maker: ", "NOT REGISTERED", "the technician states that no screw turned"),
     ):
         assert wanted in text
 
@@ -223,7 +223,7 @@ def test_a_recheck_names_the_job_that_it_follows_and_what_moved(catalog, db, pri
         by_word.pull()
     by_word.answer(No())
     for play, wanted in (
-        (recheck(catalog, "ab" * 16), (f"Follows job {'ab' * 16}", "Moved screw 3 by 14°")),
+        (recheck(catalog, "ab" * 16), (f"it follows job {'ab' * 16}", "Moved screw 3 by 14°")),
         (still, ("Follows no installation", "Moved none, on the technician's word")),
         (by_word.until(), ("Moved The technician states that a screw turned",)),
         (Play(plan).until("check"), ("Moved not known",)),

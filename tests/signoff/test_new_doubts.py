@@ -18,7 +18,7 @@ from support.signoff import (
     sign_record,
     two_histories,
 )
-from support.work import RING, import_lines
+from support.work import RING, import_lines, states
 from support.wrenches import Clock, check, enrol
 from torquepass.log.store import Log
 from torquepass.records import attention
@@ -165,13 +165,13 @@ def test_the_dossier_and_the_work_list_count_it_as_not_approved(catalog, db, hom
     def counted():
         with Log(db, read_only=True) as log:
             survey = write_dossier(log, Filter(), home / "all.html", "a4")
-        return survey.totals()["approved"], survey.lines[0].state, survey.progress()["approved"]
+        return survey.parts[0].joint.state, survey.lines[0].state, states(db)[0][-1]
 
     import_lines(db, catalog, "asset,device", f"CV-12,{RING}")
     decide(db, clean_job(catalog).save(db).id, key)
-    assert counted() == (1, "approved", 1)
+    assert counted() == ("accepted", "approved", "approved")
     check(120)
-    assert counted() == (0, "NEW DOUBT", 0)
+    assert counted() == ("in doubt", "not approved, NEW DOUBT", "done")
 
 
 def test_a_page_notices_a_new_fact_and_leaves_most_of_a_recall_to_the_sweep(

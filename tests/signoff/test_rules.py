@@ -101,7 +101,7 @@ def test_only_finished_unsigned_work_with_no_doubt_is_clean(catalog, shown, db, 
     unfinished = Play(plan_for(catalog)).save(db).id
     forked = two_histories(catalog, db)[0].id
     others = [shown(doubtful_job), *(record_of(db, job) for job in (signed, unfinished, forked))]
-    assert is_clean_to_approve(shown(clean_job))
+    assert is_clean_to_approve(record_of(db, clean_job(catalog, asset="Other").save(db).id))
     assert not any(map(is_clean_to_approve, others))
 
 

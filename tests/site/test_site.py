@@ -18,7 +18,7 @@ from torquepass.sheets import Row
 from torquepass.signoff.trust import is_trusted, trust, untrust
 from torquepass.site.settings import load_settings
 from torquepass.text.errors import BadInput
-from torquepass.work.starting import NextJob
+from torquepass.work.starting import Labels, NextJob
 from torquepass.wrenches.enrol import add_wrench, remove_wrench
 from torquepass.wrenches.formats import format_names
 from torquepass.wrenches.register import find_wrench, read_register
@@ -228,7 +228,7 @@ def test_another_crew_learns_what_is_done_and_can_recheck_it(office, new_laptop,
 def job_on(machine, catalog, time=None):
     with machine:
         request = Request(catalog.find(RING), tolerances=load_settings().tolerances)
-        started = NextJob("CV-12", request).first_event(
+        started = NextJob(Labels("CV-12"), request).first_event(
             build_plan(catalog, request), "Technician A"
         )
         return play_of(started, time).until().save(machine.db)

@@ -91,8 +91,8 @@ class Machine:
         files = [one.backup() if isinstance(one, Machine) else one for one in others]
         return merge_logs(self.use().db, files)
 
-    def sync(self, place):
-        return sync(self.use().db, place.address, take_all=True, site=ThisSite())
+    def sync(self, place, take_all=True):
+        return sync(self.use().db, place.address, take_all=take_all, site=ThisSite())
 
     def publish(self, place):
         with open_place(place.address) as opened:

@@ -11,7 +11,7 @@ from torquepass.records.filters import Filter, find_jobs
 from torquepass.records.findings import context_of
 from torquepass.records.lists import filtered, read_page, sweep
 from torquepass.records.merge import merge_logs
-from torquepass.records.record import read_record
+from torquepass.records.record import read_to_sign
 from torquepass.signoff import keys
 from torquepass.signoff.decisions import Ruling, draft_all
 from torquepass.signoff.signing import sign_all
@@ -32,7 +32,7 @@ def make_key(name=SUPERVISOR):
 
 def record_of(db, job):
     with Log(db, read_only=True) as log:
-        return read_record(log, job, context_of(log))
+        return read_to_sign(log, job, context_of(log))
 
 
 def needing_attention(db):

@@ -3,6 +3,7 @@
 import os
 import re
 import select
+import signal
 import struct
 import subprocess
 import sys
@@ -18,6 +19,12 @@ if sys.platform != "win32":
 _CODES = re.compile(r"\x1b\[[0-9;?<>=$ ]*[a-zA-Z]")
 
 
+def _take_the_terminal():
+    fcntl.ioctl(0, termios.TIOCSCTTY)
+    # Under nohup the child would inherit an ignored SIGHUP, and never see its terminal close.
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
+
 class Terminal:
     def __init__(self, command, size=(80, 24), **options):
         self._ours, theirs = os.openpty()
@@ -28,7 +35,7 @@ class Terminal:
             stdout=theirs,
             stderr=theirs,
             start_new_session=True,
-            preexec_fn=lambda: fcntl.ioctl(0, termios.TIOCSCTTY),
+            preexec_fn=_take_the_terminal,
             env={k: v for k, v in os.environ.items() if k not in {"COLUMNS", "LINES"}}
             | {"TERM": "xterm-256color"},
             **options,

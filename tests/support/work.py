@@ -37,14 +37,16 @@ def states(db):
     return [(entry.item.asset, entry.item.work, entry.state) for entry in entries(db)]
 
 
-def play_of(started, time=None):
+def play_of(started, time=None, **more):
     fields = {name: getattr(started, name) for name in started.__struct_fields__ if name != "rules"}
-    return Play(time=time, **fields)
+    return Play(time=time, **fields, **more)
 
 
-def begin(db, tag, catalog=None, time=None):
+def begin(db, tag, catalog=None, time=None, **more):
     """The tag's next job, as a face would start it. It is not yet stored."""
     catalog = catalog or load_catalog()
     [entry] = next_work(entries(db), tag)
     order = job_for_item(db, catalog, entry.item)
-    return play_of(order.first_event(build_plan(catalog, order.request), "Technician A"), time)
+    return play_of(
+        order.first_event(build_plan(catalog, order.request), "Technician A"), time, **more
+    )

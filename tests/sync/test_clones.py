@@ -9,7 +9,7 @@ import pytest
 from support.jobs import Play
 from support.places import FolderPlace, Laptop, check, how, notices
 from torquepass.files.machine import machine_id, machine_name, own_names, take_new_name
-from torquepass.sync.last_place import memory_path
+from torquepass.files.paths import memory_path
 
 
 class Clones:

@@ -10,10 +10,10 @@ from support.jobs import Play
 from support.logs import fork
 from support.places import check, how, notices
 from torquepass.files.machine import machine_id
+from torquepass.files.paths import memory_path
 from torquepass.log.chain import utc_now
 from torquepass.machine.answers import Abort
 from torquepass.records.merge import merge_logs
-from torquepass.sync.last_place import memory_path
 from torquepass.sync.place import PlaceFault
 
 

@@ -12,6 +12,7 @@ from support.jobs import Play
 from support.logs import SUPERVISOR, fork, sign, sql
 from support.places import how, notices
 from support.signoff import make_key
+from torquepass.files.paths import memory_path
 from torquepass.log.claims import claim
 from torquepass.machine.answers import Abort
 from torquepass.machine.events import Corrected
@@ -19,7 +20,7 @@ from torquepass.records.merge import merge_logs
 from torquepass.signoff.trust import trust
 from torquepass.sync.address import open_place
 from torquepass.sync.exchange import sync
-from torquepass.sync.last_place import memory_path, remembered_place
+from torquepass.sync.last_place import remembered_place
 from torquepass.sync.memory import open_memory, remember_office
 from torquepass.sync.sides import Sides
 from torquepass.text.errors import BadInput

@@ -7,11 +7,12 @@ import pytest
 from support.jobs import Play
 from support.logs import fork, sql
 from support.places import check, how, notices
+from torquepass.files.paths import memory_path
 from torquepass.machine.answers import Abort
 from torquepass.sync import losses, sending
 from torquepass.sync.address import open_place
 from torquepass.sync.exchange import sync
-from torquepass.sync.last_place import memory_path, remembered_place
+from torquepass.sync.last_place import remembered_place
 from torquepass.sync.memory import Setting, open_memory, remember_office
 from torquepass.sync.place import PlaceFault
 from torquepass.sync.sides import Sides

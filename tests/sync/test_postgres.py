@@ -65,7 +65,8 @@ def test_dashboards_see_what_the_log_shows(catalog, plan, database, laptops):
     for laptop in (crew, other, crew):
         laptop.sync(database)
     shared_columns = READING_COLUMNS.removesuffix(", windup_deg")
-    for table, columns in (("jobs", JOB_COLUMNS), ("readings", shared_columns)):
+    of_jobs = JOB_COLUMNS.removesuffix(", position, part")
+    for table, columns in (("jobs", of_jobs), ("readings", shared_columns)):
         query = f"SELECT {columns} FROM {table} ORDER BY 1, 2"
         assert as_in_sqlite(database.sql(query)) == sql(crew.db, query)
     columns = "job, seq, time, kind, data, hash"

@@ -4,12 +4,12 @@ import pytest
 
 from support.jobs import Play
 from support.places import how, notices
+from torquepass.files.paths import memory_path
 from torquepass.log.store import Log
 from torquepass.machine.events import ResultsMissed
 from torquepass.sync import taking
 from torquepass.sync.address import open_place
 from torquepass.sync.folder import Folder
-from torquepass.sync.last_place import memory_path
 
 
 def steps_of(laptop, place):

@@ -5,11 +5,13 @@ is offline, and opens only the file that was just made.
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 from io import BytesIO
+from itertools import takewhile
 from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
@@ -18,10 +20,13 @@ from pypdf import PdfReader
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from support.cli import torquepass
+from support.logs import sign
 from support.shutdown import HOSTILE, import_work_list, save_shutdown, set_letterhead
+from support.signoff import clean_job
 from torquepass.catalog import load_catalog
 
 DESKTOP, PHONE = {"width": 1280, "height": 900}, {"width": 360, "height": 740}
+JOINTS, UNSIGNED = 32, ["MILL-1", "PUMP-4"]
 QUIET = [
     "--disable-gpu",
     "--disable-quic",
@@ -43,47 +48,91 @@ def chromium():
     return next(filter(None, map(shutil.which, names)))
 
 
-def shown_assets(page):
-    return page.locator(".job:visible > summary b").all_text_contents()
+def shown_joints(page):
+    return page.locator(".joint:visible h3 b").all_text_contents()
 
 
-def check_reading(page, jobs):
+def check_reading(page, joints):
     expect(page.locator("header")).to_contain_text("Example Works Ltd")
     assert page.locator("header img").evaluate("logo => logo.naturalWidth") > 0
-    expect(page.locator("#work")).to_contain_text("3 of 5 items approved; 1 done, 1 planned")
-    assert page.locator(".planned-work:visible b").all_text_contents() == ["MILL-1", "GB-7"]
-    assert len(shown_assets(page)) == jobs
-    assert HOSTILE in shown_assets(page)
+    expect(page.locator(".answer")).to_have_text(f"NO: 5 of {joints} joints are not accepted.")
+    expect(page.locator(".answer")).to_be_in_viewport()
+    assert page.locator(".need a").all_text_contents() == [HOSTILE, "FAN-2", *UNSIGNED, "GB-7"]
+    assert len(shown_joints(page)) == joints
     levels = page.locator(".finding:visible .tag").all_text_contents()
     assert levels == sorted(levels, key=["FAULT", "DOUBT"].index)
     assert set(levels) == {"FAULT", "DOUBT"}
 
 
-def check_link(page):
-    page.locator(".finding a", has_text="MILL-1").first.click()
-    job = page.locator(".job[open]")
-    expect(job.locator("summary")).to_contain_text("MILL-1")
-    expect(job.locator("summary")).to_be_in_viewport()
-    expect(job.locator("svg.circle")).to_be_visible()
-    expect(job.locator("svg.circle .ring")).to_have_count(2)
-    expect(job.locator("svg.plot .high")).to_have_count(1)
+def check_link_and_back(page):
+    link = page.locator(".finding a", has_text="MILL-1").first
+    link.scroll_into_view_if_needed()
+    before = link.bounding_box()["y"]
+    link.click()
+    joint = page.locator(".joint:has(.job[open])")
+    expect(joint.locator("h3")).to_contain_text("MILL-1")
+    expect(joint.locator("h3")).to_be_in_viewport()
+    expect(joint.locator("summary")).to_be_in_viewport()
+    expect(joint.locator("svg.circle .ring")).to_have_count(2)
+    expect(joint.locator("svg.plot .high")).to_have_count(1)
+    page.go_back()
+    expect(link).to_be_in_viewport()
+    assert abs(link.bounding_box()["y"] - before) < 2
+    page.go_forward()
+    expect(joint.locator("summary")).to_be_in_viewport()
 
 
-def check_search(page, jobs):
+def check_every_screw_can_be_seen(page):
+    cells = page.locator(".job[open] .readings tr:nth-child(2) td")
+    edges = cells.evaluate_all("all => all.map(cell => cell.getBoundingClientRect().right)")
+    assert len(edges) == 14
+    assert max(edges) <= page.viewport_size["width"], edges
+
+
+def check_search(page, joints, hidden_id):
     search = page.get_by_role("searchbox")
-    for words, assets in {
+    for words, names in {
         "pump": ["PUMP-3", "PUMP-4"],
+        "not approved": [HOSTILE, "FAN-2", *UNSIGNED],
+        "approved pump": ["PUMP-3"],
+        "104": ["CV104, drive end"],
+        "CV-104": ["CV104, drive end"],
+        "cv 104 drive": ["CV104, drive end"],
+        "Technician B pump": ["PUMP-3"],
+        "cv-1": ["CV-1"],
+        "pump3": ["PUMP-3"],
+        hidden_id[:8]: [],
         "HY-7": ["KILN-1"],
         "rust hub": ["PUMP-3"],
-        "36 rfn 4071": ["FAN-2"],
+        "36 rfn 4071": ["FAN-2", "GB-7"],
         "ΤΕΧΝΙΚΟΣ": [HOSTILE],
         "(.*": [],
     }.items():
         search.fill(words)
-        assert shown_assets(page) == assets, (words, shown_assets(page))
-        expect(page.get_by_role("status")).to_contain_text(f"{len(assets)} of {jobs} jobs")
+        assert shown_joints(page) == names, (words, shown_joints(page))
+        expect(page.get_by_role("status")).to_contain_text(f"{len(names)} of {joints} joints")
+        if names:
+            # A phone's keyboard covers the lower half.
+            box = page.locator(".joint:visible h3").first.bounding_box()
+            assert 0 < box["y"] < page.viewport_size["height"] / 2, (words, box)
+    search.fill("w-100")
+    assert set(UNSIGNED) <= set(page.locator(".finding:visible a").all_text_contents())
     search.fill("")
-    assert len(shown_assets(page)) == jobs
+    assert len(shown_joints(page)) == joints
+
+
+def check_that_a_search_outlives_a_link(page):
+    search = page.get_by_role("searchbox")
+    search.fill("stuck")
+    for link in (page.locator(".finding:visible a").first, page.get_by_text("Wrenches").first):
+        link.click()
+        expect(page.locator(link.get_attribute("href"))).to_be_in_viewport()
+        expect(search).to_have_value("stuck")
+    search.fill("kiln")
+    page.go_back()
+    expect(search).to_have_value("stuck")
+    assert shown_joints(page) == ["PUMP-4"]
+    search.fill("")
 
 
 def check_drift(page):
@@ -97,12 +146,20 @@ def check_drift(page):
 
 
 def check_printing(page, pictures):
-    """A closed job is printed whole, and a job that the search hides is left out."""
+    """A closed job is printed whole, and a joint that the search hides is left out."""
     page.get_by_role("searchbox").fill("pump")
-    printed = page.pdf(format="A4")
-    text = " ".join(sheet.extract_text() for sheet in PdfReader(BytesIO(printed)).pages)
+    # On small paper, each job takes several pages.
+    printed = PdfReader(BytesIO(page.pdf(format="A5"))).pages
+    sheets = [" ".join(sheet.extract_text().split()) for sheet in printed]
+    text = " ".join(sheets)
     assert text.count("Steps and measurements") == 2
     assert "MILL-1" not in text
+    of_joints = list(takewhile(lambda sheet: "faults and doubts" not in sheet, sheets))
+    assert len(of_joints) > 2
+    for number, sheet in enumerate(of_joints, 1):
+        assert re.search(r"HD-7 · as of \d{4}-\d\d-\d\d", sheet), sheet
+        assert re.search("PUMP-[34] 100 x 145", sheet), sheet
+        assert f"Page {number} of {len(sheets)}" in sheet
     page.get_by_role("searchbox").fill("")
     if pictures:
         page.pdf(format="A4", path=pictures / "printed.pdf")
@@ -119,12 +176,12 @@ def take_pictures(page, pictures, name):
     page.mouse.wheel(0, 600)
     page.wait_for_timeout(300)
     page.screenshot(path=pictures / f"{name}-job-2.png")
-    for part in ("summary", "work", "findings", "wrenches"):
+    for part in ("summary", "joints", "findings", "wrenches"):
         page.evaluate("id => document.getElementById(id)?.scrollIntoView()", part)
         page.screenshot(path=pictures / f"{name}-{part}.png")
 
 
-def check(browser, file, jobs, pictures):
+def check(browser, file, joints, hidden_id, pictures):
     for name, size in {"desktop": DESKTOP, "phone": PHONE}.items():
         page = browser.new_page(viewport=size, offline=True, is_mobile=size is PHONE)
         requests, trouble = [], []
@@ -132,11 +189,13 @@ def check(browser, file, jobs, pictures):
         for event in ("console", "pageerror", "dialog"):
             page.on(event, lambda what, trouble=trouble: trouble.append(what))
         page.goto(file.as_uri())
-        check_reading(page, jobs)
-        check_link(page)
+        check_reading(page, joints)
+        check_link_and_back(page)
+        check_every_screw_can_be_seen(page)
         if pictures:
             take_pictures(page, pictures, name)
-        check_search(page, jobs)
+        check_search(page, joints, hidden_id)
+        check_that_a_search_outlives_a_link(page)
         check_drift(page)
         if size is DESKTOP:
             check_printing(page, pictures)
@@ -146,7 +205,7 @@ def check(browser, file, jobs, pictures):
     # A phone's preview of a mail attachment runs no script.
     page = browser.new_page(viewport=PHONE, offline=True, java_script_enabled=False)
     page.goto(file.as_uri())
-    page.locator(".job > summary", has_text="KILN-1").click()
+    page.locator(".joint", has_text="KILN-1").locator("summary").click()
     expect(page.locator(".job[open] .readings")).to_contain_text("52.5 bar")
     expect(page.locator(".job[open] svg.circle")).to_be_visible()
 
@@ -158,11 +217,12 @@ def main():
         os.environ["TORQUEPASS_HOME"] = name
         os.environ.pop("TORQUEPASS_DB", None)
         set_letterhead(home)
-        jobs = len(save_shutdown(load_catalog(), home / "log.db", careful=24))
+        plays = save_shutdown(load_catalog(), home / "log.db", careful=24)
+        sign(clean_job(load_catalog(), asset="CV104", position="drive end")).save(home / "log.db")
         import_work_list(home)
-        torquepass("dossier", "-o", home / "dossier.html")
+        torquepass("dossier", "-o", home / "dossier.html", "--document", "HD-7")
         browser = playwright.chromium.launch(executable_path=chromium(), args=QUIET)
-        check(browser, home / "dossier.html", jobs, pictures)
+        check(browser, home / "dossier.html", JOINTS, plays[0].id, pictures)
         browser.close()
     print("The dossier works in Chromium, at a desktop's width and at a phone's.")
 

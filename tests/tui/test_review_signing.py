@@ -207,8 +207,8 @@ def swept(pilot):
 
 def test_a_return_to_the_list_audits_only_what_has_changed(catalog, db, monkeypatch):
     trust(OLD_SIGNER)
-    for make in (clean_job, faulty_job, clean_job):
-        sign(make(catalog, asset="Old", rules=1)).save(db)
+    for make, asset in ((clean_job, "First"), (faulty_job, "Old"), (clean_job, "Third")):
+        sign(make(catalog, asset=asset, rules=1)).save(db)
     clean_job(catalog, asset="New").save(db)
     scanned, for_the_list = (watch_audits(monkeypatch, module) for module in (attention, lists))
 
@@ -219,7 +219,7 @@ def test_a_return_to_the_list_audits_only_what_has_changed(catalog, db, monkeypa
         await press(pilot, "enter", "Summary")
         await press(pilot, "escape", "needs attention")
         await swept(pilot)
-        assert (len(scanned), len(for_the_list)) == (4, 3)
+        assert (len(scanned), len(for_the_list)) == (4, 2)
         await press(pilot, "down enter a", "Who signs?")
         await press(pilot, "enter", "Accept the faults")
         await go_on(pilot, "Passphrase")

@@ -1,6 +1,9 @@
 """The work list on the home screen, and the warnings before a job."""
 
+import asyncio
+
 from textual.events import Key
+from textual.widgets import Static
 
 from support.jobs import Play, plan_for
 from support.logs import sql
@@ -163,3 +166,35 @@ def test_a_recheck_asks_no_figure_again_and_warns_of_the_wrenchs_range(db, catal
     with Log(db) as log:
         [row] = log.job_rows("WHERE work = 'recheck'")
         assert log.history(row.job)[0].event.follows == installed.id
+
+
+def test_quitting_while_the_list_is_still_being_read_ends_cleanly(db, catalog):
+    import_lines(db, catalog, "asset,device", f"P-1,{RING}")
+    half_gone, read = asyncio.Event(), asyncio.Event()
+
+    class LastToGo(Static):
+        async def on_unmount(self):
+            while self.screen.query("#keys"):
+                await asyncio.sleep(0)
+            half_gone.set()
+            await read.wait()
+
+    class SlowHome(HomeScreen):
+        def compose(self):
+            yield from super().compose()
+            yield LastToGo()
+
+        async def _read_work(self):
+            entries = await super()._read_work()
+            self.is_reading = True
+            await half_gone.wait()
+            read.set()
+            return entries
+
+    async def script(pilot):
+        await until(pilot, lambda: hasattr(pilot.app.screen, "is_reading"))
+        scan(pilot, "q")
+        await until(pilot, lambda: pilot.app.return_code is not None)
+        return pilot.app
+
+    assert drive(db, SlowHome, script).return_code == 0

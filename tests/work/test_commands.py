@@ -37,6 +37,7 @@ def test_a_listed_job_is_started_and_resumed_by_its_tag(db, tmp_path):
             "due": "2027-03-01",
             "state": "started",
             "job": job,
+            "position": None,
         }
     ]
     resumed = lines_of(torquepass("run", "--work", "P-7", *MANUAL, status=1))[0]

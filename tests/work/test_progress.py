@@ -10,7 +10,7 @@ from torquepass.plan.build import Request, build_plan
 from torquepass.signoff.trust import trust
 from torquepass.text.errors import BadInput
 from torquepass.work.choosing import next_work, out_of_turn
-from torquepass.work.starting import job_for_asset
+from torquepass.work.starting import Labels, job_on_joint
 
 LONG_AGO, LATER = "2020-06-10T12:00:00.000Z", "2020-07-10T12:00:00.000Z"
 FIGURES = {"count": "10", "reference": "Leaflet 4"}
@@ -99,7 +99,8 @@ def test_a_listed_recheck_stands_in_for_the_procedures(db, catalog):
 
 
 def recheck(db, catalog, **answers):
-    return job_for_asset(db, catalog, Request(catalog.find(UNPRINTED), "recheck", answers), "cv-12")
+    request = Request(catalog.find(UNPRINTED), "recheck", answers)
+    return job_on_joint(db, catalog, request, Labels("cv-12"))
 
 
 def test_a_recheck_takes_the_installations_figures_unless_one_differs(db, catalog):

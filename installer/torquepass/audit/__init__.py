@@ -14,6 +14,7 @@ no stored verdict on trust. Findings are never stored, so a better audit improve
     settings   the tolerances and the site that the job ran under
 
     known_facts, wrench_story   what the log's facts say of each wrench
+    neighbours                  what the other jobs on its joint mean for a job
     times                       times that cannot be true
 """
 

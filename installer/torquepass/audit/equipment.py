@@ -11,6 +11,8 @@ from torquepass.machine.events import Started, Wrench
 from torquepass.plan.model import PullStep
 from torquepass.text.names import same_serial
 
+_WRONG_CLOCK = "A computer's clock was wrong, so the times of this work cannot be relied on."
+
 
 def findings(evidence: Evidence, context: Context) -> Iterator[Finding]:
     yield from _sources(evidence)
@@ -19,10 +21,10 @@ def findings(evidence: Evidence, context: Context) -> Iterator[Finding]:
     untrue = _untrue_time(evidence, context)
     last, now = evidence.history[-1].stored, context.facts.now
     if untrue:
-        yield Finding(Code.IMPOSSIBLE_TIME, *untrue, cause="clock")
+        yield Finding(Code.IMPOSSIBLE_TIME, *untrue, cause="clock", plain=_WRONG_CLOCK)
     elif now and is_later(last.time, now):
         told = f"The job's last event has the time {minute(last.time)}, which has not come yet."
-        yield Finding(Code.IMPOSSIBLE_TIME, last.seq, told, cause="clock")
+        yield Finding(Code.IMPOSSIBLE_TIME, last.seq, told, cause="clock", plain=_WRONG_CLOCK)
     by_wrench: dict[tuple[Wrench, str], list[Heard]] = {}
     for heard in evidence.pulls.values():
         if heard.pull.source != "simulated":

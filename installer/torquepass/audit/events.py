@@ -105,15 +105,13 @@ def _of_event(evidence: Evidence, job: Job, change: Change) -> _Found:
         case Noted():
             return Code.NOTE, f"Note at {_at(before)}: {event.text}"
         case Corrected():
-            was = getattr(job.row, event.field)
-            told = f"{event.by} corrected the {event.field} from {was} to {event.value}"
-            return Code.CORRECTED, f"{told} ({event.reason})."
+            return Code.CORRECTED, event.words(getattr(job.row, event.field))
         case Located():
             return None  # `harms` judges the pulls that it places.
         case WrenchChosen():
             return None  # `equipment` judges each wrench that made a pull.
         case Signed() if seq < len(evidence.history):
-            undone = f"{event.supervisor} had {event.decision} the job. A later event undid that."
+            undone = f"{event.supervisor} had {event.decision} the job. A later change undid that."
             return Code.SIGNED_BEFORE, f"{undone} {event.comment}".strip()
         case Started() | MovedOn() | Signed() | Debriefed():
             return None

@@ -7,6 +7,7 @@ from enum import Enum, StrEnum
 from msgspec import Struct, field
 
 from torquepass.audit.known_facts import KnownFacts
+from torquepass.audit.neighbours import KnownJoints
 from torquepass.plan.tolerances import Tolerances
 from torquepass.site.editions import Edition
 
@@ -67,6 +68,7 @@ class Code(Enum):
     WIDER_TOLERANCES = (Level.DOUBT, "wider tolerances")
     NOT_THE_SITES = (Level.DOUBT, "not the site's settings")
     IMPOSSIBLE_TIME = (Level.DOUBT, "time cannot be true")
+    DONE_TWICE = (Level.DOUBT, "done twice")
 
     TRAINING = (Level.NOTE, "training")
     UNFINISHED = (Level.NOTE, "unfinished")
@@ -110,10 +112,16 @@ class Finding(Struct, frozen=True):
     text: str
     cause: str = ""
     """Tells apart the doubts that come from outside the job, such as two failures of its wrench."""
+    plain: str = ""
+    """For a customer, where `text` speaks of event numbers, site documents or other machines."""
 
     @property
     def level(self) -> Level:
         return self.code.level
+
+    @property
+    def for_customer(self) -> str:
+        return self.plain or self.text
 
     @property
     def key(self) -> str:
@@ -138,6 +146,7 @@ class Context(Struct, frozen=True, kw_only=True):
     """The site documents that it knows, the latest last."""
     min_gap_s: float = 0
     facts: KnownFacts = field(default_factory=KnownFacts)
+    joints: KnownJoints = field(default_factory=KnownJoints)
 
 
 def worst(findings: Iterable[Finding]) -> Level | None:

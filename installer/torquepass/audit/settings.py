@@ -8,6 +8,8 @@ from torquepass.machine.events import Started
 from torquepass.plan.tolerances import Tolerances, WrenchChecks
 from torquepass.site.editions import Edition
 
+_LAXER = "The work was done to wider limits than the company's own: {}."
+
 
 def findings(evidence: Evidence, context: Context) -> Iterator[Finding]:
     first, used = evidence.history[0], evidence.plan.tolerances
@@ -18,7 +20,7 @@ def findings(evidence: Evidence, context: Context) -> Iterator[Finding]:
         found = list(_against_site(started, site, context.editions))
     elif wider := _wider(used, context.tolerances):
         told = f"The job ran with wider tolerances than this machine's: {wider}."
-        found = [Finding(Code.WIDER_TOLERANCES, 1, told)]
+        found = [Finding(Code.WIDER_TOLERANCES, 1, told, plain=_LAXER.format(wider))]
     else:
         found = []
     yield from found
@@ -41,13 +43,15 @@ def _against_site(started: Started, site: Edition, known: Sequence[Edition]) -> 
     under = _under(started, site, known)
     if laxer := ", ".join(filter(None, (_wider(used, site.tolerances), _laxer(checks, site)))):
         told = f"The job ran with other settings than those of site {site.number}: {laxer}."
-        yield Finding(Code.NOT_THE_SITES, 1, f"{told} {under}".strip())
+        yield Finding(Code.NOT_THE_SITES, 1, f"{told} {under}".strip(), plain=_LAXER.format(laxer))
         return
     if under:
-        yield Finding(Code.OTHER_SITE, 1, under)
+        plain = "The laptop did not have the company's latest settings. Its limits were no wider."
+        yield Finding(Code.OTHER_SITE, 1, under, plain=plain)
     if narrower := _narrower(used, site.tolerances):
         told = f"The job ran with narrower tolerances than site {site.number}'s: {narrower}."
-        yield Finding(Code.STRICTER, 1, told)
+        plain = f"The work was done to narrower limits than the company's own: {narrower}."
+        yield Finding(Code.STRICTER, 1, told, plain=plain)
 
 
 def _under(started: Started, site: Edition, known: Sequence[Edition]) -> str:

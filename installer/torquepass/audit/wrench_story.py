@@ -3,6 +3,7 @@
 The answers depend on the set of facts alone, so machines that have the same facts agree.
 """
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -26,6 +27,9 @@ from torquepass.text.local_time import local_day
 from torquepass.text.names import same_serial, serial_key
 
 F = TypeVar("F", bound=Fact)
+
+_ERROR_IN_A_COPY = re.compile(r"\(([+-])[0-9.]+ %; the limit is")
+"""Release 2.0 sent a failed check to other machines only as this sentence, which cannot change."""
 
 
 class Use(NamedTuple):
@@ -58,6 +62,17 @@ class Outage:
     def failed(self) -> bool:
         """The wrench was found to be wrong, so it may have been wrong before."""
         return self.fact.failed
+
+    @property
+    def gave_too_much(self) -> bool | None:
+        """None where nothing shows which way the wrench was wrong."""
+        fact = self.fact
+        if isinstance(fact, Checked) and fact.readings_nm:
+            most_percent = round(100 * (max(fact.readings_nm) / fact.target_nm - 1), 6)
+            return fact.error_percent > 0 or most_percent > fact.tolerance_percent
+        if isinstance(fact, TakenOut) and (error := _ERROR_IN_A_COPY.search(fact.reason)):
+            return error[1] == "+"
+        return None
 
     @property
     def reason(self) -> str:
@@ -156,6 +171,10 @@ class WrenchStory:
             yield "overdue", f"was overdue: {overdue}"
         for problem in self.damaged[:1]:
             yield "damaged", f"has a damaged record: {problem}"
+
+    def behind(self, cause: str) -> list[Outage]:
+        """The outages that one of the causes from `troubles` stands for."""
+        return [outage for outage in self.outages if cause.startswith(outage.since)]
 
     def good_check_before(self, outage: Outage) -> str:
         """The time of the last one that clears the work before it, or an empty string."""

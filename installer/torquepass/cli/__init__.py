@@ -29,6 +29,7 @@ COMMANDS = {
     "dossier": "reporting",
     "key": "keys",
     "audit": "auditing",
+    "joints": "joints",
     "jobs": "listing",
     "export": "listing",
     "verify": "logs",

@@ -48,7 +48,7 @@ def audit(named: str | None, job: str | None, as_json: bool, db: Path, **chosen:
 
 def print_findings(row: JobRow, findings: Sequence[Finding]) -> None:
     by = ", ".join(row.workers)
-    say(f"Job {row.short_id}: {row.designation} on {row.asset}, {by}")
+    say(f"Job {row.short_id}: {row.designation} on {row.joint_name}, {by}")
     for finding in findings:
         say(f"  {finding.level.label:<5}  event {finding.seq}: {finding.text}")
     if not findings:

@@ -7,9 +7,11 @@ import re
 import sys
 import threading
 import time
+from collections.abc import Callable
 
 from torquepass.cli.input import decode_line
 from torquepass.cli.output import print_json
+from torquepass.log.rows import JobRow
 from torquepass.machine.answers import (
     Abort,
     Answer,
@@ -37,6 +39,7 @@ from torquepass.runner import News, Runner, View
 from torquepass.runner.view import LiveTorque, Stalled
 from torquepass.text import printable
 from torquepass.text.errors import BadInput
+from torquepass.work import Item
 from torquepass.wrenches.flags import WrenchFlags
 from torquepass_drivers import LinkState, Notice
 
@@ -49,7 +52,8 @@ LISTEN_AFTER_S = 2.0
 class Headless:
     """Give `hear` to a runner as its listener, then call `run`."""
 
-    def __init__(self) -> None:
+    def __init__(self, next_recheck: Callable[[JobRow], Item | None]) -> None:
+        self._next_recheck = next_recheck
         self._inbox: queue.Queue[bytes | None] = queue.Queue(maxsize=1)
         self._end_at = math.inf
         self._prompting = False
@@ -128,7 +132,9 @@ class Headless:
             print_json(_prompt_line(row.job, view.prompt) | {"id": shown_id})
         elif isinstance(news, Pulled | Located) or self._end_at == math.inf:
             self._shown = (shown_id, None)
-            print_json({"type": "done", "job": row.job, "status": row.status})
+            recheck = self._next_recheck(row)
+            due = {"recheck_due": str(recheck.due)} if recheck and recheck.due else {}
+            print_json({"type": "done", "job": row.job, "status": row.status, **due})
             listens = view.link is not None and view.link.up and not view.job.state.aborted
             self._end_at = min(self._end_at, time.monotonic() + (LISTEN_AFTER_S if listens else 0))
 

@@ -13,7 +13,7 @@ from torquepass.cli.options import Command, db_option, json_option, with_options
 from torquepass.cli.output import print_json, print_table, progress_line
 from torquepass.files.writing import replacing
 from torquepass.log.rows import JobRow
-from torquepass.log.store import Log
+from torquepass.log.store import Log, log_or_empty
 from torquepass.records.copies import extract, refuse_own_file
 from torquepass.records.export import Line, job_lines, lines, write_csv, write_jsonl
 from torquepass.records.filters import STATUSES, Filter, count_jobs, find_jobs, parse_date
@@ -45,6 +45,8 @@ def filter_options(command: Command) -> Command:
         command,
         click.option("--job", metavar="JOB", help="A job's id, or the start of it."),
         click.option("--asset", default="", help="Part of an asset's tag."),
+        click.option("--position", default="", help="A joint's whole position."),
+        click.option("--work-order", default="", help="A whole work order."),
         click.option("--device", default="", help="Part of a designation."),
         click.option("--technician", default="", help="Part of a technician's name."),
         click.option("--wrench", default="", help="Part of a wrench's serial number."),
@@ -62,7 +64,7 @@ def filter_options(command: Command) -> Command:
 @db_option
 def jobs(as_json: bool, db: Path, job: str | None, **chosen: Any) -> None:
     """List jobs, newest first."""
-    with Log(db, read_only=True) if db.exists() else Log.empty() as log:
+    with log_or_empty(db) as log:
         found = list(find_jobs(log, Filter(job=job or "", **chosen)))
         if chosen["attention"] and found:
             _print_with_findings(log, found, as_json)
@@ -96,14 +98,14 @@ def _print_with_findings(log: Log, rows: list[JobRow], as_json: bool) -> None:
 def _as_json(log: Log, row: JobRow) -> dict[str, object]:
     names = "job designation asset technician status training work started signoff work_order"
     more = {"trusted": trusted(log, row), "technicians": row.workers}
-    return {name: getattr(row, name) for name in names.split()} | more
+    return {name: getattr(row, name) for name in (*names.split(), "position", "part")} | more
 
 
 def _as_cells(log: Log, row: JobRow) -> tuple[str, ...]:
     return (
         row.short_id,
         utc_minute(row.started),
-        row.asset,
+        row.joint_name,
         row.designation if row.work == "install" else f"{row.designation} ({row.work})",
         ", ".join(row.workers),
         row.status,
@@ -145,11 +147,19 @@ def export(form: str, output: Path | None, db: Path, job: str | None, **chosen: 
             return
         with replacing(output) as draft, draft.open("wb") as file:
             if form == "xlsx":
-                from torquepass.records.workbook import write_xlsx
-
-                write_xlsx(lines(log, found), file, jobs=job_lines(log, find_jobs(log, filter)))
+                _write_workbook(log, filter, found, file)
             else:
                 _write_text(form, lines(log, found), file, mark=True)
+
+
+def _write_workbook(log: Log, filter: Filter, found: Iterable[JobRow], file: BinaryIO) -> None:
+    from torquepass.joints.register import find_joints
+    from torquepass.records.workbook import write_xlsx
+    from torquepass.report.lives import sheet_line
+
+    of_jobs = job_lines(log, find_jobs(log, filter))
+    of_joints = map(sheet_line, find_joints(log, filter))
+    write_xlsx(lines(log, found), file, jobs=of_jobs, joints=of_joints)
 
 
 def named_job(log: Log, text: str, training: bool) -> str:

@@ -8,15 +8,18 @@ from typing import get_args
 
 import click
 
+from torquepass.catalog import load_catalog
 from torquepass.cli.listing import date_option, training_option
 from torquepass.cli.options import db_option, json_option
 from torquepass.cli.output import print_json, print_table, say
 from torquepass.log.store import Log
 from torquepass.records.recall import Touched, recall_wrench
 from torquepass.records.stats import CPK_SAMPLE, By, Stats, final_pass_stats
-from torquepass.text import field
+from torquepass.text import counted, field
+from torquepass.text.errors import BadInput
 from torquepass.text.local_time import utc_minute
 from torquepass.text.names import same_serial
+from torquepass.work.recalls import Recalled, jobs_not_here, plan_recall
 from torquepass.wrenches.facts import known_wrenches
 
 _WRENCHES_NAMED = 20
@@ -25,20 +28,35 @@ _WRENCHES_NAMED = 20
 @click.command()
 @click.argument("serial")
 @date_option("--since", "Only pulls on this day (UTC) or later.")
+@click.option(
+    "--plan", is_flag=True, help="Put each joint that is still in doubt on the work list."
+)
 @training_option
 @json_option
 @db_option
-def recall(serial: str, since: date | None, training: bool, as_json: bool, db: Path) -> None:
+def recall(
+    serial: str, since: date | None, plan: bool, training: bool, as_json: bool, db: Path
+) -> None:
     """List every asset and screw that a wrench has touched."""
     serial = field("the serial number", serial)
     with Log(db, read_only=True) as log:
         found = recall_wrench(log, serial, since, training=training)
         known = known_wrenches(log)
-    if not found and not any(same_serial(serial, name) for name in known):
+        jobs = [touched.job for touched in found]
+        planned = plan_recall(log, load_catalog(), serial, jobs) if plan else []
+        theirs = jobs_not_here(log, serial)
+    if theirs:
+        told = f"This leaves out {counted(theirs, 'job')} of other crews with {serial}."
+        say(f"{told} Run it in the office, or after `torquepass sync --all`.", err=True)
+    elif not found and not any(same_serial(serial, name) for name in known):
         # A mistyped serial number must not pass for a wrench that touched nothing.
         names = ", ".join(known[:_WRENCHES_NAMED]) + (" ..." if known[_WRENCHES_NAMED:] else "")
+        if plan:
+            raise BadInput(f"the log has no wrench {serial}; it has {names or 'none'}")
         say(f"The log has no wrench {serial}. It has {names or 'none'}.", err=True)
-    if as_json:
+    if plan:
+        _print_plan(serial, planned, as_json)
+    elif as_json:
         print_json([_touched_json(touched) for touched in found])
     elif found:
         header = ("Asset", "Device", "Work", "Job", "Last pull (UTC)", "Screws")
@@ -47,8 +65,31 @@ def recall(serial: str, since: date | None, training: bool, as_json: bool, db: P
         click.echo(f"No job has a pull by {serial}{f' since {since}' if since else ''}.")
 
 
+def _print_plan(serial: str, planned: list[Recalled], as_json: bool) -> None:
+    if as_json:
+        names = ("asset", "position", "designation", "work", "reason")
+        print_json([{n: getattr(p.item, n) for n in names} | {"action": p.action} for p in planned])
+        return
+    if not planned:
+        say(f"No joint is in doubt because of {serial}, so no work is listed.")
+        return
+    works = {"install": "refit", "recheck": "re-check"}
+    rows = ((p.item.joint_name, p.item.designation, works[p.item.work], p.action) for p in planned)
+    print_table(("Joint", "Device", "Work", "Result"), rows)
+    if any(one.item.work == "install" for one in planned):
+        say(
+            "Where the wrench gave too much, a re-check cannot show the harm, so a refit is listed."
+        )
+    if any(one.unknown_direction for one in planned):
+        say("Nothing shows which way the wrench was wrong. If it gave too much, refit instead.")
+    if any(one.action == "added" for one in planned):
+        say(
+            "They are on this machine's work list. `torquepass site publish` sends it to the crews."
+        )
+
+
 def _touched_json(touched: Touched) -> dict[str, object]:
-    names = ("job", "asset", "designation", "work", "technician", "training")
+    names = ("job", "asset", "position", "designation", "work", "technician", "training")
     return {name: getattr(touched.job, name) for name in names} | {
         "first": touched.first,
         "last": touched.last,
@@ -60,7 +101,7 @@ def _touched_cells(touched: Touched) -> tuple[str, ...]:
     job = touched.job
     groups = (f"{name.replace('_', ' ')} {_runs(numbers)}" for name, numbers in touched.screws)
     return (
-        job.asset,
+        job.joint_name,
         job.designation,
         f"{job.work} (training)" if job.training else job.work,
         job.short_id,

@@ -1,5 +1,6 @@
 """`report` and `dossier`."""
 
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -54,22 +55,36 @@ def report(job: str, output: Path, source: Path | None, paper: Paper | None, db:
 @click.option(
     "-o", "--output", required=True, type=click.Path(path_type=Path), metavar="FILE.pdf|FILE.html"
 )
+@click.option("--customer", metavar="NAME", help="Whom it is for.")
+@click.option("--plant", metavar="NAME")
+@click.option("--document", "--document-number", metavar="TEXT", help="Its document number.")
+@click.option("--revision", metavar="TEXT")
 @filter_options
 @paper_option
 @db_option
 def dossier(output: Path, paper: Paper | None, db: Path, job: str | None, **chosen: Any) -> int:
-    """Put the chosen jobs into one file for the customer. Exits with 1 if a record is broken."""
+    """Tell the customer in one file whether each joint is right, with every certificate.
+
+    Exits with 1 if a record is broken.
+    """
+    from torquepass.report.dossier.survey import Addressed
+    from torquepass.report.dossier.verdict import verdict
     from torquepass.report.dossier.writing import write_dossier
 
+    addressed = Addressed.typed(**{one.name: chosen.pop(one.name) for one in fields(Addressed)})
     with Log(db, read_only=True) as log, log.snapshot(), progress_line() as progress:
         named = "" if job is None else named_job(log, job, chosen["training"])
-        survey = write_dossier(log, Filter(job=named, **chosen), output, paper, progress)
+        filter = Filter(job=named, **chosen)
+        survey = write_dossier(log, filter, output, paper, progress, addressed)
     if not survey.lines:
         click.echo("torquepass: no job matches, so the file holds none", err=True)
     broken = [line.row for line in survey.lines if line.broken]
     for row in broken:
-        problem = f"job {row.short_id} on {row.asset} is broken, and is only listed"
+        problem = f"job {row.short_id} on {row.joint_name} is broken, and is only listed"
         say(f"torquepass: {problem}; see `torquepass verify`", err=True)
-    totals = [f"{count} {name}" for name, count in survey.totals().items() if name != "jobs"]
-    say(f"Wrote {output}: {counted(len(survey.lines), 'job')}; {', '.join(totals)}.")
+    if any(job.elsewhere for part in survey.parts for job in part.joint.life.standing):
+        lacking = "some jobs are not in this log; `torquepass sync --all` brings their certificates"
+        say(f"torquepass: {lacking}", err=True)
+    held = f"{counted(len(survey.parts), 'joint')} and {counted(len(survey.lines), 'job')}"
+    say(f"Wrote {output}, with {held}.", verdict(survey).answer)
     return int(bool(broken))

@@ -16,6 +16,7 @@ from torquepass.cli.screens import need_terminal, show_flow, show_screen
 from torquepass.cli.wrench_link import wrench_options
 from torquepass.files import paths
 from torquepass.log.claims import wait_for_listeners
+from torquepass.log.rows import JobRow
 from torquepass.log.store import Log, log_if_any
 from torquepass.machine.events import Hold
 from torquepass.machine.state import Status
@@ -23,13 +24,15 @@ from torquepass.plan.model import Plan
 from torquepass.plan.questions import MissingAnswers
 from torquepass.runner import Runner
 from torquepass.runner.runner import check_resumable
-from torquepass.text import field
+from torquepass.text import field, optional_field
 from torquepass.text.errors import BadInput
 from torquepass.text.names import fold
+from torquepass.work.cautions import before_resuming
 from torquepass.work.choosing import next_work, out_of_turn, tagged
-from torquepass.work.progress import Entry, work_list
-from torquepass.work.starting import job_for_asset, job_for_item, range_caution, started_job
+from torquepass.work.progress import Entry, next_recheck, work_list
+from torquepass.work.starting import Labels, job_for_item, job_on_joint, range_caution, started_job
 from torquepass.wrenches.flags import WrenchFlags, remember
+from torquepass.wrenches.setup import Setup
 from torquepass_drivers import LinkError
 
 _json_option = click.option(
@@ -39,7 +42,10 @@ _json_option = click.option(
 
 @click.command()
 @partial(plan_options, needs_device=False)
-@click.option("--asset", metavar="TAG", help="The machine or joint.")
+@click.option("--asset", metavar="TAG", help="The machine.")
+@click.option("--position", metavar="TEXT", help="Which joint of the asset, such as 'drive end'.")
+@click.option("--work-order", metavar="TEXT")
+@click.option("--part", metavar="TEXT", help="The device's serial or batch number.")
 @click.option(
     "--work",
     "tag",
@@ -54,6 +60,12 @@ def run(
     asset: str | None, tag: str | None, technician: str, as_json: bool, db: Path, **flags: Any
 ) -> int:
     """Install, remove or re-check a device."""
+    typed = Labels(
+        asset="" if asset is None else field("--asset", asset),
+        position=optional_field("--position", flags.pop("position")),
+        work_order=optional_field("--work-order", flags.pop("work_order")),
+        part=optional_field("--part", flags.pop("part")),
+    )
     wrench, wanted = WrenchFlags.take(flags), PlanFlags(**flags)
     if tag is None and not wanted.device:
         raise click.UsageError("Missing argument 'DEVICE...'.")
@@ -63,17 +75,15 @@ def run(
     technician, catalog = field("--technician", technician), load_catalog()
     cautions: list[str] = []
     if tag is None:
-        next_job = job_for_asset(
-            db, catalog, wanted.request(catalog), field("--asset", asset or "")
-        )
+        next_job = job_on_joint(db, catalog, wanted.request(catalog), typed)
     else:
         with log_if_any(db) as log:
             entries = work_list(log)
-        entry = _listed(entries, catalog, field("--work", tag), wanted, asset)
+        entry = _listed(entries, catalog, field("--work", tag), wanted, typed)
         if entry.state == "started":
-            job = started_job(db, entry).job
-            return _work(db, partial(Runner.resume, db, job, setup, technician=technician), as_json)
-        next_job, cautions = job_for_item(db, catalog, entry.item), out_of_turn(entries, entry)
+            return _resume(db, started_job(db, entry), technician, setup, as_json)
+        next_job = job_for_item(db, catalog, entry.item, typed)
+        cautions = out_of_turn(entries, entry)
     try:
         plan: Plan | None = wanted.plan(catalog, next_job.request)
     except MissingAnswers as missing:
@@ -87,7 +97,7 @@ def run(
         return 1
     remember(wrench)
     started = next_job.first_event(plan, technician)
-    cautions += next_job.cautions(plan)
+    cautions = [*next_job.cautions(plan), *cautions]
     notices = list(filter(None, (*cautions, range_caution(setup, plan))))
     if as_json or not notices:
         return _work(db, partial(Runner.start, db, started, setup), as_json, notices)
@@ -111,24 +121,30 @@ def resume(job: str, technician: str | None, as_json: bool, db: Path, **flags: A
     """
     wrench = WrenchFlags.take(flags)
     name = "" if technician is None else field("--technician", technician)
-    if as_json:
-        setup = wrench.setup(scripted=True)
-        return _work(db, partial(Runner.resume, db, job, setup, technician=name), as_json)
+    setup = wrench.setup(scripted=True) if as_json else None
     with Log(db, read_only=True) as log:
         row = log.find(job)
-    check_resumable(row)
-    chosen = None if wrench == WrenchFlags() else wrench.setup(scripted=False)
-    need_terminal("add --json" if chosen else "name a wrench, and add --json")
+    if not as_json:
+        check_resumable(row)
+        setup = None if wrench == WrenchFlags() else wrench.setup(scripted=False)
+    return _resume(db, row, name, setup, as_json)
+
+
+def _resume(db: Path, row: JobRow, name: str, setup: Setup | None, as_json: bool) -> int:
+    if as_json and setup:
+        begin = partial(Runner.resume, db, row.job, setup, technician=name)
+        return _work(db, begin, as_json, before_resuming(db, row))
+    need_terminal("add --json" if setup else "name a wrench, and add --json")
     from torquepass.tui.starting import ask_and_resume
 
-    runner = show_flow(db, lambda app: ask_and_resume(app, row, name, chosen))
+    runner = show_flow(db, lambda app: ask_and_resume(app, row, name, setup))
     return 1 if runner is None else _work(db, lambda: runner, as_json)
 
 
 def _listed(
-    entries: Sequence[Entry], catalog: Catalog, tag: str, wanted: PlanFlags, asset: str | None
+    entries: Sequence[Entry], catalog: Catalog, tag: str, wanted: PlanFlags, typed: Labels
 ) -> Entry:
-    """DEVICE, --asset, --removal and --recheck choose among the items of one tag."""
+    """The other flags choose among the items of one tag."""
     if wanted.settings or wanted.duty is not None:
         raise BadInput("the work list gives the options and the duty; leave out --set and --duty")
     designation = catalog.find(" ".join(wanted.device)).designation if wanted.device else None
@@ -138,8 +154,12 @@ def _listed(
         for entry in on_tag
         if designation in {None, entry.item.designation}
         and wanted.work in {"install", entry.item.work}
-        and (asset is None or fold(asset) == fold(entry.item.asset))
+        and fold(typed.asset) in {"", fold(entry.item.asset)}
     ]
+    for name in ("position", "work_order"):
+        if given := fold(getattr(typed, name)):
+            same = [entry for entry in fitting if fold(getattr(entry.item, name)) == given]
+            fitting = same or [entry for entry in fitting if not getattr(entry.item, name)]
     if on_tag and not fitting:
         raise BadInput(f"that is not the listed work, which is: {_named(on_tag)}")
     first, *others = next_work(fitting or entries, tag)
@@ -170,7 +190,7 @@ def _work(
     if as_json:
         for notice in notices:
             print_json({"type": "notice", "text": notice})
-        face = Headless()
+        face = Headless(partial(next_recheck, db))
         with _once_the_port_is_free(db, partial(begin, face.hear)) as runner:
             face.run(runner)
     else:
@@ -189,4 +209,6 @@ def _work(
         resuming = f"; go on with `torquepass resume {row.short_id}{where}`"
         way_on = resuming if row.status is Status.OPEN else ""
         click.echo(f"Job {row.short_id} is {row.status.replace('_', ' ')}{way_on}.")
+        if recheck := next_recheck(db, row):
+            click.echo(recheck.recheck_words)
     return int(row.status in {Status.OPEN, Status.ABORTED})

@@ -13,7 +13,8 @@ from torquepass.cli.options import db_option
 from torquepass.cli.output import say
 from torquepass.log.store import Log
 from torquepass.records.findings import context_of, needs_a_look
-from torquepass.records.record import Record, history_name, read_record
+from torquepass.records.record import Record, history_name, read_to_sign
+from torquepass.report.earlier import earlier_lines
 from torquepass.signoff.corrections import correct_job
 from torquepass.signoff.decisions import Draft, Refused, Ruling, draft_all
 from torquepass.signoff.keys import find_key
@@ -101,15 +102,15 @@ def compare(job: str, db: Path) -> None:
 @click.argument("job")
 @click.option("--asset", metavar="TAG", help="The right asset.")
 @click.option("--technician", metavar="NAME", help="The right technician.")
+@click.option("--position", metavar="TEXT", help="The right position, or '' for none.")
+@click.option("--part", metavar="TEXT", help="The right part number, or '' for none.")
+@click.option("--work-order", metavar="TEXT", help="The right work order, or '' for none.")
 @click.option("--by", required=True, metavar="NAME", help="Who corrects it.")
 @click.option("--reason", required=True)
 @db_option
-def correct(
-    job: str, asset: str | None, technician: str | None, by: str, reason: str, db: Path
-) -> None:
-    """Put a job's asset or technician right. The record keeps the mistake too."""
-    told = correct_job(db, job, asset=asset, technician=technician, by=by, reason=reason)
-    say(told)
+def correct(job: str, by: str, reason: str, db: Path, **details: str | None) -> None:
+    """Put a job's details right. The record keeps the mistake too."""
+    say(correct_job(db, job, by=by, reason=reason, **details))
 
 
 def _sign(
@@ -146,7 +147,7 @@ def _read(db: Path, jobs: Sequence[str]) -> list[Record]:
         context = context_of(log)
         try:
             job_ids = dict.fromkeys(log.find(job).job for job in jobs)
-            return [read_record(log, job_id, context) for job_id in job_ids]
+            return [read_to_sign(log, job_id, context) for job_id in job_ids]
         except BadInput as error:
             if len(jobs) == 1:
                 raise
@@ -190,6 +191,7 @@ def _print_job(record: Record) -> None:
         say(f"  Signed by {signed.supervisor} ({signature.standing}){comment}")
     for doubt in record.new_doubts:
         say(f"  NEW DOUBT, which that approval does not cover: {doubt.text}")
+    say(*(f"  {line}" for line in earlier_lines(record)))
     click.echo(f"Last hash: {record.row.last_hash}")
 
 

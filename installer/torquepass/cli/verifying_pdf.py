@@ -56,11 +56,19 @@ def verify_pdf(path: Path, log_path: Path, as_json: bool) -> int:
 
 
 def _print_job(record: Record) -> None:
-    signed = [pair for pair in particulars.signature_facts(record) if pair[0] != "Signature"]
+    proof = [fact for fact in particulars.proof_facts(record) if fact[0] != "Signature"]
+    signed = particulars.decision_facts(record) + proof
     findings = [(f.level.label, f"event {f.seq}: {f.text}") for f in record.findings]
     findings += (
         ("NEW DOUBT", f"The approval does not cover this: {f.text}") for f in record.new_doubts
     )
+    findings += (
+        ("Closed", particulars.finding_words(record, f))
+        for f in record.findings
+        if record.closer(f)
+    )
+    if other := record.neighbours.replaced_by:
+        findings.append(("History", f"Job {other.job}, of {other.day}, has taken its place."))
     for label, text in (
         *particulars.job_facts(record),
         *particulars.worker_facts(record),
@@ -73,6 +81,7 @@ def _print_job(record: Record) -> None:
 
 def _as_json(record: Record) -> dict[str, object]:
     names = "job asset designation work work_order status training started events last_hash"
+    names += " position part"
     signature, signed = record.signature, None
     if signature:
         signed = {

@@ -30,8 +30,8 @@ def work() -> None:
 def import_file(file: Path, replace: bool, db: Path, **hints: Any) -> None:
     """Add a CSV or xlsx file to the work list, or update the list from it.
 
-    It needs the columns asset and device. It can have work, work order, due, technician, duty
-    and the procedure's options. Every row is planned, and if any is bad, nothing is imported.
+    It needs the columns asset and device. It can have position, work, work order, due, technician,
+    duty and the procedure's options. Every row is planned, and if any is bad, nothing is imported.
     """
     from torquepass.catalog import load_catalog
     from torquepass.sheets import Hints, read_table
@@ -43,7 +43,7 @@ def import_file(file: Path, replace: bool, db: Path, **hints: Any) -> None:
         imported = import_work(table, load_catalog(), log, whole=replace)
     print_table(
         ("Asset", "Device", "Work", "Result"),
-        ((one.item.asset, one.item.designation, one.item.work, one) for one in imported.outcomes),
+        ((o.item.joint_name, o.item.designation, o.item.work, o) for o in imported.outcomes),
     )
     say(*imported.remarks)
 
@@ -54,12 +54,15 @@ def import_file(file: Path, replace: bool, db: Path, **hints: Any) -> None:
 @db_option
 def list_work(only_open: bool, as_json: bool, db: Path) -> None:
     """List the work, and how far each item has come."""
-    entries = [entry for entry in _entries(db) if entry.is_open or not only_open]
+    listed = _entries(db)
+    entries = [entry for entry in listed if entry.is_open or not only_open]
     if as_json:
         print_json([entry.as_json() for entry in entries])
     elif entries:
         header = ("Asset", "Device", "Work", "Work order", "Due", "Technician", "State", "Job")
         print_table(header, map(_cells, entries))
+    elif listed:
+        click.echo("All listed work is done.")
     else:
         click.echo("No work is listed. Add some with `torquepass work import FILE`.")
 
@@ -96,5 +99,6 @@ def _entries(db: Path) -> list[Entry]:
 
 def _cells(entry: Entry) -> tuple[object, ...]:
     item, state = entry.item, entry.state + (", late" if entry.is_late else "")
-    planned = item.asset, item.designation, item.work, item.work_order, item.due, item.technician
-    return *planned, state, entry.job and entry.job[:8]
+    work = f"{item.work} (recall)" if item.recall else item.work
+    planned = item.designation, work, item.work_order, item.due, item.technician
+    return item.joint_name, *planned, state, entry.job and entry.job[:8]

@@ -34,3 +34,8 @@ def files_in(folder: Path, pattern: str) -> list[Path]:
     """The files that match, in order, without folders and what other programs leave behind."""
     found = folder.glob(pattern)
     return sorted(path for path in found if not (_STRAY.fullmatch(path.name) or path.is_dir()))
+
+
+def memory_path(log_path: Path) -> Path:
+    """The file in which sync remembers its places."""
+    return Path(f"{log_path.resolve()}.sync")

@@ -109,6 +109,8 @@ def _begin(stored: StoredEvent, started: Started) -> Change:
         last_hash=stored.hash,
         rules=started.rules,
         work_order=started.work_order,
+        position=started.position,
+        part=started.part,
     )
     return Change(stored, started, Job(row, first_state(plan, RULES[started.rules])))
 

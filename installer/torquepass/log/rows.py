@@ -9,6 +9,7 @@ from msgspec import Struct
 from torquepass.machine.events import Source, Verdict
 from torquepass.machine.state import Status
 from torquepass.plan.model import Work
+from torquepass.text.names import joint_name
 
 
 class JobRow(Struct, frozen=True, kw_only=True):
@@ -36,6 +37,8 @@ class JobRow(Struct, frozen=True, kw_only=True):
     work_order: str = ""
     also_by: str = ""
     """The others who worked on it, one name on each line."""
+    position: str = ""
+    part: str = ""
 
     @property
     def workers(self) -> list[str]:
@@ -44,6 +47,10 @@ class JobRow(Struct, frozen=True, kw_only=True):
     @property
     def short_id(self) -> str:
         return self.job[:8]
+
+    @property
+    def joint_name(self) -> str:
+        return joint_name(self.asset, self.position)
 
 
 class ReadingRow(Struct, frozen=True, kw_only=True):

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from sqlite_utils import Database
 
 APPLICATION_ID = int.from_bytes(b"TQPS")
-VERSION = 3
+VERSION = 4
 TABLES = ("events", "jobs", "readings", "rivals")
 """Those that hold jobs."""
 
@@ -118,6 +118,8 @@ _ADDED = (
     _Added(2, "readings", "pulled_by", str, None),
     _Added(2, "readings", "pressure_bar", float, None),
     _Added(3, "readings", "windup_deg", float, None),
+    _Added(4, "jobs", "position", str, ""),
+    _Added(4, "jobs", "part", str, ""),
 )
 
 

@@ -52,6 +52,10 @@ _WAYS_OUT = {
 }
 
 
+class _Blank(BadFile):
+    """A database with nothing in it, as a log is while another program is making it."""
+
+
 class Log:
     """Use it from one thread at a time. Readers and one writer never wait for each other."""
 
@@ -135,7 +139,8 @@ class Log:
             "FROM pragma_application_id, pragma_user_version"
         ).fetchone()
         if application != APPLICATION_ID and (tables or application or not create):
-            raise BadFile(self.path, None, "is not a torquepass log; name another file")
+            fault = BadFile if tables or application else _Blank
+            raise fault(self.path, None, "is not a torquepass log; name another file")
         if version > VERSION:
             raise BadFile(self.path, None, "was written by a newer torquepass; upgrade to open it")
         if read_only:
@@ -286,7 +291,14 @@ class Log:
 def log_if_any(path: Path) -> AbstractContextManager[Log | None]:
     """For reading. Before the first job there is no log, and none is made."""
     exists = path.exists() and (path.is_dir() or path.stat().st_size)
-    return Log(path, read_only=True) if exists else nullcontext()
+    with suppress(_Blank):
+        return Log(path, read_only=True) if exists else nullcontext()
+    return nullcontext()
+
+
+def log_or_empty(path: Path) -> Log:
+    """For reading, where no log is the same as one with no jobs."""
+    return Log(path, read_only=True) if path.exists() else Log.empty()
 
 
 def _wal(real: Path) -> Path:

@@ -5,7 +5,7 @@ tag may change its name or meaning.
 """
 
 from enum import StrEnum
-from typing import Annotated, Literal, assert_never
+from typing import Annotated, Literal, assert_never, get_args
 
 from msgspec import Meta, Struct
 
@@ -79,6 +79,9 @@ class Sign(StrEnum):
 
 Source = Literal["measured", "typed", "confirmed", "simulated"]
 Decision = Literal["approved", "rejected"]
+Detail = Literal["asset", "technician", "position", "part", "work_order"]
+DETAILS: dict[Detail, str] = {name: name.replace("_", " ") for name in get_args(Detail)}
+"""What can be corrected, and its name in a sentence."""
 
 
 class Wrench(Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -182,7 +185,7 @@ class Started(_Event, frozen=True, kw_only=True, tag="started"):
     """See `machine.rules`. Release 1.0 stored no number."""
     work_order: str = ""
     follows: str = ""
-    """For a re-check, the id of the asset's last installation."""
+    """For a re-check, the id of the joint's last installation."""
     work_item: str = ""
     """The id of the work list's item that it was started from."""
     recheck_after_h: float | None = None
@@ -196,6 +199,16 @@ class Started(_Event, frozen=True, kw_only=True, tag="started"):
     machine: str = ""
     after: str = ""
     """The time of a check or of this machine's last job, if the clock was now behind it."""
+    position: str = ""
+    """Which joint of the asset it is, such as "drive end"."""
+    part: str = ""
+    """The serial or batch number of the device."""
+    recheck_every_h: float | None = None
+    """The work list's call for re-checks that repeat."""
+    recall: bool = False
+    """A recall listed it, so it does not stand in for a re-check after running."""
+    previous: str = ""
+    """The joint's last job that had ended. This one follows it, whatever the clocks say."""
 
 
 class Resumed(_Event, frozen=True, kw_only=True, tag="resume"):
@@ -315,10 +328,14 @@ class ResultsMissed(_Event, frozen=True, kw_only=True, tag="gap"):
 class Corrected(_Event, frozen=True, kw_only=True, tag="correction"):
     """A mistake in the job's details is put right. The first event keeps what was typed."""
 
-    field: Literal["asset", "technician"]
+    field: Detail
     value: str
     by: str
     reason: str
+
+    def words(self, was: str) -> str:
+        change = f"from {was or 'none'} to {self.value or 'none'}"
+        return f"{self.by} corrected the {DETAILS[self.field]} {change} ({self.reason})."
 
 
 class Signed(_Event, frozen=True, kw_only=True, tag="signoff"):
@@ -336,7 +353,7 @@ class Signed(_Event, frozen=True, kw_only=True, tag="signoff"):
     """Where this history was chosen over others: see `signoff.settlements`."""
     signature: str
     doubts: tuple[Annotated[str, Meta(pattern=r"\A[a-z_]+@[0-9A-Za-z:.-]+\Z")], ...] = ()
-    """The keys of the doubts that were shown for an approval."""
+    """The keys of the doubts that were shown for an approval, and of those that it closes."""
     doubts_signature: str = ""
     """Apart from `signature`, so that release 2.0 can check that. Its own approvals have none."""
 

@@ -14,6 +14,11 @@ from torquepass.plan.tolerances import Tolerances
 from torquepass.quantities.units import Dimension, torque_in_both
 
 Work = Literal["install", "removal", "recheck"]
+WORK_NOUNS: dict[Work, str] = {
+    "install": "installation",
+    "removal": "removal",
+    "recheck": "re-check",
+}
 Lubricant = Literal["dry", "oil", "mos2"]
 Method = Literal["single", "spread", "dial", "offset", "angle"]
 

@@ -5,9 +5,11 @@ import json
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import closing
 from enum import Enum
+from functools import cached_property
 from itertools import groupby
 
-from torquepass.audit import Context, Level, worst
+from torquepass.audit import Context, Finding, Level, worst
+from torquepass.joints.outline import Outline
 from torquepass.log.derive import BrokenHistory
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
@@ -15,7 +17,7 @@ from torquepass.machine.state import Status
 from torquepass.records.audit_cache import ClosedJobs
 from torquepass.records.filters import Filter, newest_first
 from torquepass.records.findings import context_of, jobs_that_facts_may_doubt
-from torquepass.records.record import Record, read_record
+from torquepass.records.record import Record, done_twice, read_record
 
 _SUSPECTS_A_PAGE = 20
 _AMONG = "job IN (SELECT value FROM json_each(?))"
@@ -41,30 +43,68 @@ def reason_for(record: Record) -> Reason | None:
     if record.unsettled:
         return Reason.TWO_HISTORIES
     signature = record.signature
+    # The findings of a job that has been replaced are history.
+    findings = [] if record.neighbours.replaced_by else record.open_findings
     if signature is None:
         if record.row.status is not Status.OPEN:
             return Reason.UNSIGNED
-        return Reason.UNFINISHED if record.open_findings else None
+        return Reason.UNFINISHED if findings else None
     if not signature.trusted:
         return Reason.UNTRUSTED if signature.valid else Reason.INVALID_SIGNATURE
-    if signature.signed.decision == "rejected" or not record.open_findings:
+    if signature.signed.decision == "rejected" or not findings:
         return None
-    return Reason.FAULT if worst(record.open_findings) is Level.FAULT else Reason.NEW_DOUBT
+    return Reason.FAULT if worst(findings) is Level.FAULT else Reason.NEW_DOUBT
+
+
+class Sieve:
+    """Tells which jobs need attention. Few are audited, once the cache is filled."""
+
+    def __init__(self, log: Log, context: Context) -> None:
+        self.log, self.context = log, context
+        self._closed: ClosedJobs | None = None
+
+    @cached_property
+    def suspects(self) -> set[str]:
+        return jobs_that_facts_may_doubt(self.log, self.context)
+
+    def needs_attention(self, row: JobRow) -> bool:
+        log, context = self.log, self.context
+        if row.signoff == "unsigned":
+            return row.status is not Status.OPEN or _has_reason(log, row, context)
+        closed = self._closed = self._closed or ClosedJobs(log, context, self.suspects)
+        if closed.holds(row, key := closed.key(row)):
+            return False
+        if not (needed := _has_reason(log, row, context)):
+            closed.add(row, key)
+        return needed
+
+    def accepts(self, job: Outline) -> bool:
+        """Whether it is approved by a trusted key, with nothing open."""
+        if not job.is_approved:
+            return False
+        if not job.elsewhere:
+            return not self.needs_attention(job.row)
+        signature = job.signature()
+        return bool(signature and signature.trusted and not self.doubts_from_afar(job))
+
+    def doubts_from_afar(self, job: Outline) -> list[Finding]:
+        """The open doubts that can be seen in the outline of another crew's job."""
+        neighbours, signature = self.context.joints.neighbours(job.row), job.signature()
+        found = [*done_twice(neighbours), *(d for d, _ in job.wrench_doubts(self.context.facts))]
+        still_open = (doubt for doubt in found if doubt.key not in neighbours.closed)
+        uncovered = [doubt for doubt in still_open if not (signature and signature.covers(doubt))]
+        return [] if neighbours.replaced_by else uncovered
+
+    def close(self) -> None:
+        if self._closed:
+            self._closed.close()
 
 
 def sift(log: Log, rows: Iterable[JobRow]) -> Iterator[tuple[JobRow, bool]]:
-    """Each job, and whether it needs attention. Few are audited, once the cache is filled."""
-    context = context_of(log)
-    with closing(ClosedJobs(log, context, jobs_that_facts_may_doubt(log, context))) as closed:
+    """Each job, and whether it needs attention."""
+    with closing(Sieve(log, context_of(log))) as sieve:
         for row in rows:
-            if row.signoff == "unsigned":
-                yield row, row.status is not Status.OPEN or _has_reason(log, row, context)
-            elif closed.holds(row, key := closed.key(row)):
-                yield row, False
-            else:
-                if not (needed := _has_reason(log, row, context)):
-                    closed.add(row, key)
-                yield row, needed
+            yield row, sieve.needs_attention(row)
 
 
 def candidates(

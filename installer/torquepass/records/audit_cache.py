@@ -1,7 +1,8 @@
 """Remembers audits from one command to the next. The file can be deleted at any time.
 
 An answer is used again only if all that went into it is the same: every byte of the job's events,
-what this machine knows, and the program. If the file cannot be used, every job is audited afresh.
+its neighbours, what this machine knows, and the program. If the file cannot be used, every job is
+audited afresh.
 """
 
 import hashlib
@@ -15,7 +16,6 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct
 from msgspec.structs import astuple
-from sqlite_utils import Database
 
 import torquepass
 import torquepass_drivers
@@ -57,7 +57,7 @@ def audited_jobs(log: Log, rows: Iterable[JobRow]) -> Iterator[Audited]:
     machine = _machine_digest(context)
     with closing(_Cache("audits")) as cache:
         for row in rows:
-            known = machine, row.updated > context.facts.now
+            known = machine, row.updated > context.facts.now, context.joints.neighbours(row)
             key = _job_digest(log, row, known)
             if (audited := _decoded(row, cache.get(row, key))) is None:
                 audited = Audited(row, job_findings(log, row.job, context), trusted(log, row))
@@ -91,7 +91,8 @@ class ClosedJobs:
         any_fact_counts = row.job in self._suspects or is_undated(self._log, row.job, context)
         known = machine if any_fact_counts else program
         ahead = is_later(row.updated, context.facts.now)
-        return _job_digest(self._log, row, (known, context.tolerances, sites, keys, ahead))
+        near = context.joints.neighbours(row)
+        return _job_digest(self._log, row, (known, context.tolerances, sites, keys, ahead, near))
 
     def holds(self, row: JobRow, key: bytes) -> bool:
         return self._cache.get(row, key) is not None
@@ -127,7 +128,7 @@ def _program_digest() -> bytes:
 
 
 def _machine_digest(context: Context) -> bytes:
-    known = [part for part in astuple(context) if part is not context.facts]
+    known = [part for part in astuple(context) if part not in (context.facts, context.joints)]
     zone = time.tzname, time.timezone, time.altzone  # A due date is a local day.
     everything = _program_digest(), known, context.facts.digest(), trusted_signers(), zone
     return hashlib.sha256(msgspec.msgpack.encode(everything)).digest()
@@ -141,6 +142,9 @@ def _job_digest(log: Log, row: JobRow, known: object) -> bytes:
 
 class _Cache:
     def __init__(self, table: str) -> None:
+        # Imported here, as every job reads the work list, and few lists need this file.
+        from sqlite_utils import Database
+
         self._table = table
         self._path, self._waiting = paths.home() / FILE_NAME, list[dict[str, object]]()
         self._db: Database | None = None

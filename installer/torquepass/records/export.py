@@ -10,6 +10,7 @@ from typing import Any, BinaryIO, get_type_hints
 import msgspec
 
 from torquepass.audit import Finding, Level, in_brief, worst
+from torquepass.joints.outline import Outline, read_outline
 from torquepass.log.rows import JobRow, ReadingRow
 from torquepass.log.store import Log
 from torquepass.records.audit_cache import audited_jobs
@@ -51,7 +52,7 @@ COLUMNS = (
     "pressure_bar",
     "work_order",
     *_OF_AUDIT,
-    "windup_deg",
+    *("windup_deg", "position", "part"),
 )
 _OF_JOB_ROW = (
     *("job", "asset", "designation", "work", "work_order", "started", "updated", "status"),
@@ -60,6 +61,11 @@ _OF_JOB_ROW = (
 JOB_COLUMNS = (
     *_OF_JOB_ROW,
     *("technicians", "trusted", "audit", "faults", "doubts", "notes", "job_findings", "findings"),
+    *("position", "part", "approved_by", "approved_at"),
+)
+JOINT_COLUMNS = (
+    *("asset", "position", "designation", "state", "needs", "job", "work_order", "part"),
+    *("started", "approved_by", "approved_at", "recheck_due", "history"),
 )
 
 _SELECTED = (*_OF_READING, "pulled_by", "pressure_bar", "windup_deg")
@@ -102,7 +108,7 @@ def lines(log: Log, jobs: Iterable[JobRow]) -> Iterator[Line]:
         for reading in readings:
             pulled_by, pressure_bar, windup_deg = reading[-3:]
             more = pulled_by or job.technician, pressure_bar, *last, by_seq.get(reading[0])
-            yield before + reading[:-3] + after + more + (windup_deg,)
+            yield before + reading[:-3] + after + more + (windup_deg, job.position, job.part)
 
 
 def job_lines(log: Log, jobs: Iterable[JobRow]) -> Iterator[Line]:
@@ -119,7 +125,18 @@ def job_lines(log: Log, jobs: Iterable[JobRow]) -> Iterator[Line]:
             *counts,
             in_brief(findings),
             " | ".join(map(_told, findings)),
+            job.position,
+            job.part,
+            *(approval(read_outline(log, job)) if job.signoff == "approved" else (None, None)),
         )
+
+
+def approval(job: Outline) -> tuple[str | None, str | None]:
+    """Who approved it and when, if the signature is valid. Trust has a column of its own."""
+    signature = job.signature() if job.is_approved else None
+    return (
+        (signature.signer.name, signature.time) if signature and signature.valid else (None, None)
+    )
 
 
 def _told(finding: Finding) -> str:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from itertools import islice
+from typing import Protocol
 
 from torquepass.log.rows import WRENCHES, JobRow
 from torquepass.log.store import Log
@@ -17,16 +18,31 @@ SIGNOFFS = ("unsigned", "approved", "rejected")
 STATUSES = (*(status.value for status in Status), *SIGNOFFS)
 
 
+class Named(Protocol):
+    @property
+    def asset(self) -> str: ...
+    @property
+    def position(self) -> str: ...
+    @property
+    def work_order(self) -> str: ...
+    @property
+    def designation(self) -> str: ...
+    @property
+    def technician(self) -> str: ...
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Filter:
     """A job must meet every field that is set.
 
-    `job` is the start of an id. The other texts match any part of a name, whatever its letter case
-    and spacing. Dates are days in UTC, as the log's times are.
+    `job` is the start of an id. A position and a work order match whole, and the other texts match
+    any part of a name. Letter case and spacing never count. Dates are days in UTC.
     """
 
     job: str = ""
     asset: str = ""
+    position: str = ""
+    work_order: str = ""
     device: str = ""
     technician: str = ""
     wrench: str = ""
@@ -40,6 +56,26 @@ class Filter:
     """Only the jobs that `records.attention` has a reason for."""
     training: bool = False
     """Include training jobs beside the real ones."""
+
+    @property
+    def picks_jobs(self) -> bool:
+        """It asks what only a job of this log can answer."""
+        return bool(self.job or self.wrench or self.status or self.attention)
+
+    def names(self, work: Named) -> bool:
+        """As the SQL has it, for work that is not in the log."""
+        parts = (
+            (self.asset, work.asset),
+            (self.device, work.designation),
+            (self.technician, work.technician),
+        )
+        wholes = (self.position, work.position), (self.work_order, work.work_order)
+        return all(fold(part) in fold(name) for part, name in parts) and all(
+            fold(whole) in {"", fold(name)} for whole, name in wholes
+        )
+
+    def spans(self, time: str) -> bool:
+        return str(self.since or "") <= time < f"{self.until or date.max}T24"
 
 
 def parse_date(text: str) -> date:
@@ -105,6 +141,10 @@ def _conditions(filter: Filter) -> Iterator[tuple[str, ...]]:
     ):
         if part := fold(text):
             yield f"instr(fold({column}), ?)", part
+    # WO-1 is not WO-12, and the drive end is not the non-drive end.
+    for column, text in (("position", filter.position), ("work_order", filter.work_order)):
+        if whole := fold(text):
+            yield f"fold({column}) = ?", whole
     if part := fold(filter.wrench):
         # The plus keeps SQLite on the job's own readings, and off the wrench's whole life.
         used = f"+wrench IN ({WRENCHES} WHERE instr(fold(name), ?))"

@@ -3,16 +3,19 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from torquepass.audit import Code, Context, Finding, Level, equipment, worst
 from torquepass.audit.evidence import gather
 from torquepass.audit.known_facts import KnownFacts
 from torquepass.audit.times import NOT_WORK, untrue_time
 from torquepass.audit.wrench_story import Outage
+from torquepass.joints.lives import Lives
 from torquepass.log.derive import BrokenHistory
 from torquepass.log.facts import ClockSetBack
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
-from torquepass.records.record import read_record
+from torquepass.records.record import DAMAGED, read_record
 from torquepass.site.editions import editions
 from torquepass.site.settings import load_settings
 from torquepass.text.names import fold
@@ -29,7 +32,8 @@ _SITE_ID = """
 
 
 def context_of(log: Log | None) -> Context:
-    return _context(known_facts(log))
+    context = _context(known_facts(log))
+    return replace(context, joints=Lives(log)) if log else context
 
 
 def context_at(log_path: Path) -> Context:
@@ -96,7 +100,8 @@ def job_findings(log: Log, job_id: str, context: Context) -> list[Finding]:
     try:
         return read_record(log, job_id, context).findings
     except BrokenHistory as broken:
-        return [Finding(Code.BROKEN_CHAIN, broken.seq, f"Event {broken.seq} {broken.problem}.")]
+        told = f"Event {broken.seq} {broken.problem}."
+        return [Finding(Code.BROKEN_CHAIN, broken.seq, told, plain=DAMAGED)]
 
 
 def needs_a_look(findings: Iterable[Finding]) -> bool:

@@ -1,6 +1,6 @@
 """The lists of jobs that a supervisor pages through."""
 
-from collections.abc import Callable, Collection, Generator, Iterable, Iterator
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -13,7 +13,7 @@ from torquepass.records.attention import Reason, candidates, reason_for, sift
 from torquepass.records.filters import Filter, newest_first
 from torquepass.records.findings import context_of, job_findings
 from torquepass.records.histories import stored_heads
-from torquepass.records.record import Record, read_record
+from torquepass.records.record import Record, read_record, read_to_sign
 from torquepass.signoff.signatures import standing
 
 _ROWS_A_STEP = 50
@@ -33,6 +33,7 @@ class Listed:
     standing: str
     findings: list[Finding]
     reason: Reason | None
+    is_history: bool = False
 
 
 Known = dict[str, tuple[object, Listed]]
@@ -44,7 +45,8 @@ def listed(log: Log, row: JobRow, context: Context) -> Listed:
         record = read_record(log, row.job, context)
     except BrokenHistory:
         return Listed(row, standing(log, row), job_findings(log, row.job, context), Reason.BROKEN)
-    return Listed(row, standing(log, row), record.findings, reason_for(record))
+    is_history = record.neighbours.replaced_by is not None
+    return Listed(row, standing(log, row), record.findings, reason_for(record), is_history)
 
 
 def read_page(
@@ -58,7 +60,7 @@ def read_page(
         # Facts never change, and none is taken away.
         facts = sum(map(len, context.facts.by_subject.values()))
         for row in source.rows(log, context, after):
-            state = facts, stored_heads(log, row.job)
+            state = facts, stored_heads(log, row.job), context.joints.neighbours(row)
             if row.job not in known or known[row.job][0] != state:
                 known[row.job] = state, listed(log, row, context)
             job = known[row.job][1]
@@ -73,7 +75,7 @@ def read_records(log_path: Path, job_ids: Iterable[str]) -> Iterator[Record]:
     with Log(log_path, read_only=True) as log, log.snapshot():
         context = context_of(log)
         for job_id in job_ids:
-            yield read_record(log, job_id, context)
+            yield read_to_sign(log, job_id, context)
 
 
 def read_job(log_path: Path, job_id: str) -> Record:
@@ -89,7 +91,7 @@ def unsigned_records(log_path: Path, source: Source) -> Iterator[Record | None]:
         context = context_of(log)
         for row in _in_pages(lambda after: source.rows(log, context, after)):
             try:
-                yield read_record(log, row.job, context) if row.signoff == "unsigned" else None
+                yield read_to_sign(log, row.job, context) if row.signoff == "unsigned" else None
             except BrokenHistory:
                 yield None
 
@@ -120,6 +122,16 @@ def of_asset(asset: str) -> Source:
     def rows(log: Log, _: Context, after: JobRow | None) -> Iterable[JobRow]:
         start = (after.started, after.job) if after else ("", "")
         return log.job_rows(clauses, (asset, *start))
+
+    return Source(rows)
+
+
+def these_jobs(job_ids: Sequence[str]) -> Source:
+    """In this order."""
+
+    def rows(log: Log, _: Context, after: JobRow | None) -> Iterable[JobRow]:
+        start = job_ids.index(after.job) + 1 if after else 0
+        return filter(None, map(log.job_row, job_ids[start:]))
 
     return Source(rows)
 

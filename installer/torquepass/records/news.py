@@ -84,5 +84,5 @@ def _of_outage(log: Log, known: KnownFacts, outage: Outage) -> Iterator[News]:
         told += " Its jobs stay in the review's list until a supervisor signs them."
     yield News("wrench failed" if matters else "note", None, told)
     for row in jobs:
-        text = f"({row.asset}, {row.designation}) is in doubt: it used wrench {serial}."
+        text = f"({row.joint_name}, {row.designation}) is in doubt: it used wrench {serial}."
         yield News("wrench failed", row.job, text)

@@ -1,12 +1,14 @@
 """One job, read whole, with its signatures and its findings."""
 
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import TypeVar
 
 from torquepass.audit import Code, Context, Finding, Level, audit, judge_evidence, ranked
 from torquepass.audit.evidence import Evidence, gather
+from torquepass.audit.neighbours import Neighbours, Other, in_a_key
 from torquepass.log.derive import BrokenHistory, Change
 from torquepass.log.rows import JobRow, ReadingRow
 from torquepass.log.store import Log
@@ -18,6 +20,8 @@ from torquepass.signoff.signatures import Signature, signatures
 
 E = TypeVar("E")
 
+DAMAGED = "The record of this work is damaged, so it proves nothing."
+
 
 @dataclass(frozen=True, kw_only=True)
 class Record:
@@ -27,6 +31,9 @@ class Record:
     broken: BrokenHistory | None = None
     rivals: tuple[tuple[Change, ...], ...] = ()
     """The job's other histories."""
+    neighbours: Neighbours = field(default_factory=Neighbours)
+    earlier: tuple["Record", ...] = ()
+    """The jobs that it replaces or re-checks. Only `read_to_sign` reads them."""
 
     @property
     def row(self) -> JobRow:
@@ -49,8 +56,8 @@ class Record:
         found = judge_evidence(self.evidence, self.context)
         if broken := self.broken:
             told = f"Event {broken.seq} {broken.problem}. Only what came before it is judged."
-            found.append(Finding(Code.BROKEN_CHAIN, broken.seq, told))
-        return ranked([*found, *self._history_findings()])
+            found.append(Finding(Code.BROKEN_CHAIN, broken.seq, told, plain=DAMAGED))
+        return ranked([*found, *done_twice(self.neighbours), *self._history_findings()])
 
     @property
     def histories(self) -> tuple[tuple[Change, ...], ...]:
@@ -71,11 +78,17 @@ class Record:
     def at_level(self, level: Level) -> list[Finding]:
         return [finding for finding in self.findings if finding.level is level]
 
+    def closer(self, finding: Finding) -> Other | None:
+        """The re-check whose approval has closed it. Only a doubt about a wrench can be."""
+        return (
+            self.neighbours.closed.get(finding.key) if finding.code is Code.UNFIT_WRENCH else None
+        )
+
     @cached_property
     def open_findings(self) -> list[Finding]:
-        """The doubts and faults that no standing approval by a trusted key covers."""
+        """The doubts and faults that no standing approval by a trusted key covers or closes."""
         signature = self.signature
-        grave = [finding for finding in self.findings if finding.level is not Level.NOTE]
+        grave = [f for f in self.findings if f.level is not Level.NOTE and not self.closer(f)]
         if signature and signature.trusted:
             return [finding for finding in grave if not signature.covers(finding)]
         return grave
@@ -86,8 +99,10 @@ class Record:
         signature = self.signature
         if not (signature and signature.valid and signature.signed.decision == "approved"):
             return []
-        doubts = (one for one in self.at_level(Level.DOUBT) if one.code is not Code.TWO_HISTORIES)
-        return [doubt for doubt in doubts if not signature.covers(doubt)]
+        if self.neighbours.replaced_by:
+            return []
+        doubts = (one for one in self.open_findings if one.level is Level.DOUBT)
+        return [d for d in doubts if d.code is not Code.TWO_HISTORIES and not signature.covers(d)]
 
     @cached_property
     def signatures(self) -> list[Signature]:
@@ -126,6 +141,7 @@ class Record:
                     Code.TWO_HISTORIES,
                     max(shared_events(self.history, rival), 1),
                     f"{told} {self._describe(rival)}",
+                    plain="Two records of this work differ, and no supervisor has chosen one.",
                 )
                 for rival in self.rivals
             ]
@@ -137,7 +153,11 @@ class Record:
             f"({signed.comment})."
         )
         others = " ".join(map(self._describe, self.rivals)) or "The other is not in this log."
-        return [Finding(Code.SETTLED, settlement.seq, f"{told} {others}")]
+        plain = (
+            f"Two records of this work differed. {signed.supervisor} chose this one "
+            f"({signed.comment})."
+        )
+        return [Finding(Code.SETTLED, settlement.seq, f"{told} {others}", plain=plain)]
 
     def _describe(self, rival: tuple[Change, ...]) -> str:
         shared, row = shared_events(self.history, rival), rival[-1].job.row
@@ -152,6 +172,16 @@ class Record:
             if finding.seq > shared and finding.level is not Level.NOTE:
                 told += f" There: {finding.text}"
         return told
+
+
+def done_twice(neighbours: Neighbours) -> list[Finding]:
+    if not (other := neighbours.repeats):
+        return []
+    told = (
+        f"{other.technician} had already fitted this joint for the same order, on "
+        f"{other.day}. No removal or rejection lies between the two."
+    )
+    return [Finding(Code.DONE_TWICE, 1, told, in_a_key(other.job))]
 
 
 def history_name(history: tuple[Change, ...]) -> str:
@@ -175,5 +205,17 @@ def read_record(log: Log, job: str, context: Context) -> Record:
             raise
         broken = error
     return Record(
-        history=tuple(history), context=context, broken=broken, rivals=tuple(map(tuple, rivals))
+        history=tuple(history),
+        context=context,
+        broken=broken,
+        rivals=tuple(map(tuple, rivals)),
+        neighbours=context.joints.neighbours(row),
     )
+
+
+def read_to_sign(log: Log, job: str, context: Context) -> Record:
+    record, earlier = read_record(log, job, context), []
+    for job_id in context.joints.earlier(record.row):
+        with suppress(BrokenHistory):
+            earlier.append(read_record(log, job_id, context))
+    return replace(record, earlier=tuple(earlier))

@@ -51,7 +51,8 @@ class CheckOutcome:
             out,
             f"Jobs in this log since {since}:{'' if self.jobs else ' none.'}",
             *(
-                f"  {row.short_id}  {row.asset}  {row.designation}  {local_minute(row.started)}"
+                f"  {row.short_id}  {row.joint_name}  {row.designation}  "
+                f"{local_minute(row.started)}"
                 for row in self.jobs
             ),
         ]

@@ -10,6 +10,7 @@ from collections.abc import Iterable
 import msgspec
 from msgspec import Struct
 
+from torquepass.audit.neighbours import Neighbours
 from torquepass.files.reading import Versioned
 from torquepass.log.chain import StoredEvent
 from torquepass.log.facts import FACTS
@@ -41,6 +42,7 @@ class Attachment(Versioned):
     facts: tuple[_Event, ...] = ()
     sites: tuple[Edition, ...] = ()
     """The site documents that the audit held the job to."""
+    neighbours: Neighbours | None = None
 
     def stored_facts(self) -> list[StoredEvent]:
         return [StoredEvent(FACTS, e.seq, e.time, e.kind, e.data, e.hash) for e in self.facts]
@@ -48,7 +50,8 @@ class Attachment(Versioned):
     @property
     def mark(self) -> str:
         """What the foot of each page has of these events, and of any facts that doubt them."""
-        facts = hashlib.sha256(msgspec.json.encode((self.facts, self.sites))).hexdigest()
+        known = self.facts, self.sites, *filter(None, [self.neighbours])
+        facts = hashlib.sha256(msgspec.json.encode(known)).hexdigest()
         more = f", facts {facts[:FACT_DIGITS]}" if self.format > 1 else ""
         return f"{self.last_hash[:HASH_DIGITS]}{more}"
 
@@ -83,6 +86,7 @@ def attachment_of(record: Record) -> Attachment:
         rivals=tuple(_events(change.stored for change in rival) for rival in record.rivals),
         facts=tuple(_events(sorted({stored for found in near for stored in found}))),
         sites=tuple(sites),
+        neighbours=None if record.neighbours == Neighbours() else record.neighbours,
     )
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from torquepass.audit import Context
+from torquepass.audit.neighbours import Neighbours
 from torquepass.catalog.device import SCREW_LIMIT
 from torquepass.files.reading import DECODE_ERRORS, decode_versioned
 from torquepass.log.facts import BadFact, fact_row
@@ -24,7 +25,8 @@ PROVES = (
     "are as they were when that key signed them. It shows whose key that is only if you trust the "
     "key, or have its fingerprint from the supervisor. Anyone can rewrite an unsigned job. The "
     "file cannot show what happened after it was printed, such as a later rejection, or a "
-    "wrench that failed later."
+    "wrench that failed later. What it says of other jobs on the joint is the word of whoever "
+    "printed it."
 )
 
 _NONSENSE = (AssertionError, LookupError, ArithmeticError, ValueError, RuntimeError, StopIteration)
@@ -109,7 +111,12 @@ def _checked(attachment: Attachment, on_a_page: bool, context: Context) -> Carri
         return Carried(None, (*problems, Problem(job, None, str(error))))
     sites = {site.id: site for site in (*attachment.sites, *context.editions)}
     context = replace(context, editions=list(sites.values()))
-    record = Record(history=histories[0], context=context, rivals=tuple(histories[1:]))
+    record = Record(
+        history=histories[0],
+        context=context,
+        rivals=tuple(histories[1:]),
+        neighbours=attachment.neighbours or Neighbours(),
+    )
     if record.row.last_hash != attachment.last_hash:
         problems.append(Problem(job, record.row.events, "is not the event that the job ended with"))
     elif not on_a_page:

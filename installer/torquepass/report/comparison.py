@@ -58,7 +58,7 @@ def _outline(record: Record, shared: int) -> dict[str, list[str]]:
     ]
     own_readings = sum(reading.seq > shared for reading in record.readings)
     return {
-        "Asset": [row.asset],
+        "Asset": [row.joint_name],
         "Technician": [", ".join(row.workers)],
         "Work": [STATUS_WORDS[row.status]],
         "Last event": [local_minute(row.updated)],

@@ -5,8 +5,11 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 from torquepass.audit import Finding, Level, in_brief
+from torquepass.audit.neighbours import Other
+from torquepass.audit.times import NOT_WORK
 from torquepass.audit.turns import moved_screws
 from torquepass.catalog.device import Basis
+from torquepass.joints.outline import hours_to_recheck
 from torquepass.machine.events import (
     Answered,
     Deviated,
@@ -21,7 +24,7 @@ from torquepass.machine.events import (
 from torquepass.machine.holds import place_words
 from torquepass.machine.pump_chart import format_chart
 from torquepass.machine.state import State, Status
-from torquepass.plan.model import Check, Plan, Screws
+from torquepass.plan.model import WORK_NOUNS, Check, Plan, Screws
 from torquepass.quantities.units import Dimension, torque_in_both
 from torquepass.records.record import Record
 from torquepass.report.figures import limits
@@ -32,17 +35,17 @@ from torquepass.text.local_time import local_minute
 
 Particulars = list[tuple[str, str]]
 
-WORK_NOUNS = {"install": "installation", "removal": "removal", "recheck": "re-check"}
 SCOPE = (
     "A wrench cannot tell which screw it is on. This record shows that screws were asked for in "
     "the order given, and what the wrench reported each time. Confirmations and measurements are "
-    "the technician's statements. Torque windows and the exact crosswise orders are not the "
-    "maker's. “Ours” means chosen by torquepass, which is independent of the makers; the maker's "
-    "instructions for the part in hand take precedence."
+    "the technician's statements. M_A is the tightening torque of a screw. Torque windows, the "
+    "exact crosswise orders and whatever is marked “not from the maker” come from the program "
+    "that guided the work, which is independent of the makers. The maker's instructions for the "
+    "part in hand take precedence."
 )
 LEVELS_KEY = (
-    "FAULT: the record does not show a right joint. DOUBT: a supervisor must look. "
-    "A note is ordinary, but worth a line."
+    "A fault means that the record does not show that the joint is right. "
+    "A doubt is something that a supervisor must look at."
 )
 WHERE_MADE = "where this file was made"
 _WORK = Pulled | Answered | Measured | MovedOn | Replaced | Deviated
@@ -56,29 +59,51 @@ _BASIS_WORDS = {
 
 
 def job_facts(record: Record) -> Particulars:
+    return what_facts(record) + how_facts(record)
+
+
+def what_facts(record: Record) -> Particulars:
+    """The joint, and the work on it."""
     row = record.row
-    worked = [
-        c.stored.time for c in record.history if c.stored.kind not in {"signoff", "correction"}
-    ]
-    grave = [finding for finding in record.findings if finding.level is not Level.NOTE]
     facts = [
         ("Asset", row.asset),
+        ("Position", row.position),
         ("Device", row.designation),
+        ("Part", row.part),
         ("Work", f"{WORK_NOUNS[row.work].capitalize()}, {STATUS_WORDS[row.status]}"),
         ("Work order", row.work_order),
+        ("Follows", _follows(record) if row.work == "recheck" else ""),
+        ("Replaces", _named(other) if (other := record.neighbours.replaces) else ""),
+    ]
+    return [(label, value) for label, value in facts if value]
+
+
+def how_facts(record: Record) -> Particulars:
+    """Who did it, when, and with what result."""
+    row = record.row
+    worked = [c.stored.time for c in record.history if c.stored.kind not in NOT_WORK]
+    grave = [finding for finding in record.findings if finding.level is not Level.NOTE]
+    settled = "; all settled" if grave and not record.open_findings else ""
+    facts = [
         ("Technician", ", ".join(row.workers)),
         ("Time", f"{local_minute(worked[0])} to {local_minute(worked[-1])}"),
-        ("Audit", in_brief(grave) or "no doubts and no faults"),
+        ("Audit", (in_brief(grave) or "no doubts and no faults") + settled),
     ]
-    return [(label, value) for label, value in facts if value] + _recheck_facts(record)
+    if row.work == "install" and (hours := hours_to_recheck(record.events(Started)[0], row.work)):
+        facts.append(("Re-check", f"called for {hours:g} h after this work"))
+    return [*facts, ("Moved", _moved(record))] if row.work == "recheck" else facts
 
 
-def _recheck_facts(record: Record) -> Particulars:
-    if record.row.work != "recheck":
-        return []
-    follows = record.events(Started)[0].follows
-    earlier = f"job {follows}" if follows else "no installation that was on record"
-    return [("Follows", earlier), ("Moved", _moved(record))]
+def _named(other: Other) -> str:
+    rejected = ", which was rejected" if other.rejected else ""
+    return f"the installation of {local_minute(other.started)} by {other.technician}{rejected}"
+
+
+def _follows(record: Record) -> str:
+    if other := record.neighbours.follows:
+        return _named(other)
+    is_tied = record.events(Started)[0].follows
+    return "an earlier installation" if is_tied else "no installation that was on record"
 
 
 def _moved(record: Record) -> str:
@@ -140,16 +165,23 @@ def site_facts(record: Record) -> Particulars:
 
 
 def finding_facts(record: Record, *levels: Level) -> Particulars:
-    """Each finding of these levels, after its level."""
+    """Each finding of these levels after its level, as a supervisor is shown it."""
     chosen = (finding for finding in record.findings if finding.level in levels)
-    return [(finding.level.label, finding_words(record, finding)) for finding in chosen]
+    return [(f.level.label, f"{f.text} [event {f.seq}]{_outcome(record, f)}") for f in chosen]
 
 
 def finding_words(record: Record, finding: Finding) -> str:
-    more = " NEW: the approval does not cover this." if finding in record.new_doubts else ""
-    if finding.level is Level.FAULT and finding not in record.open_findings:
-        more = " Accepted by the supervisor."
-    return f"{finding.text} [event {finding.seq}]{more}"
+    """As a customer is shown it."""
+    return finding.for_customer + _outcome(record, finding)
+
+
+def _outcome(record: Record, finding: Finding) -> str:
+    if other := record.closer(finding):
+        return f" Closed by the re-check of {other.day}, which {other.approved_by} approved."
+    if finding in record.new_doubts:
+        return " NEW: the approval does not cover this."
+    is_accepted = finding.level is not Level.NOTE and finding not in record.open_findings
+    return " Accepted by the supervisor." if is_accepted else ""
 
 
 def source_facts(plan: Plan) -> Particulars:
@@ -198,22 +230,27 @@ def _windups(record: Record) -> Iterator[str]:
         yield f"{taken.windup.deg:g}°{group}" + (f" with {taken.wrench}" if several else "")
 
 
-def signature_facts(record: Record, where: str = "on this machine") -> Particulars:
-    signature = record.signature
-    facts = [("Decision", "unsigned")]
+def decision_facts(record: Record) -> Particulars:
+    if not (signature := record.signature):
+        return [("Decision", "unsigned")]
+    signed, signed_at = signature.signed, local_minute(signature.time)
+    facts = [("Decision", f"{signature.standing}: {signed.supervisor}, {signed_at}")]
+    return [*facts, ("Comment", signed.comment)] if signed.comment else facts
+
+
+def proof_facts(record: Record, where: str = "on this machine") -> Particulars:
+    """The small print: what ties this record to its key and to the log."""
+    signature, row, facts = record.signature, record.row, []
     if signature:
-        signed, signed_at = signature.signed, local_minute(signature.time)
         trust = "trusted" if signature.trusted else "NOT TRUSTED"
         facts = [
-            ("Decision", f"{signature.standing}: {signed.supervisor}, {signed_at}"),
-            ("Comment", signed.comment),
             ("Key", f"{signature.signer.fingerprint}, {trust} {where}"),
             ("Signed hash", signature.signed_hash),
-            ("Signature", signed.signature),
+            ("Signature", signature.signed.signature),
         ]
-    row = record.row
-    facts += [("Job", f"{row.job}, {counted(row.events, 'event')}"), ("Last hash", row.last_hash)]
-    return [(label, value) for label, value in facts if value]
+    follows = record.events(Started)[0].follows
+    tied = f"; it follows job {follows}" if follows else ""
+    return [*facts, ("Job", row.job + tied), ("Last hash", row.last_hash)]
 
 
 def describe_group(group: Screws) -> str:

@@ -2,7 +2,9 @@
 
 from torquepass.audit import Code, Level
 from torquepass.machine.state import Status
+from torquepass.plan.model import WORK_NOUNS
 from torquepass.records.record import Record
+from torquepass.text.local_time import local_minute
 
 STATUS_WORDS = {
     Status.OPEN: "unfinished",
@@ -21,20 +23,26 @@ def stamps(record: Record) -> dict[str, str]:
             "`torquepass restore` puts a backup in the place of the log."
         )
     if record.unsettled:
-        found["TWO HISTORIES"] = "This job went on differently in another log."
+        found["TWO HISTORIES"] = "Two records of this work differ, and none has been chosen."
     if row.training:
         found["TRAINING"] = "This is practice or simulation, and no record of real work."
     if row.status is Status.ABORTED:
         found["ABORTED"] = "The work was given up before its last step."
     if record.broken:
         return found
+    if other := record.neighbours.replaced_by:
+        if other.work == "removal":
+            found["REMOVED"] = f"This is history. The device was taken off on {other.day}."
+        else:
+            later = f"The {WORK_NOUNS[other.work]} of {local_minute(other.started)}"
+            found["REPLACED"] = f"This is history. {later} has taken its place."
     faults = [finding for finding in record.open_findings if finding.level is Level.FAULT]
     if any(fault.code is not Code.ABORTED for fault in faults):
         found["FAULT"] = "The record does not show a right joint."
     elif record.at_level(Level.FAULT) and not faults:
         found["FAULT ACCEPTED"] = "The supervisor has approved this job despite a fault."
     if record.new_doubts:
-        found["NEW DOUBT"] = "The approval does not cover each doubt. A supervisor must look again."
+        found["NEW DOUBT"] = "A doubt came up after the approval. It must be settled."
     if row.status is Status.OPEN:
         found["UNFINISHED"] = "The work has not reached its last step."
     return found | _signoff_stamps(record)
@@ -52,6 +60,5 @@ def _signoff_stamps(record: Record) -> dict[str, str]:
     if signature.signed.decision == "rejected":
         found["REJECTED"] = f"{name} rejected this job."
     if not signature.trusted:
-        key = signature.signer.fingerprint
-        found["UNTRUSTED"] = f"This machine does not trust key {key} as {name}'s."
+        found["UNTRUSTED"] = f"The key that signed is not known to be {name}'s."
     return found

@@ -87,7 +87,7 @@ def _detail(record: Record, step: Step, imperial: bool) -> str:
         parts.append(f"Order {order}.")
     if step.ours:
         ours = ", ".join(_OURS.get(part, f"the {part}") for part in step.ours)
-        parts.append(f"Ours, not the maker's: {ours}.")
+        parts.append(f"Not from the maker: {ours}.")
     return " ".join(parts)
 
 

@@ -61,7 +61,7 @@ def _words(record: Record, change: Change, before: Change, imperial: bool) -> st
     plan = state.plan
     match event:
         case Started():
-            return f"{event.technician} started {plan.designation} on {event.asset}."
+            return f"{event.technician} started {plan.designation} on {change.job.row.joint_name}."
         case Resumed():
             return f"Resumed by {event.technician}." if event.technician else "Resumed."
         case WrenchChosen():
@@ -198,10 +198,7 @@ def _said_at(hold: Hold, yes: bool) -> str:
 def _corrected(event: Corrected, before: Change) -> str:
     row = before.job.row
     undone = "" if row.signoff == "unsigned" else " The job is unsigned again."
-    return (
-        f"{event.by} corrected the {event.field} from {getattr(row, event.field)} "
-        f"to {event.value} ({event.reason}).{undone}"
-    )
+    return event.words(getattr(row, event.field)) + undone
 
 
 def _signed(signature: Signature) -> str:

@@ -8,34 +8,38 @@ from torquepass.log.claims import claim
 from torquepass.log.derive import Change, extend
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
-from torquepass.machine.events import Corrected, Event
-from torquepass.text import COMMENT_LIMIT, field
+from torquepass.machine.events import DETAILS, Corrected, Event
+from torquepass.text import COMMENT_LIMIT, field, optional_field
 from torquepass.text.errors import BadInput
 
+_NEVER_EMPTY = {"asset", "technician"}
 
-def correct_job(
-    log_path: Path, job: str, *, asset: str | None, technician: str | None, by: str, reason: str
-) -> str:
+
+def correct_job(log_path: Path, job: str, *, by: str, reason: str, **details: str | None) -> str:
     """None leaves a detail as it is. Returns what to tell the user."""
     by = field("the name of who corrects it", by)
     reason = field("the reason", reason, COMMENT_LIMIT)
     wanted = []
-    if asset is not None:
-        value = field("the asset", asset)
-        wanted.append(Corrected(field="asset", value=value, by=by, reason=reason))
-    if technician is not None:
-        value = field("the technician", technician)
-        wanted.append(Corrected(field="technician", value=value, by=by, reason=reason))
+    for name, words in DETAILS.items():
+        if (typed := details.get(name)) is not None:
+            read = field if name in _NEVER_EMPTY else optional_field
+            value = read(f"the {words}", typed)
+            wanted.append(Corrected(field=name, value=value, by=by, reason=reason))
 
     def corrections(history: list[Change], now: str) -> list[Corrected]:
         row = history[-1].job.row
         changed = [event for event in wanted if event.value != getattr(row, event.field)]
         if not changed:
-            raise BadInput("that changes nothing; give another asset or technician")
+            raise BadInput(
+                "that changes nothing; give another asset, technician, position, part or work order"
+            )
         return changed
 
     before, after = amend(log_path, job, corrections)
     told = f"Job {after.short_id} now has asset {after.asset} and technician {after.technician}."
+    for name, words in DETAILS.items():
+        if name not in _NEVER_EMPTY and (value := getattr(after, name)) != getattr(before, name):
+            told += f" Its {words} is {value}." if value else f" It has no {words}."
     if before.signoff != "unsigned":
         told += f" It was {before.signoff}, and is unsigned again: it needs a new signature."
     return told

@@ -11,10 +11,12 @@ from dataclasses import dataclass
 from msgspec.structs import replace
 
 from torquepass.audit import Code, Level
+from torquepass.audit.neighbours import closing_key
 from torquepass.log.derive import Change
 from torquepass.machine.events import Decision, Deviated, Signed
 from torquepass.machine.state import Status
 from torquepass.records.record import Record
+from torquepass.records.rework import doubts_to_close
 from torquepass.signoff.keys import Key
 from torquepass.signoff.settlements import hashes_to_settle
 from torquepass.text import COMMENT_LIMIT, counted, field
@@ -60,6 +62,8 @@ class Draft:
         last = self.record.signature
         if not (last and last.valid) or self.record.new_doubts:
             return False
+        if self.signed.doubts and not _closing_keys(self.record) <= {*last.signed.doubts}:
+            return False
         unsigned = replace(last.signed, signature="", doubts_signature="")
         return replace(unsigned, doubts=self.signed.doubts) == self.signed
 
@@ -101,7 +105,15 @@ def job_refusal(record: Record, decision: Decision) -> str:
 
 def is_clean_to_approve(record: Record) -> bool:
     """Whether it can be approved with nothing shown."""
-    return not (record.signature or record.open_findings or job_refusal(record, "approved"))
+    if record.signature or record.open_findings or job_refusal(record, "approved"):
+        return False
+    return not any(map(had_trouble, record.earlier))
+
+
+def had_trouble(earlier: Record) -> bool:
+    """Whether whoever signs the job after it has something to weigh."""
+    row = earlier.row
+    return bool(earlier.open_findings) or row.signoff == "rejected" or row.status is Status.OPEN
 
 
 def refusals(records: Sequence[Record], ruling: Ruling) -> dict[str, str]:
@@ -186,8 +198,12 @@ def _signoff(record: Record, ruling: Ruling) -> Signed:
         signed,
         accepted=_accepted(record, ruling),
         faults=tuple(fault.key for fault in record.at_level(Level.FAULT)),
-        doubts=tuple(sorted({doubt.key for doubt in doubts})),
+        doubts=tuple(sorted({doubt.key for doubt in doubts} | _closing_keys(record))),
     )
+
+
+def _closing_keys(record: Record) -> set[str]:
+    return {closing_key(doubt.key, earlier.row.job) for earlier, doubt in doubts_to_close(record)}
 
 
 def _accepted(record: Record, ruling: Ruling) -> tuple[int, ...]:

@@ -74,7 +74,7 @@ def signatures(history: Iterable[Change]) -> list[Signature]:
     found, last_hash = [], ""
     for change in history:
         if isinstance(change.event, Signed):
-            found.append(_check(change.stored, change.event, last_hash))
+            found.append(check_signature(change.stored, change.event, last_hash))
         last_hash = change.stored.hash
     return found
 
@@ -90,7 +90,7 @@ def standing(log: Log, row: JobRow) -> str:
     events = [StoredEvent._make(cells) for cells in log.rows(query, (row.job, row.events))]
     with suppress(msgspec.DecodeError):
         if len(events) == 2 and isinstance(event := events[1].event(), Signed):
-            return _check(events[1], event, events[0].hash).standing
+            return check_signature(events[1], event, events[0].hash).standing
     return "invalid signature"
 
 
@@ -99,7 +99,7 @@ def trusted(log: Log, row: JobRow) -> bool | None:
     return None if row.signoff == "unsigned" else standing(log, row) == row.signoff
 
 
-def _check(stored: StoredEvent, signed: Signed, last_hash: str) -> Signature:
+def check_signature(stored: StoredEvent, signed: Signed, last_hash: str) -> Signature:
     signer = Signer(name=signed.supervisor, public_key=signed.public_key)
     valid = signer.has_signed(message(stored.job, last_hash, stored.time, signed), signed.signature)
     if signed.doubts or signed.doubts_signature:

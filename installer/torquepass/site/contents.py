@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from torquepass.catalog.load import added_devices
 from torquepass.files import paths
 from torquepass.files.reading import read_bytes, read_text
+from torquepass.joints.lives import Lives
 from torquepass.log.store import Log
 from torquepass.plan import saved
 from torquepass.plan.procedure import load_procedure
@@ -47,6 +48,8 @@ def gather(log: Log | None) -> Files:
     count()
     in_force = settings.load_settings()
     stated = {**settings.stated_settings(), **{n: getattr(in_force, n) for n in _ALWAYS_THE_SITES}}
+    if stated.get("recheck_every_h") is None:
+        stated.pop("recheck_every_h", None)
     logo = {"logo": _logo(paths.home() / in_force.logo)} if in_force.logo else {}
     stated |= dict.fromkeys(logo, "logo")
     known = known_facts(log)
@@ -110,11 +113,17 @@ def _logo(path: Path) -> bytes:
 
 
 def _work(log: Log | None) -> Iterator[items.Item]:
-    """With what the office knows of each, as a laptop does not hold other crews' finished jobs."""
+    """With what the office knows of each, as it may have jobs that are at no place."""
+    lives = Lives(log) if log else None
     for entry in work_list(log):
-        item = replace(entry.item, office_state=entry.state, office_job=entry.job or "")
+        item = replace(
+            entry.item,
+            office_state=entry.state,
+            office_job=entry.job or "",
+            office_comment=entry.rejected_because,
+        )
         if item.work == "recheck" and entry.is_open:
-            installation = last_installation(log, item.asset, item.designation)
+            installation = last_installation(lives, item.asset, item.position, item.designation)
             if (
                 installation.job
                 and installation.started > (item.office_installation or ("", ""))[1]

@@ -27,10 +27,18 @@ class Settings(Struct, frozen=True, forbid_unknown_fields=True):
     """A PNG or JPEG file, named from the folder of the settings."""
     recheck_after_h: Hours | dict[str, Hours] | None = None
     """For every installation, or by the name of its procedure."""
+    recheck_every_h: Hours | dict[str, Hours] | None = None
+    """The same, for the hours from each re-check to the next."""
 
     def recheck_hours(self, procedure: str) -> float | None:
-        hours = self.recheck_after_h
-        return hours.get(procedure) if isinstance(hours, dict) else hours
+        return _for(procedure, self.recheck_after_h)
+
+    def recheck_interval(self, procedure: str) -> float | None:
+        return _for(procedure, self.recheck_every_h)
+
+
+def _for(procedure: str, hours: float | dict[str, float] | None) -> float | None:
+    return hours.get(procedure) if isinstance(hours, dict) else hours
 
 
 def load_settings() -> Settings:
@@ -51,6 +59,8 @@ def _own(folder: Path) -> dict[str, Any]:
 
 def _sites(folder: Path) -> dict[str, Any]:
     stated = read_json(folder / SITE_FILE_NAME, dict[str, Any])
+    # A laptop's own must not stand in. A site leaves it out, as release 2.0 would refuse it.
+    stated.setdefault("recheck_every_h", None)
     # A site brings its logo along, and can name no file of this machine.
     if stated.get("logo"):
         stated["logo"] = str(folder / "logo")

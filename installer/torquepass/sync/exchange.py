@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Protocol
 
 from torquepass.files.machine import take_new_name
+from torquepass.files.paths import memory_path
 from torquepass.log.chain import utc_now
 from torquepass.log.facts import FACTS
 from torquepass.log.store import Log
@@ -21,7 +22,6 @@ from torquepass.signoff.trust import is_trusted
 from torquepass.sync.address import Database, connect, make_folder, parse
 from torquepass.sync.facts import facts_mark, send_facts, take_facts
 from torquepass.sync.failures import exchange_failures
-from torquepass.sync.last_place import memory_path
 from torquepass.sync.losses import Losses, spot_check
 from torquepass.sync.memory import CopyState, DamagedMemory, Memory, Setting, open_memory
 from torquepass.sync.place import BadParcel, Parcel, Place, PlaceFault
@@ -147,6 +147,7 @@ def _result(sides: Sides, takes_all: bool) -> Synced:
         facts_sent=sides.facts_sent,
         facts_taken=sides.facts_taken,
         notices=tuple(dict.fromkeys(sides.notices)),
+        seen=len(sides.seen),
     )
 
 

@@ -4,9 +4,7 @@ import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
 
-
-def memory_path(log_path: Path) -> Path:
-    return Path(f"{log_path.resolve()}.sync")
+from torquepass.files.paths import memory_path
 
 
 def remembered_place(log_path: Path) -> str | None:

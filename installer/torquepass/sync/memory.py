@@ -14,9 +14,11 @@ from pathlib import Path
 
 from sqlite_utils import Database
 
+from torquepass.files.paths import memory_path
 from torquepass.files.writing import take_lock
+from torquepass.joints import crews
+from torquepass.joints.outline import Outline
 from torquepass.log.facts import FACTS
-from torquepass.sync.last_place import memory_path
 from torquepass.sync.place import Head, Parcel
 from torquepass.text.errors import BadInput, StorageFault
 
@@ -38,6 +40,13 @@ _SCHEMA = f"""
     PRAGMA user_version = {VERSION};
     COMMIT"""
 
+# Release 2.0 passes over this table, so the version stays. It had outlined none of the jobs.
+_ADD_OUTLINES = f"""
+    BEGIN;
+    {crews.TABLE};
+    UPDATE there SET state = 'waiting' WHERE state = 'not wanted';
+    COMMIT"""
+
 # One pass over `jobs` and this file, in the order of their keys. No event or reading is read.
 _IN_LOG = "SELECT job, last_hash FROM log.jobs UNION SELECT job, head FROM log.rivals"
 _AGREED = "SELECT job, hash FROM here WHERE place = ?1"
@@ -50,6 +59,7 @@ class CopyState(StrEnum):
     WAITING = "waiting"
     HELD = "held"
     NOT_WANTED = "not wanted"
+    """Only its outline is kept."""
     GONE = "gone"
     """It has left the place, and that has not been reported and mended yet."""
 
@@ -139,6 +149,9 @@ class PlaceMemory:
 
     def mark(self, copies: Iterable[Copy], state: CopyState) -> None:
         self._put("there", (asdict(c.head) | {"parcel": c.parcel, "state": state} for c in copies))
+
+    def put_outlines(self, outlines: Iterable[Outline]) -> set[str]:
+        return crews.put_outlines(self._db.conn, outlines)
 
     def forget_gone(self, but: Iterable[str]) -> None:
         query = """
@@ -256,7 +269,10 @@ def open_memory(log_path: Path) -> Iterator[Memory]:
                     raise BadInput(f"{path} was written by a newer torquepass; upgrade to sync")
                 if version < VERSION:
                     sql.executescript(_SCHEMA)
-                yield Memory(Database(sql, execute_plugins=False), log_path)
+                db = Database(sql, execute_plugins=False)
+                if not db.table("outlines").exists():
+                    sql.executescript(_ADD_OUTLINES)
+                yield Memory(db, log_path)
         except sqlite3.Error as error:
             if _is_damaged(path, error):
                 path.unlink()

@@ -41,6 +41,8 @@ class Synced:
     facts_sent: int
     facts_taken: int
     notices: tuple[SyncNotice, ...]
+    seen: int = 0
+    """Other crews' finished jobs of which there was news. They are not taken."""
 
     @property
     def ok(self) -> bool:
@@ -63,4 +65,6 @@ class Synced:
         ]
         for verb, jobs in (("Sent", self.sent), ("Took", self.taken)):
             lines += ((f"{verb} {job}", How.TWO_HISTORIES in job.how) for job in jobs)
+        if self.seen:
+            lines.append((f"Learned of {counted(self.seen, 'job')} by other crews.", False))
         return [printable(line) for line, needs_it in lines if needs_it == attention]

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from torquepass.files.machine import add_sent_parcels, machine_id, sent_parcels
+from torquepass.files.paths import memory_path
 from torquepass.log.facts import FACTS, stored_facts
 from torquepass.log.store import Log
 from torquepass.records.changes import Changes
 from torquepass.records.histories import holds, stored_job
 from torquepass.records.integrity import History
 from torquepass.records.progress import Progress
-from torquepass.sync.last_place import memory_path
 from torquepass.sync.memory import CopyState, PlaceMemory
 from torquepass.sync.place import Head, Parcel, Place
 from torquepass.sync.result import Kind, SyncNotice
@@ -28,6 +28,8 @@ class Sides:
     taken: Changes = field(default_factory=Changes)
     facts_sent: int = 0
     facts_taken: int = 0
+    seen: set[str] = field(default_factory=set)
+    """Other crews' jobs, of which there was news."""
     ours: set[str] = field(init=False)
     """The parcels that this log has sent. Their names do not tell, as a clone uses the same."""
 

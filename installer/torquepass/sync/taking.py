@@ -10,6 +10,7 @@ from torquepass.log.derive import BrokenHistory
 from torquepass.records.histories import heads, store, stored_heads, unite
 from torquepass.records.integrity import History, check_history
 from torquepass.sync.memory import Copy, CopyState
+from torquepass.sync.outlines import ByParcel, take_outlines
 from torquepass.sync.place import BadParcel
 from torquepass.sync.result import Kind
 from torquepass.sync.sides import Sides
@@ -28,24 +29,31 @@ class _Offer:
 
 
 def take(sides: Sides, jobs: Iterable[str], takes_all: bool) -> None:
-    wanted = _choose(sides, jobs, takes_all)
+    wanted, theirs = _choose(sides, jobs, takes_all)
     taker, done, total = _Taker(sides), 0, sum(map(len, wanted.values()))
     # The newest first, so that a history which has been continued need not be read at all.
     for parcel in sorted(wanted, key=lambda name: name.partition("/")[2], reverse=True):
         sides.progress("Taking", done, total)
         taker.take_parcel(parcel, wanted[parcel])
         done += len(wanted[parcel])
+    take_outlines(sides, theirs)
 
 
-def _choose(sides: Sides, jobs: Iterable[str], takes_all: bool) -> dict[str, list[Copy]]:
-    """The histories to read, by parcel."""
-    wanted: dict[str, list[Copy]] = defaultdict(list)
+def _choose(sides: Sides, jobs: Iterable[str], takes_all: bool) -> tuple[ByParcel, ByParcel]:
+    """The histories to take, and those to outline."""
+    wanted: ByParcel = defaultdict(list)
+    theirs: ByParcel = defaultdict(list)
     marks: dict[CopyState, list[Copy]] = defaultdict(list)
     for job_id in jobs:
         copies = sides.memory.copies_left(job_id)
         is_wanted = takes_all or _is_own(sides, job_id, copies) or _is_open(copies)
+        most_events = max((copy.head.events for copy in copies), default=0)
         for copy in copies:
-            if not is_wanted:
+            is_news = copy.head.events == most_events and copy.state is CopyState.WAITING
+            if not is_wanted and is_news:
+                state = CopyState.WAITING
+                theirs[copy.parcel].append(copy)
+            elif not is_wanted:
                 state = CopyState.NOT_WANTED
             elif sides.holds(copy.head):
                 state = CopyState.HELD
@@ -56,7 +64,7 @@ def _choose(sides: Sides, jobs: Iterable[str], takes_all: bool) -> dict[str, lis
                 marks[state].append(copy)
     for state, marked in marks.items():
         sides.memory.mark(marked, state)
-    return wanted
+    return wanted, theirs
 
 
 def _is_own(sides: Sides, job_id: str, copies: Sequence[Copy]) -> bool:

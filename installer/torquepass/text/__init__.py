@@ -27,6 +27,10 @@ def field(label: str, text: str, limit: int = NAME_LIMIT) -> str:
     return printable(text)
 
 
+def optional_field(label: str, text: str | None) -> str:
+    return field(label, text) if text and text.strip() else ""
+
+
 def wire_text(raw: bytes) -> str:
     """Raw bytes as ASCII, with backslash escapes that give the same bytes back."""
     return raw.decode("latin-1").encode("unicode_escape").decode("ascii")

@@ -8,14 +8,26 @@ from torquepass.text import printable
 
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _PLAIN_LETTERS = str.maketrans("ıøłđ", "iold")
+_NUMBER = re.compile("[0-9]+")
 
 
 @lru_cache(maxsize=4096)
 def fold(text: object) -> str:
     """Text without its letter case or spaces, for comparing. SQLite's own folding is ASCII only."""
+    if isinstance(text, str) and text.isascii() and text.isprintable():
+        return text.lower().replace(" ", "")
     folded = unicodedata.normalize("NFKC", printable(str(text).strip())).casefold()
     # The Turkish i, with and without its dot, is the one letter that casefold leaves unmatched.
     return "".join(folded.split()).replace("i\u0307", "i").replace("ı", "i").replace("×", "x")
+
+
+def in_order(name: str) -> str:
+    """A key for sorting, by which CV-9 comes before CV-10."""
+    return _NUMBER.sub(lambda number: number[0].zfill(20), fold(name))
+
+
+def joint_name(asset: str, position: str) -> str:
+    return f"{asset}, {position}" if position else asset
 
 
 @lru_cache(maxsize=4096)

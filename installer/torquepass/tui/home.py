@@ -46,7 +46,7 @@ class _MenuLine(NamedTuple):
 class HomeScreen(MenuScreen):
     HELP: ClassVar[str] = """
 Choose with ↑ ↓ and Enter, or press a line's letter. Unfinished jobs stand first: each goes on \
-at the screw where it stopped.
+at the screw where it stopped. Re-checks that jobs have called for come next.
 
 With a work list, type or scan a tag and press Enter to start its job. Letters then belong to the \
 tag, so a line's letter needs Enter after it. F5 syncs.
@@ -108,12 +108,19 @@ The maker's instructions for the part in hand take precedence over this program.
 
     async def _load_the_rest(self) -> None:
         try:
-            self._work = await self._read_work() if self._tag.display else []
+            self._work, trouble = await self._read_work(), ""
         except BadInput as error:
-            self._work = []
-            self._show_trouble(str(error))
+            self._work, trouble = [], str(error)
+        # A screen that is closing loses its widgets before its workers are stopped.
+        if not self.display:
+            return
+        if trouble:
+            self._show_trouble(trouble)
         if self._tag.display:
             self._draw(keep_place=bool(self.query_one(OptionList).highlighted))
+        elif self._work or "l" in self._menu:
+            self._make_menu()
+            self._draw(keep_place=True)
         # A broken catalog is reported by the action that needs it.
         with suppress(BadInput):
             await self._catalog()
@@ -147,9 +154,10 @@ The maker's instructions for the part in hand take precedence over this program.
             self._menu["y"] = _MenuLine(
                 "Sync", f"send and take jobs: {printable(place)}", self._sync
             )
-        if self._tag.display:
+        if self._tag.display or self._work:
             work = _MenuLine("Work list", "all of it, to see or print", self._list)
             self._menu = {"l": work} | self._menu
+        if self._tag.display:
             sync = "F5: sync   " if place else ""
             keys = f" ↑↓ or a letter, then Enter: choose   {sync}?: help   q Enter: quit"
         self.query_one("#keys", Static).update(keys)
@@ -189,7 +197,7 @@ The maker's instructions for the part in hand take precedence over this program.
 
     def _work_rows(self) -> list[tuple[Content, MenuAction | None]]:
         """As many as leave room for the menu."""
-        if not self._work:
+        if not any(entry.is_open or self._tag.display for entry in self._work):
             return []
         from torquepass.tui.work_lines import matching, work_lines
 
@@ -201,7 +209,8 @@ The maker's instructions for the part in hand take precedence over this program.
             for line, entry in zip(work_lines(shown), shown, strict=True)
         ]
         if more := len(found) - len(shown):
-            rows.append((Content(f"{'':13}and {more:,} more: type part of a tag"), None))
+            way = "type part of a tag" if self._tag.display else "press l"
+            rows.append((Content(f"{'':13}and {more:,} more: {way}"), None))
         elif not found:
             text = "No open work matches." if self._tag.typed else "All listed work is done."
             rows.append((Content(f"{'':13}{text}"), None))
@@ -330,5 +339,5 @@ def _read_work(log_path: Path) -> "list[Entry]":
 
 def _job_line(job: "JobRow") -> Content:
     when = local_minute(job.updated)
-    about = printable(f"{job.asset} · {job.designation} · {job.work} · {job.technician} · {when}")
-    return Content.assemble(("   Resume    ", "bold $text-warning"), about)
+    about = printable(f"{job.joint_name} · {job.designation} · {job.work} · {job.technician}")
+    return Content.assemble(("   Resume    ", "bold $text-warning"), about, f" · {printable(when)}")

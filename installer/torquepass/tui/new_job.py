@@ -15,13 +15,15 @@ from torquepass.plan.questions import MissingAnswers
 from torquepass.quantities.units import Dimension, display_unit, torque_in_both, with_unit
 from torquepass.runner import Runner
 from torquepass.site.settings import load_settings
-from torquepass.text import field
+from torquepass.text import field, optional_field
 from torquepass.tui.app import TorquepassApp
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog
 from torquepass.tui.job.screen import JobScreen
 from torquepass.tui.questions import ask_for_plan
 from torquepass.tui.starting import ask_and_resume, ask_and_start
-from torquepass.work.starting import NextJob, job_for_asset
+from torquepass.work.starting import Labels, NextJob, job_on_joint
+
+PART_HINT = "its serial or batch number, if known"
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +33,13 @@ class Details:
     asset: str = ""
     technician: str = ""
     duty: str = ""
+    position: str = ""
+    work_order: str = ""
+    part: str = ""
+
+    @property
+    def labels(self) -> Labels:
+        return Labels(self.asset, self.position, self.work_order, self.part)
 
 
 async def job_on(
@@ -83,11 +92,10 @@ async def _install_or_remove(
     if not (plan := await ask_for_plan(app, catalog, request)):
         return None
     text = tools_text(plan)
-    while entered := await app.push_screen_wait(_form(request, text, details, app.imperial)):
-        details, duty_nm = entered
-        next_job = NextJob(details.asset, request)
+    while entered := await app.push_screen_wait(_form(app, catalog, request, text, details)):
+        details, duty_nm, next_job = entered
         started = next_job.first_event(replace(plan, duty_nm=duty_nm), details.technician)
-        if runner := await ask_and_start(app, started):
+        if runner := await ask_and_start(app, started, next_job.cautions(plan)):
             return runner
     return None
 
@@ -96,10 +104,9 @@ async def _recheck(
     app: TorquepassApp, catalog: Catalog, request: Request, details: Details
 ) -> Runner | None:
     """The asset comes first, as its last installation may answer the plan's questions."""
-    text = "The options and figures of the asset's last installation are used, if it has one."
-    while entered := await app.push_screen_wait(_form(request, text, details, app.imperial)):
-        details, _ = entered
-        next_job = job_for_asset(app.log_path, catalog, request, details.asset)
+    text = "The options and figures of the joint's last installation are used, if it has one."
+    while entered := await app.push_screen_wait(_form(app, catalog, request, text, details)):
+        details, _, next_job = entered
         if plan := await plan_of(app, catalog, next_job):
             started = next_job.first_event(plan, details.technician)
             if runner := await ask_and_start(app, started, next_job.cautions(plan)):
@@ -115,24 +122,45 @@ async def plan_of(app: TorquepassApp, catalog: Catalog, next_job: NextJob) -> Pl
     return await ask_for_plan(app, catalog, next_job.request)
 
 
-def _form(
-    request: Request, text: str, details: Details, imperial: bool
-) -> FormDialog[tuple[Details, float | None]]:
-    unit = display_unit(Dimension.TORQUE, imperial)
+_Entered = tuple[Details, float | None, NextJob]
 
-    def submit(values: Mapping[str, str]) -> tuple[Details, float | None]:
+
+def _form(
+    app: TorquepassApp, catalog: Catalog, request: Request, text: str, details: Details
+) -> FormDialog[_Entered]:
+    unit = display_unit(Dimension.TORQUE, app.imperial)
+
+    def submit(values: Mapping[str, str]) -> _Entered:
         duty = values.get("duty", "")
-        asset, name = field("the asset", values["asset"]), values["technician"]
-        typed = Details(asset, field("the technician", name), duty)
-        return typed, parse_duty(with_unit(duty, unit)) if duty.strip() else None
+        typed = Details(
+            field("the asset", values["asset"]),
+            field("the technician", values["technician"]),
+            duty,
+            optional_field("the position", values["position"]),
+            optional_field("the work order", values["work_order"]),
+            optional_field("the part", values["part"]),
+        )
+        duty_nm = parse_duty(with_unit(duty, unit)) if duty.strip() else None
+        return typed, duty_nm, job_on_joint(app.log_path, catalog, request, typed.labels)
 
     fields = [
-        Field("asset", "Asset", details.asset, "the machine's or joint's tag"),
+        Field("asset", "Asset", details.asset, "the machine's tag"),
         Field("technician", "Technician", details.technician),
     ]
     if request.work == "install":
         hint = "the torque it must carry, if known"
         fields.append(Field("duty", f"Duty, {unit}", details.duty, hint, required=False))
+    fields += [
+        Field(
+            "position",
+            "Position",
+            details.position,
+            "↓ to come here; such as drive end",
+            required=False,
+        ),
+        Field("work_order", "Work order", details.work_order, "if it has one", required=False),
+        Field("part", "Part", details.part, PART_HINT, required=False),
+    ]
     return FormDialog(f"{request.device.designation}: {request.work}", text, fields, submit)
 
 

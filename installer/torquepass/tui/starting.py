@@ -12,6 +12,7 @@ from torquepass.text.errors import BadInput
 from torquepass.tui.app import TorquepassApp
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog, MessageDialog, sentence
 from torquepass.tui.wrench_choice import choose_wrench
+from torquepass.work.cautions import before_resuming
 from torquepass.work.starting import range_caution
 from torquepass.wrenches.setup import Setup
 
@@ -23,11 +24,8 @@ async def ask_and_start(
 
     No answer to a warning is preselected, so that a hurried Enter does not pass it.
     """
-    if cautions:
-        choices = [("Go on", True), ("Go back", False)]
-        dialog = ChoiceDialog("Before you start", "\n\n".join(cautions), choices, None)
-        if not await app.push_screen_wait(dialog):
-            return None
+    if not await _goes_on(app, cautions):
+        return None
     chosen = _start_if_covered(app, started, setup) if setup else None
     while chosen := chosen or await choose_wrench(app, partial(_start_if_covered, app, started)):
         if isinstance(chosen, Runner):
@@ -42,6 +40,12 @@ async def ask_and_start(
                 await app.push_screen_wait(MessageDialog("Wrench", sentence(error)))
         chosen = None
     return None
+
+
+async def _goes_on(app: TorquepassApp, cautions: Sequence[str]) -> bool:
+    choices = [("Go on", True), ("Go back", False)]
+    dialog = ChoiceDialog("Before you start", "\n\n".join(cautions), choices, None)
+    return not cautions or bool(await app.push_screen_wait(dialog))
 
 
 def _start_if_covered(app: TorquepassApp, started: Started, setup: Setup) -> Runner | Setup:
@@ -60,7 +64,10 @@ async def ask_and_resume(
     app: TorquepassApp, job: JobRow, technician: str = "", setup: Setup | None = None
 ) -> Runner | None:
     """Asks only for what is not given. None if the technician backs out."""
-    while name := technician or await _who_is_working(app, job):
+    cautions = before_resuming(app.log_path, job)
+    if technician and not await _goes_on(app, cautions):
+        return None
+    while name := technician or await _who_is_working(app, job, cautions):
         resume = partial(Runner.resume, app.log_path, job.job, technician=name)
         runner = resume(setup) if setup else await choose_wrench(app, resume)
         if runner or technician:
@@ -68,9 +75,10 @@ async def ask_and_resume(
     return None
 
 
-async def _who_is_working(app: TorquepassApp, job: JobRow) -> str | None:
+async def _who_is_working(app: TorquepassApp, job: JobRow, cautions: Sequence[str]) -> str | None:
     """No name is preselected, so that a hurried Enter does not put the work on somebody else."""
-    text = f"{job.designation} on {job.asset}. The record shows who did each part."
+    text = f"{job.designation} on {job.joint_name}. The record shows who did each part."
+    text = "\n\n".join((*cautions, text))
     choices = [*((name, name) for name in job.workers), ("Somebody else…", "")]
     while (name := await app.push_screen_wait(ChoiceDialog(_TITLE, text, choices, None))) == "":
         fields = [Field("name", "Technician")]

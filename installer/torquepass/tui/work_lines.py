@@ -13,8 +13,14 @@ from torquepass.work import Entry, work_list
 from torquepass.work.choosing import by_urgency
 from torquepass.work.items import WORK_VERBS
 
-_WIDEST = (20, 8, 24)
-_STYLES = {"started": "bold $text-warning", "rejected": "bold $text-error", "late": "$text-error"}
+_WIDEST = (26, 8, 24)
+_STYLES = {
+    "started": "bold $text-warning",
+    "due": "bold $text-warning",
+    "recall": "bold $text-warning",
+    "rejected": "bold $text-error",
+    "late": "$text-error",
+}
 
 
 def read_entries(log_path: Path) -> list[Entry]:
@@ -35,7 +41,7 @@ def matching(entries: Sequence[Entry], typed: str) -> list[Entry]:
 
 def work_lines(entries: Sequence[Entry]) -> list[Content]:
     rows = [
-        (printable(e.item.asset), WORK_VERBS[e.item.work], printable(e.item.designation))
+        (printable(e.item.joint_name), WORK_VERBS[e.item.work], printable(e.item.designation))
         for e in entries
     ]
     widths = [
@@ -49,8 +55,7 @@ def work_lines(entries: Sequence[Entry]) -> list[Content]:
             set_cell_size(text, max(width, cell_len(text)))
             for text, width in zip(row, widths, strict=True)
         )
-        item = entry.item
-        state = "late" if entry.is_late and entry.state == "planned" else entry.state
+        item, state = entry.item, _state_word(entry)
         facts = "  ".join(filter(None, (str(item.due or ""), item.work_order, item.technician)))
         lines.append(
             Content.assemble(
@@ -60,3 +65,15 @@ def work_lines(entries: Sequence[Entry]) -> list[Content]:
             )
         )
     return lines
+
+
+def _state_word(entry: Entry) -> str:
+    if entry.state != "planned":
+        return entry.state
+    if entry.item.recall:
+        return "recall"
+    if entry.is_late:
+        return "late"
+    if entry.item.follows:
+        return "due" if entry.is_due_recheck else "later"
+    return entry.state

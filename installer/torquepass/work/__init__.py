@@ -1,11 +1,13 @@
 """The work list: what is to be done, and how far each item has come. See docs/work-list.md.
 
 items      the list as it is stored
-progress   each item's state and job, from the log
+progress   each item's state, from the log; `matching` finds its job
+calls      the re-checks that finished jobs call for
+recalls    the work that a failed wrench makes
 importing  a planner's spreadsheet into the list; `rows` reads and plans one row
 choosing   from a tag to an item
 rechecks   the installation that a re-check follows
-starting   a job's plan and first event, and what to say before it starts
+starting   a job's plan and first event; `cautions` has what to say before it starts
 """
 
 from torquepass.work.items import Item, ItemState, has_work_list

@@ -27,10 +27,14 @@ def next_work(entries: Sequence[Entry], tag: str) -> list[Entry]:
     if not found:
         raise BadInput(f"no work is listed for {tag.strip()[:40]!r}; {_near(entries, tag)}")
     waiting = [entry for entry in found if entry.is_open]
+    # The technician is warned of these, and may know better.
+    waiting = waiting or [entry for entry in found if entry.is_done_elsewhere][-1:]
     if not waiting:
         last = found[-1]
         job = f" (job {last.job[:8]})" if last.job else ""
-        raise BadInput(f"the work on {last.item.asset} is {last.state}{job}; nothing is left to do")
+        raise BadInput(
+            f"the work on {last.item.joint_name} is {last.state}{job}; nothing is left to do"
+        )
     first = [entry for entry in waiting if not any(_waits_for(entry, one) for one in waiting)]
     return first or waiting
 
@@ -38,12 +42,17 @@ def next_work(entries: Sequence[Entry], tag: str) -> list[Entry]:
 def out_of_turn(entries: Sequence[Entry], entry: Entry) -> list[str]:
     """A caution for an item that was picked by itself, if its asset has other work first."""
     first = next_work(entries, entry.item.asset)
-    return [] if entry in first else [f"The list has other work first: {first[0].item}."]
+    if entry in first or not entry.is_open:
+        return []
+    first.sort(key=lambda other: not _waits_for(entry, other))
+    return [f"The list has other work first: {first[0].item}."]
 
 
 def _waits_for(entry: Entry, other: Entry) -> bool:
     mine, theirs = entry.item, other.item
     if entry is other or fold(mine.asset) != fold(theirs.asset):
+        return False
+    if mine.position and theirs.position and fold(mine.position) != fold(theirs.position):
         return False
     if "started" in {entry.state, other.state}:
         return entry.state != "started"
@@ -65,7 +74,13 @@ def _near(entries: Sequence[Entry], tag: str) -> str:
 
 
 def by_urgency(entries: Sequence[Entry]) -> list[Entry]:
-    """Started work, then by due date, then in the planner's order, with finished work last."""
+    """Started work, due re-checks, then by due date and as listed, with finished work last."""
     return sorted(
-        entries, key=lambda e: (not e.is_open, e.state != "started", e.item.due or date.max)
+        entries,
+        key=lambda e: (
+            not e.is_open,
+            e.state != "started",
+            not e.is_due_recheck,
+            e.item.due or date.max,
+        ),
     )

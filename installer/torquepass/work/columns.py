@@ -13,6 +13,7 @@ SCREW_FIGURES = ("count", "thread", "torque")
 _HEADINGS = {
     "asset": """asset, asset tag, asset id, asset no, asset number, tag, tag no, tag number,
         equipment tag, joint, Anlage, Kennzeichen""",
+    "position": "position, joint position, Einbauposition, Einbaulage",
     "device": """device, designation, device designation, locking device, Bezeichnung,
         Spannsatz, Bauteil""",
     "work": "work, work type, type of work, job type, Arbeit, Arbeitsart, Tätigkeit",
@@ -24,11 +25,13 @@ _HEADINGS = {
     "options": "options, set",
     "recheck_after": """recheck after, recheck after h, recheck after hours, recheck hours,
         recheck h""",
+    "recheck_every": "recheck every, recheck every h, recheck every hours, recheck interval",
 }
 # These can also mean something else, so the user is told when one is taken.
 _FALLBACKS = {
     "asset": """equipment, equipment id, equipment no, equipment number, machine,
         functional location, technischer Platz, Maschine""",
+    "position": "side, Seite",
     "device": "part, coupling, Kupplung, Typ",
     "work": "task, action, activity, operation, job",
     "work_order": "order, order no, order number, job no, job number",

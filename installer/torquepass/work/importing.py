@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from torquepass.catalog import Catalog
 from torquepass.files.writing import locked, write_json
+from torquepass.joints.lives import Lives
 from torquepass.log.chain import utc_now
 from torquepass.log.store import Log
 from torquepass.plan.build import Request
@@ -24,6 +25,7 @@ from torquepass.work.rechecks import last_installation
 from torquepass.work.rows import Planned, plan_row, read_item
 
 _CHANGES = {
+    "position": "position",
     "designation": "device",
     "work_order": "work order",
     "due": "due date",
@@ -31,6 +33,7 @@ _CHANGES = {
     "duty_nm": "duty",
     "answers": "options or figures",
     "recheck_after_h": "re-check",
+    "recheck_every_h": "re-check interval",
 }
 _ROWS_NAMED = 10
 
@@ -56,32 +59,37 @@ def import_work(table: Table, catalog: Catalog, log: Log | None, *, whole: bool)
     reader = _Reader(table, catalog, log)
     items = table.read(reader.take)
     with locked(own_path()):
-        before = [entry for entry in work_list(log) if not entry.item.follows]
+        before = [entry for entry in work_list(log) if _is_a_planners(entry.item)]
         pairs = _pair(items, before)
         outcomes = [_outcome(item, pairs.get(item.id)) for item in items]
         ids = {outcome.item.id for outcome in outcomes}
         keys = {outcome.item.key for outcome in outcomes}
         others = [i for i in read_file(own_path()) if i.id not in ids and i.key not in keys]
-        kept = [] if whole else others
+        kept = [item for item in others if not (whole and _is_a_planners(item))]
         write_json(own_path(), as_stored([*kept, *(outcome.item for outcome in outcomes)]))
     remarks = [*table.remarks, *reader.remarks(), *_warnings(outcomes, before)]
     if whole:
-        outcomes += (ImportedItem(item, "dropped") for item in others)
+        outcomes += (ImportedItem(item, "dropped") for item in others if _is_a_planners(item))
     elif left := len({item.id for item in others} & {e.item.id for e in before if e.is_open}):
         remarks.append(f"Open items that are not in this file: {left}. --replace drops them.")
     return ImportedWork(outcomes, remarks)
 
 
+def _is_a_planners(item: Item) -> bool:
+    return not (item.follows or item.recall)
+
+
 class _Reader:
     def __init__(self, table: Table, catalog: Catalog, log: Log | None) -> None:
-        self._catalog, self._log, self._now = catalog, log, utc_now()
+        self._catalog, self._now = catalog, utc_now()
+        self._lives = Lives(log) if log else None
         self._tolerances, self._procedures = load_settings().tolerances, procedure_paths()
         self._plans: dict[object, Planned] = {}
         self._rows_seen: dict[tuple[str, ...], int] = {}
         self._unused: dict[str, list[int]] = {}
         self._overloads: list[str] = []
         self._to_fit = {i.joint: i.answers for i in read_items() if i.work == "install"}
-        self._fitted_by_file: dict[tuple[str, str], Mapping[str, str]] = {}
+        self._fitted_by_file: dict[tuple[str, ...], Mapping[str, str]] = {}
         # A re-check may stand above its installation. A bad row is reported in its turn.
         for row in table.rows:
             with suppress(BadInput):
@@ -91,7 +99,9 @@ class _Reader:
     def take(self, row: Row) -> Item:
         item = read_item(row, self._catalog, self._now)
         if (first := self._rows_seen.setdefault(item.key, row.number)) != row.number:
-            raise BadInput(f"{item} is also in row {first}; give each joint a tag of its own")
+            raise BadInput(
+                f"{item} is also in row {first}; give each joint a tag or a position of its own"
+            )
         planned = self._plan(row, item)
         for column in planned.unused:
             self._unused.setdefault(column, []).append(row.number)
@@ -122,7 +132,7 @@ class _Reader:
     def _installed(self, item: Item) -> Mapping[str, str]:
         if item.joint in self._fitted_by_file:
             return self._fitted_by_file[item.joint]
-        installation = last_installation(self._log, item.asset, item.designation)
+        installation = last_installation(self._lives, item.asset, item.position, item.designation)
         return installation.answers if installation.job else self._to_fit.get(item.joint, {})
 
 
@@ -134,7 +144,8 @@ def _rows(numbers: Sequence[int]) -> str:
 def _pair(items: Sequence[Item], before: Sequence[Entry]) -> dict[str, Item]:
     """The listed item that each new one updates, by the new one's id.
 
-    That is the same item, or else open work on the asset with another work order or device.
+    That is the same item, or else open work on the joint with another work order or device, or
+    one that had no position yet.
     """
     by_key = {entry.item.key: entry.item for entry in before}
     pairs = {item.id: by_key[item.key] for item in items if item.key in by_key}
@@ -143,7 +154,7 @@ def _pair(items: Sequence[Item], before: Sequence[Entry]) -> dict[str, Item]:
     for entry in before:
         if entry.is_open and entry.item.id not in taken:
             spare.setdefault((fold(entry.item.asset), entry.item.work), []).append(entry)
-    for same in (_same_device, _same_order):
+    for same in (_same_device, _same_order, _gains_a_position):
         for item in (item for item in items if item.id not in pairs):
             on_asset = spare.get((fold(item.asset), item.work), [])
             if old := next((entry for entry in on_asset if same(item, entry)), None):
@@ -157,7 +168,12 @@ def _same_device(item: Item, old: Entry) -> bool:
 
 
 def _same_order(item: Item, old: Entry) -> bool:
-    return old.state != "started" and fold(item.work_order) == fold(old.item.work_order)
+    same_order = fold(item.work_order) == fold(old.item.work_order)
+    return old.state != "started" and same_order and fold(item.position) == fold(old.item.position)
+
+
+def _gains_a_position(item: Item, old: Entry) -> bool:
+    return replace(item, position="").joint == old.item.joint
 
 
 def _outcome(item: Item, old: Item | None) -> ImportedItem:

@@ -11,11 +11,13 @@ from torquepass.files import paths
 from torquepass.files.reading import Versioned, read_versioned
 from torquepass.plan.model import Work
 from torquepass.site.home import laid_over, winning_files
-from torquepass.text.names import fold
+from torquepass.text.local_time import local_minute
+from torquepass.text.names import fold, joint_name
 
 ItemState = Literal["planned", "started", "done", "approved", "rejected"]
 
 FILE_NAME = "work.json"
+ID_LENGTH = 12
 WORK_VERBS: dict[Work, str] = {"install": "install", "removal": "remove", "recheck": "re-check"}
 _FORMAT = 1
 
@@ -28,6 +30,7 @@ class Item(Struct, frozen=True, kw_only=True, omit_defaults=True):
     asset: str
     designation: str
     work: Work
+    position: str = ""
     work_order: str = ""
     due: date | None = None
     technician: str = ""
@@ -35,31 +38,47 @@ class Item(Struct, frozen=True, kw_only=True, omit_defaults=True):
     answers: dict[str, str] = {}
     """The plan's options, supplied figures and reference, by their `--set` names."""
     recheck_after_h: float | None = None
+    recheck_every_h: float | None = None
     follows: str = ""
-    """For a re-check that no planner listed, the installation that calls for it."""
+    """For a re-check that no planner listed, the job that calls for it."""
     not_before: str = ""
-    """When that installation's hours are up, in UTC."""
+    """When that job's hours are up, in UTC."""
+    recall: str = ""
+    """For work that a recall listed, the joint's last job at that time."""
+    reason: str = ""
+    """Why the recall listed it."""
     office_state: ItemState = "planned"
     office_job: str = ""
+    office_comment: str = ""
+    """Why that job was rejected."""
     office_installation: tuple[str, str] | None = None
     """For a re-check, the id and the start of the last installation.
 
-    These three are as the office knew them when it published: a laptop does not hold other
-    crews' finished jobs.
+    These four are as the office knew them when it published. It may have jobs that are at no place.
     """
 
     @property
-    def joint(self) -> tuple[str, str]:
-        return fold(self.asset), fold(self.designation)
+    def joint(self) -> tuple[str, str, str]:
+        return fold(self.asset), fold(self.position), fold(self.designation)
+
+    @property
+    def joint_name(self) -> str:
+        return joint_name(self.asset, self.position)
 
     @property
     def key(self) -> tuple[str, ...]:
         """No two items of a list have the same."""
-        return *self.joint, self.work, fold(self.work_order), self.follows
+        return *self.joint, self.work, fold(self.work_order), self.follows, self.recall
+
+    @property
+    def recheck_words(self) -> str:
+        if self.not_before:
+            return f"A re-check is due from {local_minute(self.not_before)}."
+        return f"A re-check is due on {self.due}."
 
     def __str__(self) -> str:
         order = f" ({self.work_order})" if self.work_order else ""
-        return f"{WORK_VERBS[self.work]} {self.designation} on {self.asset}{order}"
+        return f"{WORK_VERBS[self.work]} {self.designation} on {self.joint_name}{order}"
 
 
 class _List(Versioned):

@@ -1,33 +1,31 @@
 """How far each item has come. It is worked out from the log each time, and never stored."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from collections.abc import Iterator, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
 
 from msgspec.structs import replace
 
+from torquepass.joints.life import Life, life_meant
+from torquepass.joints.lives import Lives
+from torquepass.joints.outline import Outline
+from torquepass.log.chain import utc_now
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
 from torquepass.machine.state import Status
+from torquepass.records.attention import Sieve
+from torquepass.records.findings import context_of
+from torquepass.site.settings import load_settings
+from torquepass.text.errors import BadInput
 from torquepass.text.names import fold
+from torquepass.work.calls import assets_that_may_call, calls
 from torquepass.work.items import Item, read_items
 from torquepass.work.items import ItemState as ItemState
+from torquepass.work.matching import match
 
-ID_LENGTH = 12
-
-_Joint = tuple[str, str]
-
-_FIRST_EVENT = "FROM events WHERE events.job = jobs.job AND seq = 1 AND json_valid(data)"
-_HOURS = f"""(SELECT min(
-    coalesce(json_extract(data, '$.recheck_after_h'), json_extract(data, '$.plan.recheck_after_h')),
-    coalesce(json_extract(data, '$.plan.recheck_after_h'), json_extract(data, '$.recheck_after_h'))
-    ) {_FIRST_EVENT})"""
-# Release 1.0, whose jobs have rules 1, called for no re-check.
-_CALLS_FOR_A_RECHECK = f"""
-    SELECT job, asset, {_HOURS} AS hours FROM jobs
-    WHERE work = 'install' AND status LIKE 'completed%' AND signoff != 'rejected'
-        AND NOT training AND rules > 1 AND hours IS NOT NULL"""
+_OPEN = {"planned", "started", "rejected"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,10 +36,30 @@ class Entry:
     state: ItemState
     job: str | None
     """The id of its latest job. That job can be in another machine's log only."""
+    outline: Outline | None = field(default=None, compare=False)
+    """Of that job, unless only the office's word is known of it."""
 
     @property
     def is_open(self) -> bool:
-        return self.state in {"planned", "started", "rejected"}
+        return self.state in _OPEN
+
+    @property
+    def is_done_elsewhere(self) -> bool:
+        """Another crew has finished it, and the office's list does not say so yet."""
+        is_theirs = self.outline is not None and self.outline.elsewhere
+        return is_theirs and not self.is_open and self.item.office_state in _OPEN
+
+    @property
+    def is_due_recheck(self) -> bool:
+        """A re-check that a job has called for, and whose hours are up."""
+        return self.is_open and bool(self.item.follows) and self.item.not_before <= utc_now()
+
+    @property
+    def rejected_because(self) -> str:
+        if self.state != "rejected":
+            return ""
+        signed = self.outline.signed if self.outline else None
+        return signed.comment if signed else self.item.office_comment
 
     @property
     def is_late(self) -> bool:
@@ -58,151 +76,129 @@ class Entry:
             "due": item.due and item.due.isoformat(),
             "state": self.state,
             "job": self.job,
+            "position": item.position or None,
         }
 
 
-def work_list(log: Log | None) -> list[Entry]:
-    """Every item in the planner's order, then the re-checks that installations call for."""
-    items = read_items()
-    if log is None:
-        return [Entry(item, item.office_state, item.office_job or None) for item in items]
-    from_office = {item.follows: item for item in items if item.follows}
-    # The office's re-check stands in for an installation that this log does not have.
-    items = [item for item in items if not (item.follows and log.job_row(item.follows))]
-    calls = list(log.rows(_CALLS_FOR_A_RECHECK))
-    jobs = _jobs_by_joint(
-        log, {fold(item.asset) for item in items} | {fold(asset) for _, asset, _ in calls}
-    )
-    matched = _match(log, items, jobs)
-    entries = [_entry(log, item, matched.get(item.id)) for item in items]
-    hours = {job: hours for job, _, hours in calls}
-    return _with_approvals(log, [*entries, *_rechecks(log, hours, jobs, entries, from_office)])
+class ListedWork:
+    """The work list, one asset at a time. Close it after use."""
 
+    def __init__(self, log: Log) -> None:
+        self.lives, self.settings, self.items = Lives(log), load_settings(), read_items()
+        self.by_asset: dict[str, list[Item]] = {}
+        for item in self.items:
+            self.by_asset.setdefault(fold(item.asset), []).append(item)
+        self._sieve: Sieve | None = None
 
-def ended(log: Log, job_id: str) -> str:
-    """When it was last worked on. A sign-off or a correction can come weeks later."""
-    query = """SELECT time FROM events WHERE job = ?
-               AND kind IN ('started', 'reading', 'answer', 'measurement', 'deviation', 'abort')
-               ORDER BY seq DESC LIMIT 1"""
-    return str(next(log.rows(query, (job_id,)), [""])[0])
+    @property
+    def sieve(self) -> Sieve:
+        """Made when it is first needed, as it reads every fact."""
+        if self._sieve is None:
+            log = self.lives.log
+            self._sieve = Sieve(log, replace(context_of(log), joints=self.lives))
+        return self._sieve
 
+    def close(self) -> None:
+        if self._sieve:
+            self._sieve.close()
 
-def _jobs_by_joint(log: Log, assets: set[str]) -> dict[_Joint, list[JobRow]]:
-    """The oldest first. An aborted job leaves its item as it was, unless it was rejected too."""
-    found: dict[_Joint, list[JobRow]] = {}
-    clauses = "WHERE asset = ? AND NOT training AND (status != 'aborted' OR signoff = 'rejected')"
-    for (spelling,) in list(log.rows("SELECT DISTINCT asset FROM jobs")):
-        if fold(spelling) in assets:
-            for row in log.job_rows(clauses, (spelling,)):
-                found.setdefault((fold(row.asset), fold(row.designation)), []).append(row)
-    return {joint: sorted(rows, key=lambda row: row.started) for joint, rows in found.items()}
+    def on(self, asset: str) -> list[Entry]:
+        """No entry is `approved` yet: see `with_approval`."""
+        lives, listed = self.lives.on(asset), self.by_asset.get(fold(asset), [])
+        # The office's re-check stands in for a job that this machine does not know.
+        items = [item for item in listed if not self._knows(item, item.follows)]
+        matched = match(items, lives)
+        entries = [self._entry(item, matched.get(item.id)) for item in items]
+        entries = [entry for entry in entries if entry.job or not self._is_answered(entry.item)]
+        from_office = {item.follows: item for item in listed if item.follows}
+        called = [self._called(life, entries, from_office) for life in lives]
+        return entries + [entry for found in called for entry in found]
 
+    def life_of(self, entry: Entry) -> Life | None:
+        """None if the item's joint has had no job yet."""
+        item = entry.item
+        for job_id in filter(None, (entry.job, item.follows, item.recall)):
+            if found := self.lives.find(item.asset, job_id):
+                return found[0]
+        lives = self.lives.on(item.asset)
+        return life_meant(lives, item.position, item.designation, item.work, item.work_order)
 
-def _match(log: Log, items: Sequence[Item], jobs: dict[_Joint, list[JobRow]]) -> dict[str, JobRow]:
-    """Each item's latest job, by the item's id. A job counts for one item only."""
-    on_joint: dict[_Joint, list[Item]] = {}
-    for item in sorted(items, key=lambda item: item.due or date.max):
-        on_joint.setdefault(item.joint, []).append(item)
-    matched: dict[str, JobRow] = {}
-    for joint, listed in on_joint.items():
-        for row in jobs.get(joint, ()):
-            if same_work := [item for item in listed if item.work == row.work]:
-                # With two items for the same work, a second job is for the second item.
-                same_work.sort(key=lambda item: _is_finished(matched.get(item.id)))
-                if owner := _item_of(log, row, same_work):
-                    matched[owner.id] = row
-    return matched
+    def with_approval(self, entry: Entry) -> Entry:
+        """An item that is done counts as approved only while its job needs no attention."""
+        job = entry.outline
+        if entry.state == "done" and job and job.is_approved and self.sieve.accepts(job):
+            return Entry(entry.item, "approved", entry.job, job)
+        return entry
 
+    def _knows(self, item: Item, job_id: str) -> bool:
+        lives = self.lives
+        return bool(job_id and (lives.find(item.asset, job_id) or lives.log.job_row(job_id)))
 
-def _is_finished(row: JobRow | None) -> bool:
-    return row is not None and row.status is not Status.OPEN and row.signoff != "rejected"
+    def _entry(self, item: Item, job: Outline | None) -> Entry:
+        state = _state(job) if job else "planned"
+        if job and job.row.job == item.office_job:
+            # The office has signed another crew's job, and has not synced since.
+            office_knows_more = job.elsewhere and not job.signed and item.office_state != "started"
+        else:
+            unknown = bool(item.office_job) and not self._knows(item, item.office_job)
+            office_knows_more = unknown and state in {"planned", "rejected"}
+        if office_knows_more:
+            return Entry(item, item.office_state, item.office_job)
+        return Entry(item, state, job.row.job if job else None, job)
 
-
-def _item_of(log: Log, row: JobRow, items: Sequence[Item]) -> Item | None:
-    """The surest sign comes first: the clocks of two machines can disagree."""
-    query = f"SELECT (SELECT json_extract(data, '$.work_item') {_FIRST_EVENT}) FROM jobs"
-    [(started_from,)] = log.rows(f"{query} WHERE job = ?", (row.job,))
-    order = fold(row.work_order)
-
-    def done_since_listed(item: Item) -> bool:
-        if order and item.work_order:
+    def _is_answered(self, item: Item) -> bool:
+        """A recall's item lapses if its joint is replaced, or is accepted in another way."""
+        if not (found := item.recall and self.lives.find(item.asset, item.recall)):
             return False
-        return row.status is Status.OPEN or ended(log, row.job) >= item.listed
+        life, job = found
+        # Taking the device off is only the first half of a refit.
+        if life.is_removed:
+            return item.work == "recheck"
+        if any(one.is_finished and one.row.work == "install" for one in life.after(job)):
+            return True
+        return all(not one.elsewhere and self.sieve.accepts(one) for one in life.standing)
 
-    signs: tuple[Callable[[Item], bool], ...] = (
-        lambda item: item.id == started_from or item.office_job == row.job,
-        lambda item: bool(order) and fold(item.work_order) == order,
-        done_since_listed,
-    )
-    return next((item for sign in signs for item in items if sign(item)), None)
+    def _called(
+        self, life: Life, entries: Sequence[Entry], from_office: dict[str, Item]
+    ) -> Iterator[Entry]:
+        """The re-checks that this joint's jobs call for, unless a planner has listed them."""
+        if not (found := calls(life, self.settings)):
+            return
+        planned = [e for e in entries if e.item.work == "recheck" and self.life_of(e) is life]
+        for item, answer in found:
+            is_waiting = not (answer and answer.is_whole) and any(e.is_open for e in planned)
+            if not (is_waiting or (answer and answer.row.job in {e.job for e in planned})):
+                if known := from_office.get(item.follows):
+                    item = _with_the_offices_word(item, known)
+                yield self._entry(item, answer)
 
 
-def _entry(log: Log, item: Item, row: JobRow | None) -> Entry:
-    state = _state(row) if row else "planned"
-    # Another crew has done it, or has done again what was rejected here.
-    if state in {"planned", "rejected"} and item.office_job and not log.job_row(item.office_job):
-        return Entry(item, item.office_state, item.office_job)
-    return Entry(item, state, row.job if row else None)
+def work_list(log: Log | None) -> list[Entry]:
+    """Every item in the planner's order, then the re-checks that jobs call for."""
+    if log is None:
+        return [Entry(item, item.office_state, item.office_job or None) for item in read_items()]
+    with closing(ListedWork(log)) as work:
+        assets = sorted({*work.by_asset, *assets_that_may_call(work.lives, work.settings)})
+        entries = [work.with_approval(entry) for asset in assets for entry in work.on(asset)]
+    places = {item.id: n for n, item in enumerate(work.items) if not log.job_row(item.follows)}
+    return sorted(entries, key=lambda entry: places.get(entry.item.id, len(work.items)))
 
 
-def _state(row: JobRow) -> ItemState:
-    if row.signoff == "rejected":
+def next_recheck(log_path: Path, row: JobRow) -> Item | None:
+    """The one that this job calls for. A fault in the log or the settings must not end a job."""
+    with suppress(BadInput), Log(log_path, read_only=True) as log:
+        if found := Lives(log).find(row.asset, row.job):
+            items = (call.item for call in calls(found[0], load_settings()))
+            return next((item for item in items if item.follows == row.job), None)
+    return None
+
+
+def _state(job: Outline) -> ItemState:
+    if job.is_rejected:
         return "rejected"
-    return "started" if row.status is Status.OPEN else "done"
+    return "started" if job.row.status is Status.OPEN else "done"
 
 
-def _with_approvals(log: Log, entries: list[Entry]) -> list[Entry]:
-    """An item that is done counts as approved only while its job needs no attention."""
-    done = (log.job_row(entry.job) for entry in entries if entry.job and entry.state == "done")
-    if not (signed := [row for row in done if row and row.signoff == "approved"]):
-        return entries
-    # Imported here, so that a list with no approvals does not wait for the audit.
-    from torquepass.records.attention import sift
-
-    approved = {row.job for row, needed in sift(log, signed) if not needed}
-    return [Entry(e.item, "approved", e.job) if e.job in approved else e for e in entries]
-
-
-def _rechecks(
-    log: Log,
-    hours: dict[str, float],
-    jobs: dict[_Joint, list[JobRow]],
-    listed: Sequence[Entry],
-    from_office: dict[str, Item],
-) -> Iterator[Entry]:
-    """One for each joint whose last installation calls for it, unless a planner has listed it."""
-    planned: dict[_Joint, list[Entry]] = {}
-    for entry in listed:
-        if entry.item.work == "recheck":
-            planned.setdefault(entry.item.joint, []).append(entry)
-    for joint, rows in jobs.items():
-        fitted = [n for n, row in enumerate(rows) if row.work != "recheck"]
-        if not fitted or (installation := rows[fitted[-1]]).job not in hours:
-            continue
-        later = rows[fitted[-1] + 1 :]
-        later_ids = {row.job for row in later}
-        if not any(one.is_open or one.job in later_ids for one in planned.get(joint, ())):
-            item = _recheck_item(log, installation, hours[installation.job])
-            # Another crew may have done it.
-            if known := from_office.get(installation.job):
-                item = replace(item, office_state=known.office_state, office_job=known.office_job)
-            yield _entry(log, item, later[-1] if later else None)
-
-
-def _recheck_item(log: Log, installation: JobRow, hours: float) -> Item:
-    listed, due, not_before = ended(log, installation.job), None, ""
-    # A damaged log can hold anything as a time or as hours.
-    with suppress(ValueError, TypeError, OverflowError, OSError):
-        moment = datetime.fromisoformat(listed) + timedelta(hours=hours)
-        due, not_before = moment.astimezone().date(), moment.astimezone(UTC).isoformat()
-    return Item(
-        id=installation.job[:ID_LENGTH],
-        listed=listed,
-        asset=installation.asset,
-        designation=installation.designation,
-        work="recheck",
-        work_order=installation.work_order,
-        due=due,
-        follows=installation.job,
-        not_before=not_before,
-    )
+def _with_the_offices_word(item: Item, known: Item) -> Item:
+    names = ("office_state", "office_job", "office_comment")
+    return replace(item, **{name: getattr(known, name) for name in names})

@@ -25,8 +25,7 @@ from torquepass.sheets import Row, letters
 from torquepass.text import COMMENT_LIMIT
 from torquepass.text.errors import BadInput
 from torquepass.work.columns import SCREW_FIGURES, answer_columns, read_work
-from torquepass.work.items import Item
-from torquepass.work.progress import ID_LENGTH
+from torquepass.work.items import ID_LENGTH, Item
 from torquepass.work.rechecks import answers_of, with_installed
 
 _NOTHING = {"", "na", "tbd", "tba", "tbc", "none"}
@@ -56,13 +55,15 @@ def read_item(row: Row, catalog: Catalog, now: str) -> Item:
         id=uuid.uuid4().hex[:ID_LENGTH],
         listed=now,
         asset=asset,
+        position=row.name("position") if _is_given(row, "position") else "",
         designation=designation,
         work=read_work(row),
         work_order=_work_order(row) if _is_given(row, "work_order") else "",
         due=row.day("due") if _is_given(row, "due") else None,
         technician=row.text("technician") if _is_given(row, "technician") else "",
         duty_nm=_duty_nm(row) if _is_given(row, "duty") else None,
-        recheck_after_h=_hours(row) if _is_given(row, "recheck_after") else None,
+        recheck_after_h=_hours(row, "recheck_after"),
+        recheck_every_h=_hours(row, "recheck_every"),
     )
 
 
@@ -104,13 +105,14 @@ def _duty_nm(row: Row) -> float:
     return duty_nm
 
 
-def _hours(row: Row) -> float:
-    cell = row.cells["recheck_after"]
-    if isinstance(cell, str):
-        row = row.with_cell("recheck_after", re.sub(r"(?i)\s*(h|hrs?|hours?)\s*$", "", cell))
-    hours = row.amount("recheck_after")
+def _hours(row: Row, column: str) -> float | None:
+    if not _is_given(row, column):
+        return None
+    if isinstance(cell := row.cells[column], str):
+        row = row.with_cell(column, re.sub(r"(?i)\s*(h|hrs?|hours?)\s*$", "", cell))
+    hours = row.amount(column)
     if not 0 < hours <= _MOST_HOURS:
-        raise BadInput(f"recheck_after: give the hours, above 0 and at most {_MOST_HOURS:,}")
+        raise BadInput(f"{column}: give the hours, above 0 and at most {_MOST_HOURS:,}")
     return hours
 
 

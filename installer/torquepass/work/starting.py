@@ -1,14 +1,19 @@
 """A job's plan and first event, and what to say before it starts. Both faces start jobs here."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from torquepass.catalog import Catalog
+from torquepass.joints.life import Life, life_meant, lives_with
+from torquepass.joints.lives import Lives
 from torquepass.log.chain import utc_now
 from torquepass.log.rows import JobRow
 from torquepass.log.store import log_if_any
 from torquepass.machine.events import Started
 from torquepass.machine.holds import out_of_range
+from torquepass.machine.state import Status
 from torquepass.plan.build import Request
 from torquepass.plan.model import Plan, PullStep
 from torquepass.plan.tolerances import WrenchChecks
@@ -16,6 +21,7 @@ from torquepass.site.editions import editions
 from torquepass.site.settings import load_settings
 from torquepass.text.errors import BadInput
 from torquepass.text.local_time import local_minute
+from torquepass.work.cautions import done_before, other_device, other_joints, rejection
 from torquepass.work.items import Item
 from torquepass.work.progress import Entry
 from torquepass.work.rechecks import (
@@ -29,35 +35,58 @@ from torquepass.wrenches.setup import Setup
 
 
 @dataclass(frozen=True, slots=True)
+class Labels:
+    """What a job's record says of where it was done, and for what."""
+
+    asset: str
+    position: str = ""
+    work_order: str = ""
+    part: str = ""
+
+
+@dataclass(frozen=True, slots=True)
 class NextJob:
     """A job that is about to start, before its plan is built."""
 
-    asset: str
+    labels: Labels
     request: Request
     item: Item | None = None
     installation: LastInstallation = field(default_factory=LastInstallation)
+    previous: str = ""
+    rejection: str = ""
+    """Why the work that it does again was rejected."""
+    warnings: tuple[str, ...] = ()
 
     def first_event(self, plan: Plan, technician: str) -> Started:
         settings, item = load_settings(), self.item
         site = next(reversed(editions()), None)
-        hours = (item and item.recheck_after_h) or settings.recheck_hours(plan.procedure)
+        hours = item.recheck_after_h if item else None
+        if plan.work == "install":
+            hours = hours or settings.recheck_hours(plan.procedure)
         has_screws = any(isinstance(step, PullStep) for step in plan.steps)
         checks = settings.wrench_checks
         return Started(
             plan=plan,
-            asset=self.asset,
+            **asdict(self.labels),
             technician=technician,
-            work_order=item.work_order if item else "",
             work_item=item.id if item else "",
             follows=self.installation.job,
-            recheck_after_h=hours if plan.work == "install" and has_screws else None,
+            recall=bool(item and item.recall) and plan.work == "recheck",
+            previous=self.previous,
+            recheck_after_h=hours if has_screws else None,
+            recheck_every_h=item.recheck_every_h if item and has_screws else None,
             site=site.number if site else 0,
             site_id=site.id if site else "",
             wrench_checks=None if checks == WrenchChecks() else checks,
         )
 
+    @property
+    def reasons(self) -> list[str]:
+        """Why the work is done again: a rejection, a recall or both."""
+        return [*filter(None, (self.rejection, self.item.reason if self.item else ""))]
+
     def cautions(self, plan: Plan) -> list[str]:
-        found = list(self.installation.cautions)
+        found = [*self.reasons, *self.warnings, *self.installation.cautions]
         if changed := differences(answers_of(plan), self.installation.answers):
             found.append(
                 f"At the installation (job {self.installation.job[:8]}), {'; '.join(changed)}."
@@ -67,27 +96,67 @@ class NextJob:
         return found
 
 
-def job_for_asset(
-    log_path: Path, catalog: Catalog, request: Request, asset: str, item: Item | None = None
+def job_on_joint(
+    log_path: Path, catalog: Catalog, request: Request, labels: Labels, item: Item | None = None
 ) -> NextJob:
-    """A re-check takes the answers of the asset's last installation."""
-    if request.work != "recheck":
-        return NextJob(asset, request, item)
+    """A re-check takes the answers of the joint's last installation."""
+    designation, work, installation = request.device.designation, request.work, LastInstallation()
     with log_if_any(log_path) as log:
-        installation = last_installation(log, asset, request.device.designation)
+        lives = Lives(log) if log else None
+        on_asset = lives.on(labels.asset) if lives else []
+        life = _life(on_asset, labels, request)
+        if life and life.position and not labels.position:
+            labels = replace(labels, position=life.main_job.row.position)
+        if work == "recheck":
+            installation = last_installation(lives, labels.asset, labels.position, designation)
     if item and item.office_installation and item.office_installation[1] > installation.started:
         installation = LastInstallation(item.office_installation[0], item.answers)
-        # An item that no planner listed has all of the installation's answers.
-        request = replace(request, answers={}) if item.follows else request
+    # An item that no planner listed has the answers of an installation that may be an older one.
+    if item and item.follows and installation.job:
+        request = replace(request, answers={})
+    if life:
+        warnings = list(done_before(life, work, labels.work_order, item.id if item else ""))
+    else:
+        warnings = other_joints(on_asset, labels.position, designation, work)
+    if work == "install" and not item:
+        with suppress(BadInput):
+            warnings += other_device(labels.asset, labels.position, labels.work_order, designation)
+    ended = [job.row.job for job in (life.jobs if life else ()) if job.row.status != Status.OPEN]
     return NextJob(
-        asset, with_installed(catalog, request, installation.answers), item, installation
+        labels,
+        with_installed(catalog, request, installation.answers),
+        item,
+        installation,
+        previous=ended[-1] if ended else "",
+        rejection=rejection(life, item),
+        warnings=tuple(warnings),
     )
 
 
-def job_for_item(log_path: Path, catalog: Catalog, item: Item) -> NextJob:
+def _life(lives: Sequence[Life], labels: Labels, request: Request) -> Life | None:
+    """A removal or a re-check must be of one joint, and nobody may guess which."""
+    designation, work = request.device.designation, request.work
+    life = life_meant(lives, labels.position, designation, work, labels.work_order)
+    if not (labels.position or work == "install" or (life and life.standing)):
+        positions = [one.main_job.row.position for one in lives_with(lives, designation)]
+        if positions:
+            raise BadInput(
+                f"{labels.asset} has {designation} at several positions; "
+                f"give the position: {' or '.join(positions)}"
+            )
+    return life
+
+
+def job_for_item(
+    log_path: Path, catalog: Catalog, item: Item, typed: Labels | None = None
+) -> NextJob:
+    """`typed` can add what the list leaves empty."""
     device, tolerances = catalog.find(item.designation), load_settings().tolerances
     request = Request(device, item.work, item.answers, tolerances, item.duty_nm)
-    return job_for_asset(log_path, catalog, request, item.asset, item)
+    typed = typed or Labels(item.asset)
+    position, work_order = item.position or typed.position, item.work_order or typed.work_order
+    labels = Labels(item.asset, position, work_order, typed.part)
+    return job_on_joint(log_path, catalog, request, labels, item)
 
 
 def started_job(log_path: Path, entry: Entry) -> JobRow:

@@ -105,7 +105,7 @@ def drift_plot(use: WrenchUse) -> DriftPlot | None:
         when = local_minute(point.time)
         if isinstance(point, JobResult):
             spread = f"{point.middle:+z.1f} %, from {point.least:+z.1f} to {point.most:+z.1f}"
-            mark = Dot(x, y(point.middle), "ok", f"{point.asset}, {when}: {spread}")
+            mark = Dot(x, y(point.middle), "ok", f"{point.joint}, {when}: {spread}")
             jobs.append(Spread(mark, y(point.most), y(point.least), point.job_number))
         else:
             kind = "odd" if point.passed else "high"

@@ -1,11 +1,12 @@
-"""What a dossier says before its jobs: the totals, the index and the findings."""
+"""What a dossier knows before it writes its jobs: the joints, their jobs and the findings."""
 
-import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, fields
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from enum import Enum
 
-from torquepass.audit import Context, Finding, Level, in_brief, worst
+from torquepass.audit import Context, Finding, Level
+from torquepass.joints.register import Joint, find_joints, joints_of
 from torquepass.log.chain import utc_now
 from torquepass.log.derive import BrokenHistory
 from torquepass.log.rows import JobRow
@@ -15,155 +16,173 @@ from torquepass.records.filters import Filter, find_jobs
 from torquepass.records.findings import job_findings
 from torquepass.records.progress import Progress
 from torquepass.records.record import Record, read_record
+from torquepass.records.rework import gave_too_much
 from torquepass.report.dossier.wrenches import WrenchUse, WrenchUses
-from torquepass.report.particulars import WHERE_MADE, WORK_NOUNS, Particulars, finding_words
+from torquepass.report.particulars import WHERE_MADE, finding_words
 from torquepass.report.stamps import stamps
-from torquepass.text import counted
-from torquepass.text.local_time import local_minute
-from torquepass.text.names import fold
-from torquepass.work import Entry, ItemState, work_list
-
-WORK_STATES: tuple[ItemState, ...] = ("approved", "done", "started", "rejected", "planned")
-BAD_TOTALS = ("not approved", "with a fault", "with a doubt")
-_SWITCHES = {"training": "with training jobs", "attention": "only what awaits a supervisor"}
-_MOST_NAMED = 30
-"""Work orders or people on the cover."""
+from torquepass.text import optional_field
+from torquepass.text.names import fold, in_order
+from torquepass.work.progress import ListedWork
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class IndexLine:
+class Addressed:
+    """Whom the dossier is for, and what they call it."""
+
+    customer: str = ""
+    plant: str = ""
+    document: str = ""
+    revision: str = ""
+
+    @classmethod
+    def typed(cls, **texts: str | None) -> "Addressed":
+        return cls(**{name: optional_field(f"the {name}", text) for name, text in texts.items()})
+
+    @property
+    def reference(self) -> str:
+        return ", ".join(
+            filter(None, (self.document, self.revision and f"revision {self.revision}"))
+        )
+
+
+class Outcome(Enum):
+    """What has become of a fault or a doubt, with the heading of its list."""
+
+    OPEN = "Still open"
+    SETTLED = "Settled: accepted by a supervisor, or closed by a re-check"
+    HISTORY = "History: about work that is no longer in place"
+
+
+@dataclass(frozen=True, slots=True)
+class Shown:
+    finding: Finding
+    words: str
+    outcome: Outcome
+    too_much: bool = False
+    """It is the doubt of a wrench that gave too much torque."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class JobLine:
     number: int
     row: JobRow
     approved: bool
     """By a valid signature of a trusted key, which leaves nothing open."""
     stamps: tuple[str, ...]
-    findings: tuple[tuple[Finding, str], ...]
-    """Each with the words in which it is shown."""
-    broken: bool
+    findings: tuple[Shown, ...]
+    names: tuple[str, ...] = ()
+    """Of its wrenches and its signer."""
+    broken: bool = False
 
     @property
     def state(self) -> str:
-        return ", ".join(("approved", *self.stamps) if self.approved else self.stamps)
+        return ", ".join(("approved" if self.approved else "not approved", *self.stamps))
 
-    @property
-    def worst(self) -> Level | None:
-        return worst(finding for finding, _ in self.findings)
 
-    @property
-    def brief(self) -> str:
-        grave = [finding for finding, _ in self.findings if finding.level is not Level.NOTE]
-        notes = len(self.findings) - len(grave)
-        words = in_brief(grave) or "no doubts and no faults"
-        return f"{words}; {counted(notes, 'note')}" if notes else words
+ByOutcome = dict[Outcome, list[tuple[JobLine, Shown]]]
 
-    @property
-    def work(self) -> str:
-        return WORK_NOUNS[self.row.work]
+
+@dataclass(frozen=True, slots=True)
+class JointPart:
+    number: int
+    joint: Joint
+    lines: dict[str, JobLine]
+    """By their ids, the jobs whose certificates the dossier holds."""
 
 
 @dataclass(kw_only=True)
 class Survey:
     filter: Filter
+    addressed: Addressed
     context: Context
-    work_list: Sequence[Entry]
-    lines: list[IndexLine] = field(default_factory=list)
+    made: str = field(default_factory=utc_now)
+    parts: list[JointPart] = field(default_factory=list)
+    others: list[JobLine] = field(default_factory=list)
+    """Jobs on no joint: training, and work that was given up before a screw was turned."""
+    lines: list[JobLine] = field(default_factory=list)
+    """All jobs, in the dossier's order."""
+    left_out: list[str] = field(default_factory=list)
+    """The joints that are not ready, and that a choice of jobs has left out."""
     wrenches: list[WrenchUse] = field(default_factory=list)
-    signers: dict[str, None] = field(default_factory=dict)
+    signers: dict[str, str] = field(default_factory=dict)
+    """Each supervisor's name, by the words on their key."""
 
-    def findings(self, *levels: Level) -> list[tuple[IndexLine, Finding, str]]:
-        """The gravest first. Within a level, those of jobs that nobody has approved come first."""
-        waiting_first = sorted(self.lines, key=lambda line: line.approved)
-        return [
-            (line, finding, words)
-            for level in levels
-            for line in waiting_first
-            for finding, words in line.findings
-            if finding.level is level
+    def findings(self) -> ByOutcome:
+        """The faults and doubts of each outcome that has any, the faults first."""
+        grave = [
+            (line, shown)
+            for level in (Level.FAULT, Level.DOUBT)
+            for line in self.lines
+            for shown in line.findings
+            if shown.finding.level is level
         ]
-
-    def totals(self) -> dict[str, int]:
-        gravest = Counter(line.worst for line in self.lines)
-        approved = sum(line.approved for line in self.lines)
-        return {
-            "jobs": len(self.lines),
-            "approved": approved,
-            "not approved": len(self.lines) - approved,
-            "with a fault": gravest[Level.FAULT],
-            "with a doubt": gravest[Level.DOUBT],
+        found = {
+            outcome: [one for one in grave if one[1].outcome is outcome] for outcome in Outcome
         }
-
-    def progress(self) -> dict[ItemState, int]:
-        states = Counter(entry.state for entry in self.work_list)
-        return {state: states[state] for state in WORK_STATES}
-
-    def work_parts(self) -> list[tuple[bool, list[Entry]]]:
-        """The items that are not approved, and then those that are."""
-        waiting = [entry for entry in self.work_list if entry.state != "approved"]
-        approved = [entry for entry in self.work_list if entry.state == "approved"]
-        return [part for part in ((False, waiting), (True, approved)) if part[1]]
-
-    def progress_words(self) -> str:
-        counts = self.progress()
-        others = [f"{n} {state}" for state, n in counts.items() if n and state != "approved"]
-        whole = f"{counts['approved']} of {counted(len(self.work_list), 'item')} approved"
-        return f"{whole}; {', '.join(others)}" if others else whole
-
-    def facts(self) -> Particulars:
-        rows = [line.row for line in self.lines]
-        assets = {fold(row.asset) for row in rows}
-        facts = [("Jobs", f"{len(rows)}, on {counted(len(assets), 'asset')}")]
-        if rows:
-            first, last = min(row.started for row in rows), max(row.started for row in rows)
-            facts.append(("Started", f"{local_minute(first)} to {local_minute(last)}"))
-        facts += [
-            ("Selection", _selection(self.filter)),
-            ("Work list", self.progress_words() if self.work_list else ""),
-            ("Work orders", _listed({row.work_order for row in rows} - {""})),
-            ("Technicians", _listed({name for row in rows for name in row.workers})),
-            *(("Signed by", signer) for signer in sorted(self.signers)),
-            ("Made", local_minute(utc_now())),
-        ]
-        return [(label, text) for label, text in facts if text]
-
-    def records(self, log: Log, progress: Progress) -> Iterator[tuple[IndexLine, Record | None]]:
-        """Each job again. None for one whose chain is broken."""
-        for line in self.lines:
-            yield line, None if line.broken else read_record(log, line.row.job, self.context)
-            progress("Writing", line.number, len(self.lines))
+        return {outcome: some for outcome, some in found.items() if some}
 
 
-def take_survey(log: Log, filter: Filter, context: Context, progress: Progress) -> Survey:
-    """Call it, and `Survey.records`, inside one snapshot."""
-    listed = [entry for entry in work_list(log) if _is_chosen(entry, filter)]
-    survey, wrenches = Survey(filter=filter, context=context, work_list=listed), WrenchUses()
-    rows = sorted(find_jobs(log, filter), key=lambda row: (_by_asset(row.asset), row.started))
-    for number, row in enumerate(rows, 1):
-        record = _whole_record(log, row, context)
-        if record is None:
-            survey.lines.append(_broken_line(number, row, job_findings(log, row.job, context)))
-        else:
-            survey.lines.append(_index_line(number, record))
+class Reader:
+    """Reads each job again as it is written, so that only one is ever in memory."""
+
+    def __init__(self, log: Log, survey: Survey, progress: Progress) -> None:
+        self._log, self._survey, self._progress = log, survey, progress
+
+    def record(self, line: JobLine) -> Record | None:
+        """None for a job whose chain is broken."""
+        self._progress("Writing", line.number, len(self._survey.lines))
+        return None if line.broken else read_record(self._log, line.row.job, self._survey.context)
+
+
+def take_survey(log: Log, filter: Filter, addressed: Addressed, progress: Progress) -> Survey:
+    with closing(ListedWork(log)) as work:
+        survey = _survey(work, filter, addressed, progress)
+    survey.left_out = list(_left_out(log, survey)) if filter.picks_jobs else []
+    return survey
+
+
+def _survey(work: ListedWork, filter: Filter, addressed: Addressed, progress: Progress) -> Survey:
+    """It has the chosen jobs, and every job that a chosen joint's state rests on."""
+    log, context = work.lives.log, work.sieve.context
+    survey, wrenches = Survey(filter=filter, addressed=addressed, context=context), WrenchUses()
+    chosen = {row.job: row for row in find_jobs(log, filter)}
+    total = len(chosen)
+
+    def add(row: JobRow, stands: bool) -> JobLine:
+        number = len(survey.lines) + 1
+        if record := _whole_record(log, row, context):
+            line = _line(number, record, stands)
             wrenches.add(number, record)
-            if (signature := record.signature) and signature.valid:
-                trust = "" if signature.trusted else f", NOT TRUSTED {WHERE_MADE}"
-                signer = signature.signer
-                survey.signers[f"{signer.name}, with key {signer.fingerprint}{trust}"] = None
-        progress("Auditing", number, len(rows))
+            _note_signer(survey, record)
+        else:
+            line = _broken_line(number, row, job_findings(log, row.job, context), stands)
+        survey.lines.append(line)
+        progress("Auditing", number, total)
+        return line
+
+    for number, joint in enumerate(joints_of(work, filter), 1):
+        standing, lines = {job.row.job for job in joint.life.standing}, {}
+        for row in (job.row for job in joint.life.jobs if not job.elsewhere):
+            if chosen.pop(row.job, None) or row.job in standing:
+                lines[row.job] = add(row, row.job in standing)
+        survey.parts.append(JointPart(number, joint, lines))
+    left = sorted(chosen.values(), key=lambda row: (in_order(row.asset), row.started))
+    survey.others = [add(row, stands=False) for row in left]
     survey.wrenches = wrenches.finished()
     return survey
 
 
-def work_words(entry: Entry) -> str:
-    item = entry.item
-    due = f"due {item.due}{', LATE' if entry.is_late else ''}" if item.due else ""
-    return ", ".join(filter(None, (item.designation, WORK_NOUNS[item.work], item.work_order, due)))
-
-
-def _is_chosen(entry: Entry, filter: Filter) -> bool:
-    """By what the work is on. The other filters would hide the work that is still to do."""
-    asset, device = entry.item.joint
-    of_job = (entry.job or "").startswith(filter.job)
-    return of_job and fold(filter.asset) in asset and fold(filter.device) in device
+def _left_out(log: Log, survey: Survey) -> Iterator[str]:
+    """One job by its id speaks only for its own asset."""
+    wider = replace(survey.filter, job="", wrench="", status="", attention=False)
+    held = {(part.joint.name, part.joint.designation) for part in survey.parts}
+    assets = {fold(part.joint.asset) for part in survey.parts}
+    if survey.filter.job:
+        wider = replace(wider, asset=min(assets, default=""))
+    for joint in find_joints(log, wider) if assets else ():
+        is_near = not survey.filter.job or fold(joint.asset) in assets
+        if is_near and not joint.is_ready and (joint.name, joint.designation) not in held:
+            yield joint.name
 
 
 def _whole_record(log: Log, row: JobRow, context: Context) -> Record | None:
@@ -174,43 +193,42 @@ def _whole_record(log: Log, row: JobRow, context: Context) -> Record | None:
     return None if record.broken else record
 
 
-def _index_line(number: int, record: Record) -> IndexLine:
-    return IndexLine(
+def _note_signer(survey: Survey, record: Record) -> None:
+    if (signature := record.signature) and signature.valid:
+        trust = "" if signature.trusted else f", NOT TRUSTED {WHERE_MADE}"
+        signer = signature.signer
+        survey.signers[f"{signer.name}, with key {signer.fingerprint}{trust}"] = signer.name
+
+
+def _line(number: int, record: Record, stands: bool) -> JobLine:
+    def outcome(finding: Finding) -> Outcome:
+        if not stands:
+            return Outcome.HISTORY
+        return Outcome.OPEN if finding in record.open_findings else Outcome.SETTLED
+
+    signer = [record.signature.signer.name] if record.signature else []
+    return JobLine(
         number=number,
         row=record.row,
         approved=record.row.signoff == "approved" and reason_for(record) is None,
         stamps=tuple(stamps(record)),
-        findings=tuple((finding, finding_words(record, finding)) for finding in record.findings),
-        broken=False,
+        findings=tuple(
+            Shown(
+                f, finding_words(record, f), outcome(f), bool(f.cause) and gave_too_much(record, f)
+            )
+            for f in record.findings
+        ),
+        names=(*dict.fromkeys(reading.wrench for reading in record.readings), *signer),
     )
 
 
-def _broken_line(number: int, row: JobRow, findings: Sequence[Finding]) -> IndexLine:
-    return IndexLine(
+def _broken_line(number: int, row: JobRow, findings: Sequence[Finding], stands: bool) -> JobLine:
+    outcome = Outcome.OPEN if stands else Outcome.HISTORY
+    return JobLine(
         number=number,
         row=row,
         approved=False,
         stamps=("BROKEN CHAIN",),
-        findings=tuple((finding, finding.text) for finding in findings),
+        findings=tuple(Shown(found, found.for_customer, outcome) for found in findings),
         broken=True,
     )
-
-
-def _by_asset(asset: str) -> str:
-    """So that CV-9 comes before CV-10."""
-    return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), fold(asset))
-
-
-def _selection(filter: Filter) -> str:
-    """A reader must know what was left out."""
-    usual, chosen = Filter(), []
-    for name in (each.name for each in fields(filter)):
-        if (value := getattr(filter, name)) != getattr(usual, name):
-            words = name.replace("_", " ")
-            chosen.append(_SWITCHES.get(name, words) if value is True else f"{words} {value}")
-    return ", ".join(chosen) or "every real job in the log"
-
-
-def _listed(names: set[str]) -> str:
-    more = f", and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(sorted(names)[:_MOST_NAMED]) + more

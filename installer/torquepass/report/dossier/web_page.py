@@ -2,33 +2,31 @@
 
 import hashlib
 from base64 import b64encode
-from collections.abc import Iterable
 from importlib import resources
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from torquepass.audit import Level
 from torquepass.files.writing import replacing
-from torquepass.records.record import Record
-from torquepass.report import figures, grid, particulars
+from torquepass.plan.model import WORK_NOUNS
+from torquepass.report import figures, grid, lives, particulars
 from torquepass.report.circle import screw_circle
-from torquepass.report.dossier import plots
-from torquepass.report.dossier.survey import BAD_TOTALS, IndexLine, Survey, work_words
+from torquepass.report.dossier import plots, verdict
+from torquepass.report.dossier.survey import Outcome, Reader, Survey
 from torquepass.report.dossier.wrenches import DRIFT_KEY
 from torquepass.report.letterhead import Letterhead
 from torquepass.report.stamps import stamps
 from torquepass.report.steps import outcomes
 from torquepass.text import printable
-from torquepass.text.local_time import local_time
+from torquepass.text.local_time import local_minute, local_time
 
 FIRST_BYTES = b'<!DOCTYPE html>\n<html lang="en" class="torquepass">'
 
 
 def write_web_page(
     survey: Survey,
-    records: Iterable[tuple[IndexLine, Record | None]],
+    reader: Reader,
     output: Path,
     imperial: bool,
     letterhead: Letterhead,
@@ -43,9 +41,9 @@ def write_web_page(
         lstrip_blocks=True,
     )
     templates.globals.update(
-        BAD_TOTALS=BAD_TOTALS,
+        WORK_NOUNS=WORK_NOUNS,
         DRIFT_KEY=DRIFT_KEY,
-        Level=Level,
+        Outcome=Outcome,
         particulars=particulars,
         figures=figures,
         grid=grid,
@@ -55,12 +53,13 @@ def write_web_page(
         plots=plots,
         screw_circle=screw_circle,
         stamps=stamps,
-        work_words=work_words,
+        lives=lives,
+        opening=verdict,
     )
     pieces = templates.get_template("dossier.html").generate(
         survey=survey,
-        records=records,
-        job_numbers={line.row.job: line.number for line in survey.lines},
+        reader=reader,
+        made=local_minute(survey.made),
         company=letterhead.company,
         logo=letterhead.logo and b64encode(letterhead.logo.png).decode(),
         style=_own_file("dossier.css"),

@@ -30,7 +30,7 @@ class JobResult:
 
     time: str
     job_number: int
-    asset: str
+    joint: str
     least: float
     middle: float
     most: float
@@ -45,9 +45,18 @@ class WrenchUse:
     """The time of its first pull in each job."""
     calibrations: dict[Wrench | None, set[int]] = field(default_factory=dict)
     """What the jobs recorded of it, each with their numbers. None if it was not the job's own."""
-    unfit_in: list[int] = field(default_factory=list)
+    doubted_on: dict[str, None] = field(default_factory=dict)
+    """The names of the joints on which its fitness for use was doubted."""
     results: list[JobResult] = field(default_factory=list)
     checks: list[Checked] = field(default_factory=list)
+
+    @property
+    def has_failed(self) -> bool:
+        return any(outage.failed for outage in self.story.outages)
+
+    @property
+    def title(self) -> str:
+        return f"{self.name}: FOUND TO BE WRONG" if self.has_failed else self.name
 
     def facts(self, imperial: bool) -> Particulars:
         first, last = (local_time(time).day for time in (min(self.started), max(self.started)))
@@ -56,15 +65,12 @@ class WrenchUse:
         for wrench, numbers in self.calibrations.items():
             words = describe_wrench(wrench, imperial) if wrench else "not the job's own wrench"
             described.setdefault(words, set()).update(numbers)
-        unfit = ", ".join(map(str, self.unfit_in))
+        unfit = "; ".join(self.doubted_on)
         facts = [
             ("Used", f"{used}, {first} to {last}"),
-            *(
-                ("At the time", f"{text} ({counted(len(n), 'job')})")
-                for text, n in described.items()
-            ),
+            *(("When used", f"{text} ({counted(len(n), 'job')})") for text, n in described.items()),
             ("Now", self._now()),
-            ("Not fit", unfit and f"The audit doubts its fitness for use in No. {unfit}."),
+            ("Doubted", unfit and f"See the faults and doubts for its work on {unfit}."),
             ("Results", self._trend()),
             *dict.fromkeys(map(_outage_line, self.story.outages)),
             *self._tester(),
@@ -80,7 +86,7 @@ class WrenchUse:
     def _tester(self) -> Particulars:
         failed = sum(check.failed for check in self.checks)
         count = counted(len(self.checks), "check") + (f", {failed} FAILED" if failed else "")
-        lines = [("Tester", count if self.checks else "")]
+        lines = [("Tester", count if self.checks else "no check on a torque tester is recorded")]
         for check in self.checks:
             untrue = " (this time cannot be true)" if self.story.is_untrue(check.time) else ""
             told = f"{local_minute(check.time)}{untrue}: {check.figures}"
@@ -122,8 +128,8 @@ class WrenchUses:
             use = self._by_name[name]
             wrench = None if reading.verdict is Verdict.WRONG_TOOL else change.job.state.wrench
             use.calibrations.setdefault(wrench, set()).add(number)
-            if reading.seq in unfit and number not in use.unfit_in[-1:]:
-                use.unfit_in.append(number)
+            if reading.seq in unfit:
+                use.doubted_on[record.row.joint_name] = None
             by_name.setdefault(name, []).append(reading)
         for name, readings in by_name.items():
             use = self._by_name[name]
@@ -133,7 +139,7 @@ class WrenchUses:
                 result = JobResult(
                     time=readings[0].time,
                     job_number=number,
-                    asset=record.row.asset,
+                    joint=record.row.joint_name,
                     least=min(off),
                     middle=median(off),
                     most=max(off),
@@ -152,7 +158,8 @@ class WrenchUses:
                 or _is_near(check.time, use.started)
             ]
             use.results.sort(key=lambda result: result.time)
-        return [self._by_name[name] for name in sorted(self._by_name)]
+        by_name = (self._by_name[name] for name in sorted(self._by_name))
+        return sorted(by_name, key=lambda use: not use.has_failed)
 
 
 def _outage_line(outage: Outage) -> tuple[str, str]:

@@ -5,10 +5,9 @@ from pathlib import Path
 from torquepass.log.store import Log
 from torquepass.records.copies import refuse_own_file
 from torquepass.records.filters import Filter
-from torquepass.records.findings import context_of
 from torquepass.records.progress import Progress, quietly
 from torquepass.report.dossier.binder import write_binder
-from torquepass.report.dossier.survey import Survey, take_survey
+from torquepass.report.dossier.survey import Addressed, Reader, Survey, take_survey
 from torquepass.report.dossier.web_page import FIRST_BYTES, write_web_page
 from torquepass.report.letterhead import load_letterhead
 from torquepass.report.output import refuse_other_files, usual_paper
@@ -22,6 +21,7 @@ def write_dossier(
     output: Path,
     paper: Paper | None = None,
     progress: Progress = quietly,
+    addressed: Addressed | None = None,
 ) -> Survey:
     """Call it inside a snapshot. The file is written whole or not at all."""
     refuse_own_file(log, output)
@@ -33,10 +33,10 @@ def write_dossier(
     else:
         raise BadFile(output, None, "must end in .pdf or .html, which chooses the dossier's form")
     letterhead, imperial = load_letterhead(), load_settings().units == "imperial"
-    survey = take_survey(log, filter, context_of(log), progress)
-    records = survey.records(log, progress)
+    survey = take_survey(log, filter, addressed or Addressed(), progress)
+    reader = Reader(log, survey, progress)
     if ending == ".pdf":
-        write_binder(survey, records, output, imperial, letterhead, paper or usual_paper())
+        write_binder(survey, reader, output, imperial, letterhead, paper or usual_paper())
     else:
-        write_web_page(survey, records, output, imperial, letterhead)
+        write_web_page(survey, reader, output, imperial, letterhead)
     return survey

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import msgspec
-from reportlab.platypus import Flowable, Table
+from reportlab.platypus import Flowable, Spacer, Table
 
-from torquepass.audit import Level
+from torquepass.audit import Finding, Level
 from torquepass.log.store import Log
+from torquepass.plan.model import WORK_NOUNS
 from torquepass.records.copies import refuse_own_file
 from torquepass.records.findings import context_of
 from torquepass.records.record import Record, read_record
@@ -19,6 +20,7 @@ from torquepass.report.output import refuse_other_files, usual_paper
 from torquepass.report.pdf.document import Document
 from torquepass.report.pdf.layout import (
     ALARM,
+    GOOD,
     LABEL,
     LABEL_WIDTH,
     SMALL,
@@ -34,21 +36,21 @@ from torquepass.report.pdf.layout import (
     title_bar,
 )
 from torquepass.report.pdf.lettering import paragraph
-from torquepass.report.pdf.page import WIDTH
+from torquepass.report.pdf.page import WIDTH, Footer
 from torquepass.report.pdf.screws import group_blocks
 from torquepass.report.stamps import stamps
 from torquepass.report.steps import outcomes
 from torquepass.site.settings import Paper
+from torquepass.text.local_time import local_time
 
 HOW_TO_VERIFY = (
-    "The PDF carries the events of the work, and “torquepass verify FILE.pdf” checks them and "
-    "their signature. It does not check the printed page, which anyone can edit: compare the two."
+    "The PDF carries the signed record of the work. With the program torquepass, the command "
+    "“torquepass verify FILE.pdf” checks it. That does not check the printed page, which anyone "
+    "can edit: compare the two."
 )
 _STEP_WIDTHS = [14, WIDTH - 140, 126]
 _LEAST_SCALE = 0.9
 """A certificate that would only just need a second page is shrunk onto one."""
-_LEFT_COLUMN = {"Asset", "Device", "Work", "Work order", "Follows"}
-_HASHES = {"Signed hash", "Signature", "Last hash"}
 
 
 def write_certificate(
@@ -68,44 +70,46 @@ def write_record(
     if record.broken:
         raise record.broken
     refuse_other_files(output, b"%PDF", "a PDF")
-    title = f"{_title(record)}: {record.row.asset}"
+    title = f"{_title(record)}: {record.row.joint_name}"
     document = Document(paper or usual_paper(), title, record.row.designation)
     add_certificate(document, record, imperial, letterhead)
     document.save(output)
 
 
 def add_certificate(
-    document: Document, record: Record, imperial: bool, letterhead: Letterhead, name: str = ""
+    document: Document, record: Record, imperial: bool, letterhead: Letterhead
 ) -> None:
-    """Its pages and its events. `name` goes before each page's number."""
+    """Adds its pages, and attaches its events."""
     blocks = list(_blocks(record, imperial, letterhead))
     height, scale = document.text_height, 1.0
     whole = sum(map(height_of, blocks)) + 1
     if height < whole <= height / _LEAST_SCALE:
         height, scale = whole, height / whole
-    pages, stamped = list(paginate(blocks, height)), list(stamps(record))
-    attachment = attachment_of(record)
-    for number, page in enumerate(pages, 1):
-        numbered = " · ".join(filter(None, (name, f"Page {number} of {len(pages)}")))
-        document.add_page(page, footer(record, attachment), numbered, stamped, scale)
-    about = f"The events of {record.row.asset}, for torquepass verify"
+    attachment, joint = attachment_of(record), record.row.joint_name
+    foot = Footer(footer(record, attachment), f"Joint {joint}")
+    stamped = list(stamps(record))
+    for page in paginate(blocks, height):
+        document.add_page(page, foot, stamped, scale)
+    about = f"The events of {joint}, for torquepass verify"
     document.attach(attachment_name(record), about, msgspec.json.encode(attachment) + b"\n")
 
 
 def _title(record: Record) -> str:
-    return f"{particulars.WORK_NOUNS[record.row.work].capitalize()} certificate"
+    return f"{WORK_NOUNS[record.row.work].capitalize()} certificate"
 
 
 def _blocks(record: Record, imperial: bool, letterhead: Letterhead) -> Iterator[Block]:
     yield [title_bar(_title(record), letterhead)]
-    yield [paragraph(f"{stamp}: {meaning}", ALARM) for stamp, meaning in stamps(record).items()]
+    yield [*_standing(record), Spacer(0, 2)]
     yield [_particulars(record)]
-    if grave := particulars.finding_facts(record, Level.FAULT, Level.DOUBT):
-        rows = [[paragraph(level, ALARM), paragraph(text, TEXT)] for level, text in grave]
+    if rows := [
+        [paragraph(one.level.label, ALARM if one in record.open_findings else LABEL), words]
+        for one, words in _findings(record, Level.FAULT, Level.DOUBT)
+    ]:
         yield [heading("Faults and doubts"), table(rows, [LABEL_WIDTH, WIDTH - LABEL_WIDTH])]
         yield [heading("Work and sources")]
     sources = particulars.wrench_facts(record, imperial) + particulars.source_facts(record.plan)
-    yield [labelled(particulars.worker_facts(record) + sources + particulars.site_facts(record))]
+    yield [labelled(particulars.worker_facts(record) + sources)]
     groups = grids(record)
     yield [heading("Steps and measurements"), _steps(record, imperial, groups)]
     for number, grid in enumerate(groups):
@@ -116,24 +120,35 @@ def _blocks(record: Record, imperial: bool, letterhead: Letterhead) -> Iterator[
             for number, (text, standing) in enumerate(deviations, 1)
         ]
         yield [heading("Deviations"), table(rows, _STEP_WIDTHS)]
-    if notes := particulars.finding_facts(record, Level.NOTE):
-        rows = [[paragraph(text, TEXT)] for _, text in notes]
+    if rows := [[words] for _, words in _findings(record, Level.NOTE)]:
         yield [heading("To note"), table(rows, [WIDTH])]
-    scope = paragraph(f"{particulars.SCOPE} {HOW_TO_VERIFY}", SMALL)
-    yield [heading("Sign-off"), _signature(record), scope]
+    yield [heading("Sign-off"), labelled(particulars.decision_facts(record)), *_small_print(record)]
+
+
+def _standing(record: Record) -> Block:
+    if marks := stamps(record):
+        return [paragraph(f"{stamp}: {meaning}", ALARM) for stamp, meaning in marks.items()]
+    assert record.signature
+    name, day = record.signature.signer.name, local_time(record.signature.time).day
+    return [paragraph(f"{name} approved this work on {day}. Nothing about it is open.", GOOD)]
+
+
+def _findings(record: Record, *levels: Level) -> Iterator[tuple[Finding, Flowable]]:
+    for finding in (one for one in record.findings if one.level in levels):
+        yield finding, paragraph(particulars.finding_words(record, finding), TEXT)
 
 
 def _particulars(record: Record) -> Flowable:
-    """In two columns."""
-    pairs = particulars.job_facts(record)
+    """In two columns. The first lines name the joint."""
+    left, right = particulars.what_facts(record), particulars.how_facts(record)
     if signature := record.signature:
-        pairs.append(("Supervisor", f"{signature.signer.name}: {signature.standing}"))
-    pairs.sort(key=lambda pair: pair[0] not in _LEFT_COLUMN)
+        right.append(("Supervisor", f"{signature.signer.name}: {signature.standing}"))
+    pairs, strong = left + right, 3 if record.row.position else 2
     rows = [
-        [paragraph(label, LABEL), paragraph(text, STRONG if label in {"Asset", "Device"} else TEXT)]
-        for label, text in pairs
+        [paragraph(label, LABEL), paragraph(text, STRONG if n < strong else TEXT)]
+        for n, (label, text) in enumerate(pairs)
     ]
-    half, left_width = sum(label in _LEFT_COLUMN for label, _ in pairs), WIDTH * 0.45
+    half, left_width = len(left), WIDTH * 0.45
     both = side_by_side(
         table(rows[:half], [LABEL_WIDTH, left_width - LABEL_WIDTH]),
         table(rows[half:], [LABEL_WIDTH, WIDTH - left_width - LABEL_WIDTH]),
@@ -153,9 +168,8 @@ def _steps(record: Record, imperial: bool, groups: Sequence[ScrewGrid]) -> Table
     return table(rows, _STEP_WIDTHS)
 
 
-def _signature(record: Record) -> Table:
-    rows = [
-        [paragraph(label, LABEL), paragraph(text, SMALL if label in _HASHES else TEXT)]
-        for label, text in particulars.signature_facts(record, particulars.WHERE_MADE)
-    ]
-    return table(rows, [LABEL_WIDTH, WIDTH - LABEL_WIDTH])
+def _small_print(record: Record) -> Block:
+    pairs = particulars.proof_facts(record, particulars.WHERE_MADE)
+    rows = [[paragraph(label, SMALL), paragraph(text, SMALL)] for label, text in pairs]
+    scope = paragraph(f"{particulars.SCOPE} {HOW_TO_VERIFY}", SMALL)
+    return [Spacer(0, 4), scope, Spacer(0, 2), table(rows, [LABEL_WIDTH, WIDTH - LABEL_WIDTH])]

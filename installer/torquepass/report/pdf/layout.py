@@ -22,6 +22,7 @@ TEXT = ParagraphStyle("text", lettering.BODY, fontSize=8, leading=9.8)
 STRONG = ParagraphStyle("strong text", TEXT, fontName=lettering.BOLD)
 LABEL = ParagraphStyle("label text", TEXT, textColor=lettering.GREY)
 ALARM = ParagraphStyle("alarm text", STRONG, textColor=lettering.RED)
+GOOD = ParagraphStyle("good text", STRONG, textColor=lettering.GREEN)
 SMALL = ParagraphStyle("small text", LABEL, fontSize=6.6, leading=8.2)
 HEADING = ParagraphStyle(
     "small heading", lettering.HEADING, fontSize=9.5, leading=11.5, spaceBefore=5, spaceAfter=1
@@ -74,13 +75,15 @@ class RuledTable(Table):
             self.canv.linkRect("", self.leads_to, (0, 0, width, height), relative=1)
 
 
-def table(rows: Sequence[list[Any]], widths: Sequence[float]) -> RuledTable:
+def table(
+    rows: Sequence[list[Any]], widths: Sequence[float], inner_rules: bool = True
+) -> RuledTable:
     # A very long comment can outgrow a page, so a row may break, but not into very thin pieces.
     ruled = RuledTable(rows, colWidths=widths, splitInRow=60)
     ruled.setStyle(
         [
             ("VALIGN", (0, 0), (-1, -1), "TOP"),
-            ("LINEABOVE", (0, 0), (-1, -1), 0.3, lettering.RULE),
+            ("LINEABOVE", (0, 0), (-1, -1 if inner_rules else 0), 0.3, lettering.RULE),
             ("LEFTPADDING", (0, 0), (-1, -1), 0),
             ("TOPPADDING", (0, 0), (-1, -1), 0.7),
             ("BOTTOMPADDING", (0, 0), (-1, -1), 1.3),

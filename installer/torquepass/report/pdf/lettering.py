@@ -18,6 +18,8 @@ from torquepass.text import printable
 REGULAR, BOLD = "FiraGO", "FiraGO-Bold"
 INK, GREY, RULE = HexColor("#1a1f26"), HexColor("#59626e"), HexColor("#c3c9d1")
 RED, PALE, PALE_RED = HexColor("#b3261e"), HexColor("#eef1f4"), HexColor("#fbe4e1")
+GREEN, PALE_GREEN = HexColor("#1c6b3a"), HexColor("#dff1e4")
+AMBER, PALE_AMBER = HexColor("#8a5300"), HexColor("#fdeecb")
 
 BODY = ParagraphStyle("body", fontName=REGULAR, fontSize=8.5, leading=11, textColor=INK)
 STRONG = ParagraphStyle("strong", BODY, fontName=BOLD)

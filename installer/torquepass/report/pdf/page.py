@@ -1,13 +1,16 @@
 """What every page carries, so that no page can be filed alone and mislead."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 from reportlab.lib.colors import white
 from reportlab.lib.pagesizes import A4, LETTER
+from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import Flowable
 
-from torquepass.report.pdf.lettering import BOLD, GREY, RED, REGULAR, SMALL
+from torquepass.report.pdf.lettering import BOLD, GREY, INK, RED, REGULAR, SMALL, paragraph
 from torquepass.site.settings import Paper
 
 PAGE_SIZES: dict[Paper, tuple[float, float]] = {"a4": A4, "letter": LETTER}
@@ -15,14 +18,54 @@ MARGIN = 16 * mm
 WIDTH = A4[0] - 2 * MARGIN
 """Of the text, on either paper."""
 
+_SUBJECT = ParagraphStyle("subject", SMALL, textColor=INK)
+_BELOW_THE_LINE = 2
 
-def draw_footer(canvas: Canvas, paper: Paper, text: str, number: str) -> None:
-    """Both texts are our own, so they need no other font."""
+
+@dataclass(frozen=True, slots=True)
+class Footer:
+    text: str
+    """Our own, so it needs no other font."""
+    subject: str = ""
+    """What the page is about, such as its joint. It stands above."""
+
+
+def draw_footer(canvas: Canvas, paper: Paper, footer: Footer, number: Flowable) -> None:
     left = (PAGE_SIZES[paper][0] - WIDTH) / 2
+    if footer.subject:
+        _one_line(footer.subject).drawOn(canvas, left, 12.2 * mm)
     canvas.setFont(REGULAR, SMALL.fontSize)
     canvas.setFillColor(GREY)
-    canvas.drawString(left, 10 * mm, text)
-    canvas.drawRightString(left + WIDTH, 10 * mm, number)
+    canvas.drawString(left, 9 * mm, footer.text)
+    number.drawOn(canvas, left + WIDTH - number.width, 9 * mm - _BELOW_THE_LINE)
+
+
+def _one_line(text: str) -> Flowable:
+    """A text that is too long loses its middle, as two names may differ only at their ends."""
+    line, kept = paragraph(text, _SUBJECT), len(text) // 2
+    while line.wrap(WIDTH, 100)[1] > _SUBJECT.leading:
+        kept = kept * 9 // 10
+        line = paragraph(f"{text[:kept]}…{text[len(text) - kept :]}", _SUBJECT)
+    return line
+
+
+class LateText(Flowable):
+    """A short text of our own that is known only when the last page is done, such as a number."""
+
+    def __init__(self, name: str, width: float, words: Callable[[], str]) -> None:
+        super().__init__()
+        self.width, self.height = width, SMALL.leading
+        self._name, self._words = name, words
+
+    def draw(self) -> None:
+        self.canv.doForm(self._name)
+
+    def define(self, canvas: Canvas) -> None:
+        canvas.beginForm(self._name, 0, 0, self.width, self.height)
+        canvas.setFont(REGULAR, SMALL.fontSize)
+        canvas.setFillColor(GREY)
+        canvas.drawRightString(self.width, _BELOW_THE_LINE, self._words())
+        canvas.endForm()
 
 
 def draw_stamps(canvas: Canvas, paper: Paper, stamps: Sequence[str]) -> None:

@@ -20,7 +20,7 @@ from torquepass.report.pdf import lettering as style
 from torquepass.report.pdf.document import Document
 from torquepass.report.pdf.layout import paginate
 from torquepass.report.pdf.lettering import paragraph
-from torquepass.report.pdf.page import WIDTH
+from torquepass.report.pdf.page import WIDTH, Footer
 from torquepass.site.editions import editions
 from torquepass.site.settings import Paper, load_settings
 from torquepass.text.errors import BadInput
@@ -90,9 +90,8 @@ class _Sheet:
 
     def write(self, output: Path) -> None:
         document = Document(self._paper, "Work list", "")
-        pages = list(paginate(([part] for part in self._story()), document.text_height))
-        for number, page in enumerate(pages, 1):
-            document.add_page(page, self._footer, f"Page {number} of {len(pages)}")
+        for page in paginate(([part] for part in self._story()), document.text_height):
+            document.add_page(page, Footer(self._footer))
         document.save(output)
 
     def _story(self) -> Iterator[Flowable]:
@@ -124,7 +123,7 @@ class _Sheet:
     def _tag(self, line: _Line) -> list[Flowable]:
         asset = line.entry.item.asset
         code = [] if line.code == asset else [paragraph(line.code, style.SMALL)]
-        return [paragraph(asset, style.HEADING), _barcode(line.code), *code]
+        return [paragraph(line.entry.item.joint_name, style.HEADING), _barcode(line.code), *code]
 
     def _work(self, line: _Line) -> list[Flowable]:
         entry, item = line.entry, line.entry.item
@@ -138,6 +137,8 @@ class _Sheet:
             if line.plan
             else "",
             entry.state != "planned" and entry.state.capitalize(),
+            entry.rejected_because[:600],
+            item.reason[:600],
         )
         return [paragraph(work, style.STRONG), *(paragraph(str(fact)) for fact in facts if fact)]
 

@@ -49,7 +49,7 @@ class ValueInput(Input):
             self._first_key(event)
 
 
-def card(view: View, imperial: bool, fresh: bool) -> Content:
+def card(view: View, imperial: bool, fresh: bool, recheck: str = "") -> Content:
     """A step that is not about one screw, a hold, or the job's end; and any pull just made."""
     asked, row = view.prompt, view.job.row
     if asks_about_late_pull(view.job.state):
@@ -58,6 +58,7 @@ def card(view: View, imperial: bool, fresh: bool) -> Content:
         parts = [
             (wording.ENDINGS[row.status], "bold"),
             (f"It is stored as job {row.short_id}.", ""),
+            (recheck, "bold $text-warning"),
             (_AFTER_THE_END if view.job.state.strays else "", "bold $text-error"),
         ]
     else:

@@ -33,6 +33,7 @@ from torquepass.tui.job.marks import circle_step, screw_marks
 from torquepass.tui.job.panels import TextLine, ValueInput, card, warning_line
 from torquepass.tui.job.readout import Readout, Shown
 from torquepass.tui.wrench_choice import choose_wrench
+from torquepass.work.progress import next_recheck
 from torquepass_drivers import LinkState
 
 _BELL_GAP_S = 0.18
@@ -125,6 +126,7 @@ Esc            leave; the job stays open
         self._live_nm: float | None = None
         self._yes_at = -math.inf
         self._fresh = False
+        self._recheck: str | None = None
         self._form: FormDialog[None] | None = None
         self._circle, self._readout = BoltCircle(), Readout()
         self._frame = VerticalScroll(id="frame", can_focus=False)
@@ -198,11 +200,19 @@ Esc            leave; the job stays open
         for later in range(1, bells):
             self.set_timer(later * _BELL_GAP_S, self.app.bell)
 
+    def _recheck_words(self, view: View) -> str:
+        if view.prompt:
+            self._recheck = None
+        elif self._recheck is None:
+            item = next_recheck(app_of(self).log_path, view.job.row)
+            self._recheck = item.recheck_words if item else ""
+        return self._recheck or ""
+
     def draw(self) -> None:
         view, lines, imperial = self.view_on_show(), self._lines, app_of(self).imperial
         asked, row, state = view.prompt, view.job.row, view.job.state
         on_screw = _on_screw(view)
-        lines["title"].say(f"{row.designation} · {row.work} · {row.asset}")
+        lines["title"].say(f"{row.designation} · {row.work} · {row.joint_name}")
         lines["link"].say(wording.link_line(view))
         lines["banner"].say(wording.banner(view, imperial))
         lines["banner"].set_class(bool(asked and view.link and not view.link.up), "down")
@@ -213,7 +223,7 @@ Esc            leave; the job stays open
         if on_screw:
             self._readout.show(self.figures(on_screw, view.last))
         else:
-            lines["card"].say(card(view, imperial, self._fresh))
+            lines["card"].say(card(view, imperial, self._fresh, self._recheck_words(view)))
             question = asks_about_late_pull(state)
             title = asked.kind.upper() if asked else "WHICH JOINT?" if question else "DONE"
             self._frame.border_title = Content(title)

@@ -14,7 +14,7 @@ from textual.content import Content
 from textual.screen import Screen
 from textual.widgets import Footer, Static, TabbedContent, TabPane
 
-from torquepass.machine.events import Decision
+from torquepass.machine.events import DETAILS, Decision
 from torquepass.records.lists import read_job
 from torquepass.records.record import Record
 from torquepass.report.comparison import comparison
@@ -47,7 +47,7 @@ scale, and draws a reading that is far outside its window at the edge.
 a   approve: read the findings, accept each deviation, then sign with your key
 r   reject, with the reason
 s   on a job with two histories: compare them, and then settle them
-c   correct the asset or the technician; a signed job is then unsigned
+c   correct the asset, technician, position, part or work order; a signed job is then unsigned
 p   print the certificate as a PDF
 h   every installation and removal on this asset
 g   the next screw group, on a device that has several
@@ -106,7 +106,7 @@ F5  read the job again
     def _show(self) -> None:
         """Fills only the page in view: a long job's timeline takes a while to lay out."""
         record, imperial, row = self._record, app_of(self).imperial, self._record.row
-        title = f"Job {row.short_id} · {row.designation} · {row.asset}"
+        title = f"Job {row.short_id} · {row.designation} · {row.joint_name}"
         self.query_one("#title", Static).update(printable(title))
         self.query_one("#standing", Static).update(_standing(record))
         tabs = self.query_one(TabbedContent)
@@ -190,6 +190,9 @@ F5  read the job again
             Field("technician", "Technician", row.technician),
             Field("by", "Corrected by"),
             Field("reason", "Reason"),
+            Field("position", "Position", row.position, required=False),
+            Field("part", "Part", row.part, required=False),
+            Field("work_order", "Work order", row.work_order, required=False),
         ]
         text = "The record keeps what was first typed."
         if row.signoff != "unsigned":
@@ -197,14 +200,9 @@ F5  read the job again
 
         def submit(typed: Mapping[str, str]) -> str:
             # A detail left alone must not undo what somebody else has corrected meanwhile.
-            asset, technician = (
-                None if typed[field.name] == field.value else typed[field.name]
-                for field in fields[:2]
-            )
+            changed = {n: typed[n] for n in DETAILS if typed[n] != getattr(row, n)}
             by, reason = typed["by"], typed["reason"]
-            return correct_job(
-                self._log_path, row.job, asset=asset, technician=technician, by=by, reason=reason
-            )
+            return correct_job(self._log_path, row.job, by=by, reason=reason, **changed)
 
         self.app.push_screen(FormDialog("Correct", text, fields, submit), self._done)
 
@@ -212,7 +210,7 @@ F5  read the job again
         from torquepass.report.pdf.certificate import write_certificate
 
         row = self._record.row
-        name = re.sub(r"\W+", "-", f"{row.asset[:40]} {row.short_id}").strip("-")
+        name = re.sub(r"\W+", "-", f"{row.joint_name[:40]} {row.short_id}").strip("-")
 
         def submit(typed: Mapping[str, str]) -> str:
             # `Path.expanduser` raises on a name such as ~draft.pdf.

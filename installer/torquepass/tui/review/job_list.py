@@ -1,6 +1,5 @@
-"""The list of jobs that loads as it is scrolled, and the form that filters it."""
+"""The list of jobs that loads as it is scrolled."""
 
-from collections.abc import Mapping
 from pathlib import Path
 
 from textual.content import Content
@@ -10,15 +9,13 @@ from textual.widgets import OptionList
 from torquepass.audit import Level, in_brief, worst
 from torquepass.log.rows import JobRow
 from torquepass.machine.state import Status
+from torquepass.plan.model import WORK_NOUNS
 from torquepass.records.attention import Reason
-from torquepass.records.filters import STATUSES, Filter, parse_date
 from torquepass.records.lists import Known, Listed, Source, read_page
-from torquepass.report.particulars import WORK_NOUNS
 from torquepass.report.stamps import STATUS_WORDS
 from torquepass.text import printable
 from torquepass.text.errors import BadInput
 from torquepass.text.local_time import local_minute
-from torquepass.tui.dialogs import Field, FormDialog
 
 PAGE = 20
 _STYLES = {Level.FAULT: "bold $text-error", Level.DOUBT: "$text-warning", Level.NOTE: "", None: ""}
@@ -27,17 +24,21 @@ _UNSAID = {Reason.FAULT, Reason.NEW_DOUBT}
 """A line shows each other reason by the job's progress, its sign-off or its findings."""
 
 
-class JobList(OptionList):
+class ScreenList(OptionList):
+    """A list that fills its screen, and cuts long lines."""
+
     DEFAULT_CSS = """
-    JobList, JobList:focus {
+    ScreenList, ScreenList:focus {
         height: 1fr; max-height: 100%; border: none; padding: 0; background: $background;
         text-wrap: nowrap; text-overflow: ellipsis;
     }
-    JobList:focus > .option-list--option-highlighted {
+    ScreenList:focus > .option-list--option-highlighted {
         background: $primary 30%; color: $text; text-style: none;
     }
     """
 
+
+class JobList(ScreenList):
     class Failed(Message):
         def __init__(self, error: BadInput) -> None:
             super().__init__()
@@ -135,7 +136,9 @@ class JobList(OptionList):
                     _column(", ".join(row.workers)),
                 ]
             ),
-            f"\n     {_progress(row)} · ",
+            "\n     ",
+            (f"{printable(row.position)} · " if row.position else "", "bold"),
+            f"{'history: ' if job.is_history else ''}{_progress(row)} · ",
             (job.standing, _STANDING_STYLES.get(job.standing, "bold $text-error")),
             (why, "bold $text-error"),
             (f" · {in_brief(job.findings)}" if job.findings else "", _STYLES[worst(job.findings)]),
@@ -151,45 +154,3 @@ def _progress(row: JobRow) -> str:
 def _column(text: str, width: int | None = None) -> Content:
     content = Content(printable(text))
     return content if width is None else content.truncate(width, ellipsis=True, pad=True)
-
-
-_HINTS = {
-    "asset": "any part of its tag",
-    "device": "such as 7012",
-    "technician": "any part of the name",
-    "wrench": "any part of its serial number",
-    "since": "such as 2026-03-01",
-    "until": "such as 2026-03-31",
-    "status": "one of those above",
-}
-
-
-def filter_form(filter: Filter) -> FormDialog[Filter]:
-    fields = [
-        Field(name, name.capitalize(), str(getattr(filter, name) or ""), hint, required=False)
-        for name, hint in _HINTS.items()
-    ]
-    text = f"Dates are in UTC. Status: {', '.join(STATUSES)}."
-    return FormDialog("Filter", text, fields, lambda typed: _parse(typed, filter.training))
-
-
-def describe_filter(filter: Filter) -> str:
-    chosen = [f"{name} {value}" for name in _HINTS if (value := getattr(filter, name))]
-    return ", ".join([*chosen, "with training jobs"] if filter.training else chosen)
-
-
-def _parse(typed: Mapping[str, str], training: bool) -> Filter:
-    status = "_".join(typed["status"].lower().split()).replace("unfinished", "open")
-    if status and status not in STATUSES:
-        raise BadInput(f"{typed['status'][:40]!r} is no status; use one of those above")
-    since, until = (parse_date(typed[n]) if typed[n].strip() else None for n in ("since", "until"))
-    return Filter(
-        asset=typed["asset"].strip(),
-        device=typed["device"].strip(),
-        technician=typed["technician"].strip(),
-        wrench=typed["wrench"].strip(),
-        since=since,
-        until=until,
-        status=status,
-        training=training,
-    )

@@ -1,7 +1,7 @@
-"""The screens that list jobs: the review itself, and one asset's history."""
+"""The screens that list jobs: the review itself, one asset's history and one joint's life."""
 
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import ClassVar
@@ -12,6 +12,7 @@ from textual.binding import Binding, BindingType
 from textual.screen import Screen
 from textual.widgets import Footer, Static
 
+from torquepass.joints.register import Joint, read_again
 from torquepass.records.filters import Filter
 from torquepass.records.lists import (
     Source,
@@ -20,15 +21,19 @@ from torquepass.records.lists import (
     read_job,
     read_records,
     sweep,
+    these_jobs,
     unsigned_records,
 )
+from torquepass.report.lives import job_words
 from torquepass.signoff.decisions import is_clean_to_approve
 from torquepass.text import counted, printable
 from torquepass.text.errors import BadInput
 from torquepass.tui.dialogs import MessageDialog, sentence
 from torquepass.tui.review.background import in_steps, when_quiet
+from torquepass.tui.review.filter_form import describe_filter, filter_form
 from torquepass.tui.review.job import JobRecordScreen
-from torquepass.tui.review.job_list import JobList, describe_filter, filter_form
+from torquepass.tui.review.job_list import JobList
+from torquepass.tui.review.joints import JointsScreen
 from torquepass.tui.review.signing import approve_many, key_form
 
 MARK_LIMIT = 500
@@ -102,6 +107,29 @@ class AssetScreen(ListScreen):
         super().__init__(log_path, of_asset(asset), heading, "This asset has no real jobs.")
 
 
+class LifeScreen(ListScreen):
+    HELP: ClassVar[str] = "Every job on this joint, oldest first. Enter opens a job."
+
+    def __init__(self, log_path: Path, joint: Joint) -> None:
+        self._joint = joint
+        heading = f"Life, oldest first, of {joint.name}"
+        jobs = [job.row.job for job in joint.life.jobs]
+        super().__init__(log_path, these_jobs(jobs), heading, "This log has no job on it.")
+
+    def _show_wording(self) -> None:
+        """The joint is read again, as one of its jobs may have been signed."""
+        super()._show_wording()
+        with suppress(BadInput):
+            self._joint = read_again(self._log_path, self._joint)
+        joint = self._joint
+        lines = [f"{joint.designation}: {joint.state.upper()}", *joint.needs]
+        lines += [
+            f"{job.day} {job_words(joint.life, job)}" for job in joint.life.jobs if job.elsewhere
+        ]
+        lines += [joint.recheck.recheck_words] if joint.recheck else []
+        self._say("#empty", "\n".join(map(printable, lines)))
+
+
 class ReviewScreen(ListScreen):
     HELP: ClassVar[str] = """
 A job needs attention until a trusted key signs it, once it has ended or has a doubt or a fault. \
@@ -112,7 +140,8 @@ Space  mark the job, or take its mark away
 m      mark every clean job of this list; or take all marks away
 s      approve the marked jobs, with one passphrase
 a      all jobs, or only those that need attention
-f      filter by asset, device, technician, wrench, date or status
+j      the joints: is each one right, and what does it need?
+f      filter by asset, work order, device, technician, wrench, date or status
 h      every installation and removal on this job's asset
 t      show or hide training jobs
 k      make a supervisor's key
@@ -122,8 +151,9 @@ F5     read the log again
         Binding("space", "mark", "Mark"),
         Binding("m", "mark_clean", "Mark clean"),
         Binding("a", "attention", "All/attention"),
+        Binding("j", "joints", "Joints"),
         Binding("f", "filter", "Filter"),
-        Binding("h", "asset", "Asset"),
+        Binding("h", "asset", show=False),
         Binding("s", "sign", show=False),
         Binding("t", "training", show=False),
         Binding("k", "key", show=False),
@@ -249,6 +279,10 @@ F5     read the log again
     def action_asset(self) -> None:
         if row := self._list.chosen:
             self.app.push_screen(AssetScreen(self._log_path, row.asset), self._returned)
+
+    def action_joints(self) -> None:
+        filter = replace(self._filter, attention=False, training=False)
+        self.app.push_screen(JointsScreen(self._log_path, filter, LifeScreen), self._returned)
 
     def action_key(self) -> None:
         self.app.push_screen(key_form(self.app))

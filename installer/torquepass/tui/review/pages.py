@@ -13,6 +13,7 @@ from textual.widgets import DataTable, Static
 from torquepass.audit import Level
 from torquepass.records.record import Record
 from torquepass.report import particulars
+from torquepass.report.earlier import earlier_lines
 from torquepass.report.figures import torque_unit
 from torquepass.report.grid import ScrewCell, ScrewGrid, grids, legend
 from torquepass.report.stamps import stamps
@@ -34,10 +35,11 @@ def summary_page(record: Record, imperial: bool) -> RenderableType:
     sections = {
         "": particulars.job_facts(record),
         "Findings": particulars.finding_facts(record, *Level),
+        "Rework": [("", line) for line in earlier_lines(record)],
         "Wrench": particulars.wrench_facts(record, imperial),
         "Deviations": [(str(number), describe(deviation)) for number, deviation in numbered],
-        "Sources": groups + particulars.source_facts(record.plan),
-        "Sign-off": particulars.signature_facts(record),
+        "Sources": groups + particulars.source_facts(record.plan) + particulars.site_facts(record),
+        "Sign-off": particulars.decision_facts(record) + particulars.proof_facts(record),
     }
     parts: list[RenderableType] = [
         _plain(f"{stamp}: {meaning}", ALARM) for stamp, meaning in stamps(record).items()
@@ -52,7 +54,7 @@ def summary_page(record: Record, imperial: bool) -> RenderableType:
 
 def findings_page(heading: str, record: Record) -> RenderableType:
     rows = ((level, _plain(text)) for level, text in particulars.finding_facts(record, *Level))
-    return Group(_plain(heading, BOLD), _columns(5, rows))
+    return Group(_plain(heading, BOLD), _columns(5, rows), *map(_plain, earlier_lines(record)))
 
 
 def steps_page(record: Record, imperial: bool) -> RenderableType:

@@ -13,12 +13,14 @@ from torquepass.audit import Level, in_brief
 from torquepass.machine.events import Decision
 from torquepass.records.findings import needs_a_look
 from torquepass.records.record import Record, history_name
+from torquepass.report.earlier import earlier_lines
 from torquepass.report.stamps import STATUS_WORDS
 from torquepass.signoff.decisions import (
     Ruling,
     describe,
     deviations,
     draft_all,
+    had_trouble,
     job_refusal,
     refusals,
 )
@@ -29,6 +31,8 @@ from torquepass.text.errors import BadInput
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog, sentence
 from torquepass.tui.review.pages import findings_page
 from torquepass.tui.review.reading import ReadFirstDialog
+
+_MOST_NAMED = 6
 
 
 async def sign_one(
@@ -47,6 +51,8 @@ async def sign_one(
         return
     ruling = ruling.accepting(record)
     lines = [_job_line(record), in_brief(record.findings) or "No findings."]
+    if not _must_be_read(record):
+        lines += earlier_lines(record)
     if settles:
         lines.append(f"You choose history {history_name(record.history)}. All are kept.")
     lines.append(f"Last hash: {record.row.last_hash}")
@@ -74,7 +80,7 @@ async def approve_many(app: App[Any], log_path: Path, records: Sequence[Record])
         title = f"{counted(len(records) - len(allowed), 'job')} cannot be approved here"
         choices = [(f"Go on with the other {len(allowed)}", True)] if allowed else []
         named = (
-            f"{printable(record.row.asset)}: {sentence(BadInput(refused[record.row.job]))}"
+            f"{printable(record.row.joint_name)}: {sentence(BadInput(refused[record.row.job]))}"
             for record in records
             if record.row.job in refused
         )
@@ -82,8 +88,8 @@ async def approve_many(app: App[Any], log_path: Path, records: Sequence[Record])
         dialog = ReadFirstDialog(title, text, [*choices, ("Sign nothing", False)])
         if not await app.push_screen_wait(dialog):
             return []
-    chosen = [record for record in allowed if not needs_a_look(record.findings)]
-    doubtful = [record for record in allowed if needs_a_look(record.findings)]
+    chosen = [record for record in allowed if not _must_be_read(record)]
+    doubtful = [record for record in allowed if _must_be_read(record)]
     doubtful.sort(key=lambda record: record.row.started, reverse=True)
     for number, record in enumerate(doubtful, 1):
         title = f"Findings, job {number} of {len(doubtful)} with a doubt or a fault"
@@ -97,6 +103,9 @@ async def approve_many(app: App[Any], log_path: Path, records: Sequence[Record])
         return []
     findings = [finding for record in chosen for finding in record.findings]
     lines = [in_brief(findings) or "No findings."]
+    if replacing := [one.row.joint_name for one in chosen if _replaces(one)]:
+        more = f", and {len(replacing) - _MOST_NAMED} more" if replacing[_MOST_NAMED:] else ""
+        lines.append(f"Earlier work is replaced on: {'; '.join(replacing[:_MOST_NAMED])}{more}.")
     if left_out := len(records) - len(chosen):
         lines.append(f"Left out: {counted(left_out, 'marked job')}.")
     signed = await _ask_and_sign(app, log_path, chosen, ruling, lines)
@@ -131,11 +140,19 @@ async def _choose_key(app: App[Any]) -> Key | None:
     return await app.push_screen_wait(key_form(app))
 
 
+def _must_be_read(record: Record) -> bool:
+    return needs_a_look(record.findings) or any(map(had_trouble, record.earlier))
+
+
+def _replaces(record: Record) -> bool:
+    return record.row.work == "install" and bool(record.earlier)
+
+
 async def _is_passed(
     app: App[Any], record: Record, title: str, stop: str, approving: bool
 ) -> bool | None:
     """Shows the doubts and faults, and before an approval each deviation. None for Escape."""
-    if not needs_a_look(record.findings):
+    if not _must_be_read(record):
         return True
     accepts_faults = approving and record.at_level(Level.FAULT)
     go_on = "Accept the faults, and go on" if accepts_faults else "I have looked: go on"
@@ -144,7 +161,7 @@ async def _is_passed(
     found = deviations(record.history) if approving else []
     questions += (
         ReadFirstDialog(
-            f"Deviation {number} of {len(found)} on {record.row.asset}",
+            f"Deviation {number} of {len(found)} on {record.row.joint_name}",
             Text(printable(describe(deviation))),
             [("Accept this deviation", True), (stop, False)],
         )
@@ -182,7 +199,7 @@ async def _ask_and_sign(
 
 def _job_line(record: Record) -> str:
     row = record.row
-    return f"{row.designation} on {row.asset}, by {', '.join(row.workers)}."
+    return f"{row.designation} on {row.joint_name}, by {', '.join(row.workers)}."
 
 
 def _history_line(record: Record) -> str:
