@@ -145,6 +145,7 @@ def test_a_shutdown_of_40_joints_on_three_laptops_goes_from_no_to_yes(tmp_path, 
     assert "YES: all 39 fitted joints are accepted. 1 is removed." in cover
     assert "Nothing is fitted on PUMP-7." in cover
     assert "Taken off, and not fitted again: PUMP-7" in cover
+    assert "doubted wrench does not count as the routine one on FAN-3." in cover
     assert not re.search(r"not approved|with a (doubt|fault)|rejected", cover)
     assert REASON in " ".join(pages)
     for laptop in shutdown.laptops:

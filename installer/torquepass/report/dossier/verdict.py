@@ -131,16 +131,25 @@ def _remarks(survey: Survey, removed: list[Joint]) -> Iterator[tuple[str, str]]:
     too_tight = (name for name, shown in settled if shown.too_much)
     told = "A supervisor accepted, with no refit, work by a wrench that gave too much torque on"
     yield "Concession", _sentence(told, too_tight)
-    routine = "A routine re-check does not prevent starting. One is still to be done on"
-    rechecks = (
-        part.joint.name + _due(entry)
-        for part in survey.parts
-        if part.joint.is_ready
-        for entry in part.joint.waiting
-    )
-    yield "Re-checks", _sentence(routine, rechecks)
+    yield "Re-checks", _rechecks([part.joint for part in survey.parts if part.joint.is_ready])
     damaged = (line.row.joint_name for line in survey.lines if line.broken)
     yield "Damaged", _sentence("A record is damaged, and has no certificate here, on", damaged)
+
+
+def _rechecks(ready: list[Joint]) -> str:
+    routine = "A routine re-check does not prevent starting. One is still to be done on"
+    waiting = (joint.name + _due(entry) for joint in ready for entry in joint.waiting)
+    recalled = (
+        joint.name
+        for joint in ready
+        if joint.waiting and (last := joint.life.standing[-1]).start.recall
+        if last.row.work == "recheck"
+    )
+    other = (
+        "As the machine may not have run yet, the re-check that was made because of a doubted "
+        "wrench does not count as the routine one on"
+    )
+    return f"{_sentence(routine, waiting)} {_sentence(other, recalled)}".strip()
 
 
 def _due(entry: Entry) -> str:
