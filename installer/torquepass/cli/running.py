@@ -211,4 +211,4 @@ def _work(
         click.echo(f"Job {row.short_id} is {row.status.replace('_', ' ')}{way_on}.")
         if recheck := next_recheck(db, row):
             click.echo(recheck.recheck_words)
-    return int(row.status in {Status.OPEN, Status.ABORTED})
+    return int(not row.status.is_finished)

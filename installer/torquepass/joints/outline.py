@@ -76,7 +76,7 @@ class Outline(Struct, kw_only=True, omit_defaults=True):
 
     @property
     def is_finished(self) -> bool:
-        return self.row.status not in {Status.OPEN, Status.ABORTED}
+        return self.row.status.is_finished
 
     @property
     def is_rejected(self) -> bool:

@@ -24,6 +24,11 @@ class Status(StrEnum):
     COMPLETED_WITH_DEVIATIONS = "completed_with_deviations"
     ABORTED = "aborted"
 
+    @property
+    def is_finished(self) -> bool:
+        """The job has reached its last step."""
+        return self not in {Status.OPEN, Status.ABORTED}
+
 
 class Strokes(Struct, frozen=True, kw_only=True):
     """The pulls so far on the screw in hand."""

@@ -23,7 +23,7 @@ from torquepass.machine.events import (
 )
 from torquepass.machine.holds import place_words
 from torquepass.machine.pump_chart import format_chart
-from torquepass.machine.state import State, Status
+from torquepass.machine.state import State
 from torquepass.plan.model import WORK_NOUNS, Check, Plan, Screws
 from torquepass.quantities.units import Dimension, torque_in_both
 from torquepass.records.record import Record
@@ -116,7 +116,7 @@ def _moved(record: Record) -> str:
         moved.append("The technician states that a screw turned; no angle says which.")
     if moved:
         return " ".join(moved)
-    if record.row.status in {Status.OPEN, Status.ABORTED}:
+    if not record.row.status.is_finished:
         return "not known, as the re-check was not finished"
     if record.state.turned or record.at_level(Level.FAULT):
         return "see the readings and the findings"

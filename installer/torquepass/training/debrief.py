@@ -5,7 +5,7 @@ from enum import Enum
 from typing import assert_never
 
 from torquepass.machine.events import Debriefed
-from torquepass.machine.state import State, Status
+from torquepass.machine.state import State
 from torquepass.plan.model import Check, Confirm, Loosen, Measure, Plan, Tighten
 from torquepass.training.bench import Bench
 from torquepass.training.conditions import Conditions
@@ -73,7 +73,7 @@ class Debrief:
 
 
 def debrief(bench: Bench, state: State, *, exam: bool) -> Debrief:
-    finished = state.status not in {Status.OPEN, Status.ABORTED}
+    finished = state.status.is_finished
     made = list(bench.mistakes)
     made += [(Mistake.COCKED, None) for ring in bench.rings.values() if ring.tilt >= COCKED]
     for ring in bench.rings.values() if finished else ():

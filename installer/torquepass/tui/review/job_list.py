@@ -8,7 +8,6 @@ from textual.widgets import OptionList
 
 from torquepass.audit import Level, in_brief, worst
 from torquepass.log.rows import JobRow
-from torquepass.machine.state import Status
 from torquepass.plan.model import WORK_NOUNS
 from torquepass.records.attention import Reason
 from torquepass.records.lists import Known, Listed, Source, read_page
@@ -146,7 +145,7 @@ class JobList(ScreenList):
 
 
 def _progress(row: JobRow) -> str:
-    if row.status in {Status.OPEN, Status.ABORTED}:
+    if not row.status.is_finished:
         return f"{WORK_NOUNS[row.work]} {STATUS_WORDS[row.status]}"
     return {"install": "installed", "removal": "removed"}.get(row.work, "re-checked")
 
