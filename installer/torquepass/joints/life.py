@@ -63,9 +63,8 @@ class Life:
             was_rejected = job.rejected_at and not is_later(job.rejected_at, time)
             if job.row.work == "removal" or was_rejected:
                 return None
-            same_order = work_order and fold(work_order) == fold(job.row.work_order)
-            same_item = work_item and work_item == job.start.work_item
-            if job.row.work == "install" and job.is_finished and (same_order or same_item):
+            is_the_same = job.has_order(work_order) or job.is_from_item(work_item)
+            if job.row.work == "install" and job.is_finished and is_the_same:
                 return job
         return None
 

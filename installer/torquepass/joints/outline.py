@@ -18,7 +18,7 @@ from torquepass.machine.state import Status
 from torquepass.plan.model import WORK_NOUNS, Work
 from torquepass.signoff.signatures import Signature, check_signature
 from torquepass.text.local_time import local_time
-from torquepass.text.names import same_serial
+from torquepass.text.names import fold, same_serial
 
 _WORK = {"started", "reading", "answer", "measurement", "deviation", "abort"}
 _ON_A_SCREW = {"reading", "next", "replaced"}
@@ -107,6 +107,13 @@ class Outline(Struct, kw_only=True, omit_defaults=True):
     @property
     def named(self) -> str:
         return f"job {self.row.short_id}, {self.day}"
+
+    def has_order(self, work_order: str) -> bool:
+        """Having no order is no match."""
+        return bool(work_order) and fold(work_order) == fold(self.row.work_order)
+
+    def is_from_item(self, item_id: str) -> bool:
+        return bool(item_id) and item_id == self.start.work_item
 
     def wrench_doubts(self, facts: KnownFacts) -> Iterator[tuple[Finding, bool]]:
         """Each that `uses` shows, with whether the wrench gave too much."""

@@ -50,8 +50,7 @@ def done_before(life: Life, work: Work, work_order: str, item_id: str) -> Iterat
         yield f"{_finished(job_done)} A second one for the same order is a doubt on the record."
         return
     for job in (one for one in standing if one.row.work == work and one.is_whole):
-        same_item = bool(item_id) and item_id == job.start.work_item
-        same_order = bool(work_order) and fold(work_order) == fold(job.row.work_order)
+        same_item, same_order = job.is_from_item(item_id), job.has_order(work_order)
         is_a_repeat = work != "recheck" or same_item or (same_order and not job.start.work_item)
         if _is_anothers(job) and is_a_repeat and not (work == "install" and item_id):
             yield f"{_finished(job)} Ask before you do it again."

@@ -31,16 +31,15 @@ def match(items: Sequence[Item], lives: Sequence[Life]) -> dict[str, Outline]:
 
 def _item_of(job: Outline, life: Life, items: Sequence[Item]) -> Item | None:
     """The surest sign comes first: the clocks of two machines can disagree."""
-    order = fold(job.row.work_order)
 
     def started_from(item: Item) -> bool:
-        return item.id == job.start.work_item or item.office_job == job.row.job
+        return job.is_from_item(item.id) or item.office_job == job.row.job
 
     def same_order(item: Item) -> bool:
-        return bool(order) and fold(item.work_order) == order
+        return job.has_order(item.work_order)
 
     def done_since_listed(item: Item) -> bool:
-        if order and item.work_order:
+        if job.row.work_order and item.work_order:
             return False
         return job.row.status is Status.OPEN or job.worked >= item.listed
 
