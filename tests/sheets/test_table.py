@@ -121,8 +121,9 @@ def test_a_refusal_names_its_cause(path, content, cause):
 def test_every_bad_row_is_named_as_the_spreadsheet_numbers_it(path):
     with pytest.raises(BadInput) as refusal:
         read(path, 'Title\n\nname,torque\n"two\nlines",5 Nm\n' + "B,none\n" * 22)
-    assert "imported: row 5: torque" in str(refusal.value)
-    assert str(refusal.value).endswith("also bad: rows 25, 26")
+    summary, *lines = refusal.value.lines
+    assert summary.endswith("nothing was imported, as 22 rows are bad")
+    assert [line.partition(": torque")[0] for line in lines] == [f"row {n}" for n in range(5, 27)]
 
 
 def test_large_files_are_refused(path):
@@ -164,5 +165,5 @@ def test_a_workbook_gives_what_its_cells_show(path):
 def test_a_workbook_cell_without_its_value_is_refused(path):
     rows = [["A", "=71/2", "Nm"], [date(2027, 1, 2), 5, "Nm"], ["C", date(2027, 5, 12), "Nm"]]
     save_workbook(path, data=[HEADER, *rows])
-    with pytest.raises(BadInput, match=r"row 2: .*no stored result.*row 3: .*date.*row 4: .*date"):
+    with pytest.raises(BadInput, match=r"(?s)row 2: .*no stored result.*row 3: .*date.*row 4: .*date"):
         read(path)

@@ -9,7 +9,7 @@ import click
 from torquepass.cli.options import db_option, unused_db_option
 from torquepass.cli.wildcards import expand_file_names
 from torquepass.text import printable
-from torquepass.text.errors import BadInput
+from torquepass.text.errors import BadInput, BadRows
 
 # A command is the attribute of its own name in its module.
 COMMANDS = {
@@ -104,6 +104,8 @@ def main() -> None:
         _fail(f"{' '.join(error.format_message().split())} See `{path} --help`.")
     except click.ClickException as error:
         _fail(error.format_message())
+    except BadRows as error:
+        _fail(*error.lines)
     except BadInput as error:
         _fail(str(error))
     except OSError as error:
@@ -116,6 +118,6 @@ def main() -> None:
         _fail(report_crash(error), status=1)
 
 
-def _fail(problem: str, status: int = 2) -> None:
-    click.echo(f"torquepass: {printable(problem)}", err=True)
+def _fail(problem: str, *details: str, status: int = 2) -> None:
+    click.echo("\n".join(map(printable, (f"torquepass: {problem}", *details))), err=True)
     sys.exit(status)

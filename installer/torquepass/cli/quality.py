@@ -2,7 +2,6 @@
 
 from dataclasses import asdict
 from datetime import date
-from itertools import groupby
 from pathlib import Path
 from typing import get_args
 
@@ -15,7 +14,7 @@ from torquepass.cli.output import print_json, print_table, say
 from torquepass.log.store import Log
 from torquepass.records.recall import Touched, recall_wrench
 from torquepass.records.stats import CPK_SAMPLE, By, Stats, final_pass_stats
-from torquepass.text import counted, field
+from torquepass.text import counted, field, number_runs
 from torquepass.text.errors import BadInput
 from torquepass.text.local_time import utc_minute
 from torquepass.text.names import same_serial
@@ -99,7 +98,9 @@ def _touched_json(touched: Touched) -> dict[str, object]:
 
 def _touched_cells(touched: Touched) -> tuple[str, ...]:
     job = touched.job
-    groups = (f"{name.replace('_', ' ')} {_runs(numbers)}" for name, numbers in touched.screws)
+    groups = (
+        f"{name.replace('_', ' ')} {number_runs(numbers)}" for name, numbers in touched.screws
+    )
     return (
         job.joint_name,
         job.designation,
@@ -108,15 +109,6 @@ def _touched_cells(touched: Touched) -> tuple[str, ...]:
         utc_minute(touched.last),
         "; ".join(groups) or "unknown: stray pulls only",
     )
-
-
-def _runs(numbers: tuple[int, ...]) -> str:
-    """`1-4, 7`."""
-    runs = (
-        [number for _, number in run]
-        for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
-    )
-    return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
 
 
 @click.command()

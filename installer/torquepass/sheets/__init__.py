@@ -5,7 +5,20 @@ that settles it.
 """
 
 from torquepass.sheets.headings import Columns, by_spelling, letters
+from torquepass.sheets.preview import Preview, Problems, SeenRow
 from torquepass.sheets.row import Notation, Row
 from torquepass.sheets.table import Hints, Table, read_table
 
-__all__ = ["Columns", "Hints", "Notation", "Row", "Table", "by_spelling", "letters", "read_table"]
+__all__ = [
+    "Columns",
+    "Hints",
+    "Notation",
+    "Preview",
+    "Problems",
+    "Row",
+    "SeenRow",
+    "Table",
+    "by_spelling",
+    "letters",
+    "read_table",
+]

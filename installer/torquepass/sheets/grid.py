@@ -1,7 +1,7 @@
 """Cells as a file holds them, before anything is known about their meaning."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 CELL_LIMIT = 4000
@@ -27,6 +27,10 @@ class Line:
     """As a spreadsheet shows it in the margin."""
     cells: Sequence[Cell]
     fault: str = ""
+    left_out: str = ""
+    """Why the file itself shows that this row is not meant, such as "it is hidden"."""
+    is_banner: bool = False
+    """Its only value is in a cell that spans several columns, as a heading does."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,3 +40,5 @@ class Grid:
     lines: Iterator[Line]
     sheet: str = ""
     separator: str = ""
+    remarks: list[str] = field(default_factory=list)
+    """What the user must be told, in whole sentences. It is complete once `lines` is read."""

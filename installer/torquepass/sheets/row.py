@@ -165,7 +165,9 @@ class Row:
         try:
             yield
         except BadInput as error:
-            raise bad_field(column, str(error), in_form=error.in_form) from error
+            raise bad_field(
+                column, str(error), in_form=error.in_form, offers=error.offers
+            ) from error
 
     def _cell(self, column: str) -> Cell:
         return tidy(self.cells.get(column, ""))

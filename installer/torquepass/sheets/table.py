@@ -2,27 +2,23 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice, pairwise
 from pathlib import Path
 from typing import TypeVar
 
-from torquepass.files.reading import read_bytes
 from torquepass.sheets.dates import DateOrder, settled_orders
-from torquepass.sheets.delimited import decode, text_grids
 from torquepass.sheets.grid import Cell, Grid, Line
 from torquepass.sheets.headings import Columns, HeaderSearch, Heading, choose_column
+from torquepass.sheets.opening import open_grids
 from torquepass.sheets.row import DecimalMark, Notation, Row
-from torquepass.text import printable
-from torquepass.text.errors import BadFile, BadInput
+from torquepass.text import number_runs, printable
+from torquepass.text.errors import BadFile, BadInput, BadRows
 
 ROW_LIMIT = 10_000
 
 T = TypeVar("T")
 
-_CAUSES_SHOWN = 20
-_ROWS_NAMED = 200
-_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _VISIBLE = re.compile("[^\\s\x00\u200b\ufeff]")
 _DECIMAL_COMMA = re.compile(r"[\d. ]+,(\d{1,2}|\d{4,})( ?[^\W\d].{0,7})?")
 
@@ -48,6 +44,8 @@ class Table:
     remarks: tuple[str, ...]
     """What was assumed or left out, for the user to see."""
     unused: tuple[Heading, ...] = ()
+    left_out: Mapping[int, str] = field(default_factory=dict)
+    """The rows that are no data, and why."""
 
     def read(self, convert: Callable[[Row], T]) -> list[T]:
         """Every row converted, or else one error that names the bad rows."""
@@ -57,20 +55,16 @@ class Table:
                 values.append(convert(row))
             except BadInput as error:
                 faults[row.number] = str(error)
-            if len(faults) > _ROWS_NAMED:
-                break
         if faults:
             raise self.refusal(faults)
         return values
 
     def refusal(self, faults: Mapping[int, str]) -> BadFile:
         """`faults` has the cause for each bad row, by its number."""
-        numbers = sorted(faults)
-        causes = [f"row {number}: {faults[number]}" for number in numbers[:_CAUSES_SHOWN]]
-        if others := numbers[_CAUSES_SHOWN:_ROWS_NAMED]:
-            more = " and more" if numbers[_ROWS_NAMED:] else ""
-            causes.append(f"also bad: rows {', '.join(map(str, others))}{more}")
-        return BadFile(self.path, None, f"nothing was imported: {' | '.join(causes)}")
+        lines = [f"row {number}: {faults[number]}" for number in sorted(faults)]
+        if len(lines) > 1:
+            return BadRows(self.path, lines)
+        return BadFile(self.path, None, f"nothing was imported: {lines[0]}")
 
     def lacks(self, column: str) -> BadFile:
         """The error for an optional column that turns out to be needed."""
@@ -80,7 +74,7 @@ class Table:
 
 def read_table(path: Path, columns: Columns, hints: Hints) -> Table:
     search = HeaderSearch(path, columns, hints.columns)
-    grids, remark = _grids(path, hints)
+    grids, remarks = open_grids(path, hints.encoding, hints.sheet)
     header = search.find(grids)
     grid, names = header.grid, header.names
     filled = (line for line in grid.lines if line.fault or _has_content(line.cells))
@@ -90,9 +84,11 @@ def read_table(path: Path, columns: Columns, hints: Hints) -> Table:
     if len(lines) > ROW_LIMIT:
         raise BadFile(path, None, f"has more than {ROW_LIMIT} rows; split it")
     places = {name: place for place, name in enumerate(names) if name}
-    cells, faults = {}, {}
+    cells, faults, left_out = {}, {}, {}
     for line in lines:
-        if fault := line.fault or _overflow(grid, line, len(names)):
+        if line.left_out:
+            left_out[line.number] = line.left_out
+        elif fault := line.fault or _overflow(grid, line, len(names)):
             faults[line.number] = fault
         else:
             padded = [*line.cells, *[""] * (len(names) - len(line.cells))]
@@ -107,34 +103,27 @@ def read_table(path: Path, columns: Columns, hints: Hints) -> Table:
     units = {name: header.headings[place].unit for name, place in places.items()}
     rows = tuple(Row(row, number, notation, units) for number, row in cells.items())
     unused = tuple(h for h, name in zip(header.headings, names, strict=True) if h.text and not name)
-    remarks = [remark] if remark else []
+    remarks += grid.remarks
     for name, place in places.items():
         if header.headings[place].rank < 1:
             remarks.append(f"The column {header.headings[place].text} is taken as {name}.")
     if unused:
         remarks.append(f"Columns not used: {', '.join(heading.text for heading in unused)}.")
-    return Table(path, rows, faults, tuple(map(printable, remarks)), unused)
+    remarks += left_out_remarks(left_out)
+    return Table(path, rows, faults, tuple(map(printable, remarks)), unused, left_out)
 
 
-def _grids(path: Path, hints: Hints) -> tuple[list[Grid], str]:
-    """The content says what kind of file it is; its name often does not."""
-    content = read_bytes(path)
-    if content.startswith(_OLD_OFFICE):
-        raise BadFile(path, None, "is an xls file or has a password; save it as plain xlsx or CSV")
-    if not content.startswith(_ZIP):
-        text, remark = decode(path, content, hints.encoding)
-        if not text.strip():
-            raise BadFile(path, None, "is empty; export it again")
-        return text_grids(path, text), remark
-    from torquepass.sheets.workbook import workbook_grids
+def left_out_remarks(reasons: Mapping[int, str]) -> list[str]:
+    """A sentence for each reason, with all the rows that have it."""
+    rows: dict[str, list[int]] = {}
+    for number in sorted(reasons):
+        rows.setdefault(reasons[number], []).append(number)
+    return [f"Left out {named_rows(numbers)}: {why}." for why, numbers in rows.items()]
 
-    grids = workbook_grids(path, content)
-    if hints.sheet is None:
-        return grids, ""
-    if chosen := [grid for grid in grids if grid.sheet.casefold() == hints.sheet.casefold()]:
-        return chosen, ""
-    sheets = ", ".join(grid.sheet for grid in grids)
-    raise BadFile(path, None, f"has no sheet {hints.sheet[:40]!r}; use one of {sheets}")
+
+def named_rows(numbers: Sequence[int]) -> str:
+    """`row 4`, or `rows 2-5, 9`."""
+    return f"row{'s' if numbers[1:] else ''} {number_runs(numbers)}"
 
 
 def _has_content(cells: Sequence[Cell]) -> bool:

@@ -1,6 +1,6 @@
 """The errors that reach a user, each as one line that names the cause and the way out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -8,20 +8,34 @@ from pathlib import Path
 class BadInput(Exception):
     """What the user gave cannot be used, and nothing was changed."""
 
-    def __init__(self, message: str = "", *, field: str = "", in_form: str = "") -> None:
+    def __init__(
+        self, message: str = "", *, field: str = "", in_form: str = "", offers: Sequence[str] = ()
+    ) -> None:
         super().__init__(message)
         self.field = field
         """The name of the field or column at fault, if one is."""
         self.in_form = in_form
         """What a form says in place of a message that speaks of flags or columns."""
+        self.offers = tuple(offers)
+        """Values for that field, which a person may choose from."""
 
 
 class BadFile(BadInput):
     """A file is at fault, at `line` where that is known."""
 
-    def __init__(self, path: Path, line: int | None, problem: str) -> None:
-        super().__init__(f"{path}, line {line}: {problem}" if line else f"{path}: {problem}")
+    def __init__(self, path: Path, line: int | None, problem: str, *, in_form: str = "") -> None:
+        where = f"{path}, line {line}" if line else path
+        super().__init__(f"{where}: {problem}", in_form=in_form)
         self.problem = problem
+
+
+class BadRows(BadFile):
+    """Several rows of a table are bad. The first line counts them, and each has a line below."""
+
+    def __init__(self, path: Path, lines: Sequence[str]) -> None:
+        summary = f"nothing was imported, as {len(lines):,} rows are bad"
+        super().__init__(path, None, "\n".join([summary, *lines]))
+        self.lines = [f"{path}: {summary}", *lines]
 
 
 class StorageFault(BadInput):
@@ -39,6 +53,9 @@ def blaming(field: str) -> Iterator[None]:
         raise
 
 
-def bad_field(field: str, problem: str, *, name: str = "", in_form: str = "") -> BadInput:
+def bad_field(
+    field: str, problem: str, *, name: str = "", in_form: str = "", offers: Sequence[str] = ()
+) -> BadInput:
     """The message begins with `name`, or else with `field`. A form puts its label there."""
-    return BadInput(f"{name or field}: {problem}", field=field, in_form=in_form or problem)
+    message = f"{name or field}: {problem}"
+    return BadInput(message, field=field, in_form=in_form or problem, offers=offers)

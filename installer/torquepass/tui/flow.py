@@ -13,6 +13,10 @@ T = TypeVar("T")
 MenuAction = Callable[[], Awaitable[object]]
 
 
+class Stopped(Exception):
+    """The user has cancelled long work."""
+
+
 class MenuScreen(Screen[None]):
     """Follows one menu action at a time, and shows what refuses it."""
 
@@ -29,6 +33,8 @@ class MenuScreen(Screen[None]):
     async def _visit(self, action: MenuAction) -> None:
         try:
             await action()
+        except Stopped:
+            self.notify("Stopped before the end.")
         except BadInput as error:
             from torquepass.tui.dialogs import MessageDialog, sentence
 

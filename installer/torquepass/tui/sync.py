@@ -16,13 +16,9 @@ from torquepass.sync.result import Synced
 from torquepass.text import printable
 from torquepass.text.errors import BadInput
 from torquepass.tui.dialogs import Field, FormDialog, sentence
-from torquepass.tui.flow import MenuScreen
+from torquepass.tui.flow import MenuScreen, Stopped
 
 _LINES_SHOWN = 500
-
-
-class _Stopped(Exception):
-    pass
 
 
 class SyncScreen(MenuScreen):
@@ -98,7 +94,7 @@ stick has another drive letter today, press p and name it.
             )
             done.append(synced)
             state, trouble = _state(synced), not synced.ok
-        except _Stopped:
+        except Stopped:
             state, trouble = (
                 "Stopped. The next sync does the rest.",
                 not all(one.ok for one in done),
@@ -112,7 +108,7 @@ stick has another drive letter today, press p and name it.
     def _progress(self, doing: str, done: int, total: int) -> None:
         """On the sync's thread."""
         if self._stop:
-            raise _Stopped
+            raise Stopped
         self._reached = doing, done, total
 
     def _show_progress(self) -> None:
