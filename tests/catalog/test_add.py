@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from support.cli import refusal, torquepass
+from support.cli import torquepass
 from torquepass.catalog import load_catalog
 from torquepass.files import paths
 from torquepass.own_devices.cells import device_columns
@@ -74,7 +74,7 @@ def test_a_row_becomes_a_site_supplied_device(add):
     assert {name: f.value for name, f in device.figures.items()} == {"shaft": 63.5, "rated": 3000}
 
 
-def test_every_bad_row_is_named_on_one_line_and_nothing_is_added(tmp_path, home):
+def test_every_bad_row_has_its_own_line_and_nothing_is_added(tmp_path, home):
     bad = {
         "A 1,shrink-disc,10,M8,30,,S,,": "torque: has no unit",
         "A 2,shrink-disc,10,2-Jan,30,Nm,S,,": "thread: the spreadsheet has turned it into a date",
@@ -92,9 +92,9 @@ def test_every_bad_row_is_named_on_one_line_and_nothing_is_added(tmp_path, home)
     }
     path = tmp_path / "list.csv"
     path.write_text("\n".join([f"{HEADER},shaft,condition", ROW, *bad]), encoding="utf-8")
-    line = refusal("catalog", "add", path)
-    for number, cause in enumerate(bad.values(), 3):
-        assert f"row {number}: {cause}" in line
+    lines = torquepass("catalog", "add", path, status=2).stderr.splitlines()[1:]
+    for number, (line, cause) in enumerate(zip(lines, bad.values(), strict=True), 3):
+        assert line.startswith(f"row {number}: {cause}")
     assert not list(home.rglob("*.csv"))
 
 

@@ -165,5 +165,7 @@ def test_a_workbook_gives_what_its_cells_show(path):
 def test_a_workbook_cell_without_its_value_is_refused(path):
     rows = [["A", "=71/2", "Nm"], [date(2027, 1, 2), 5, "Nm"], ["C", date(2027, 5, 12), "Nm"]]
     save_workbook(path, data=[HEADER, *rows])
-    with pytest.raises(BadInput, match=r"(?s)row 2: .*no stored result.*row 3: .*date.*row 4: .*date"):
+    with pytest.raises(
+        BadInput, match=r"(?s)row 2: .*no stored result.*row 3: .*date.*row 4: .*date"
+    ):
         read(path)

@@ -30,15 +30,18 @@ _MONTH_ONLY = (
 _EARLIEST_YEAR = 1980
 
 
-def parse_date(text: str, order: DateOrder | None, way_out: str) -> date:
-    """A month alone is its last day. `way_out` is the advice for a date with two meanings."""
+def parse_date(text: str, order: DateOrder | None, *, typed: bool) -> date:
+    """A month alone is its last day."""
     plain = _plain(text)
     for pattern in _MONTH_ONLY:
         if (named := pattern.fullmatch(plain)) and (first := _date(**named.groupdict(), day="1")):
             return last_day_of(first)
     dates = _dates(plain, order)
     if len(dates) > 1:
-        raise BadInput(f"{text} could be {' or '.join(map(str, dates))}; {way_out}")
+        doubt = f"{text} could be {' or '.join(map(str, dates))}"
+        if typed:
+            raise BadInput(f"{doubt}; type one of those")
+        raise BadInput(f"{doubt}; give --dates dmy or --dates mdy", field="dates", in_form=doubt)
     if not dates:
         kind = f"{order} date" if order else "date"
         raise BadInput(f"{text[:40]!r} is not a {kind}; write it like 2027-03-31")

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -16,9 +17,9 @@ from torquepass.sheets.row import tidy
 from torquepass.text.errors import BadFile, BadInput
 
 COLUMN_LIMIT = 500
+LINES_ABOVE_HEADER = 50
 T = TypeVar("T")
 
-_LINES_ABOVE_HEADER = 50
 _CELLS_ABOVE_HEADER = 20_000
 _LONGEST_HEADING = 120
 _HEADINGS_SHOWN = 30
@@ -28,6 +29,7 @@ _UNIT_IN_HEADING = (
     re.compile(r"(.+?)[ _,/]+(?:in )?([^ _,/]+)"),
 )
 _DATE_PATTERN_IN_HEADING = re.compile(r" ?[(\[][dmytj./ -]{6,}[)\]]$")
+_REPEAT = re.compile(r" \(\d+\)$")
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 
@@ -58,6 +60,16 @@ class Columns:
     """If two headings give one of these columns, neither is used, and the file is not refused."""
     can_be_chosen: bool = False
     """The command takes `--column`, so errors may advise it."""
+    seconds: Mapping[str, str] = field(default_factory=dict)
+    """The column that a heading gives if a better heading has taken its first meaning."""
+    suits: Mapping[str, Callable[[Sequence[str]], bool]] = field(default_factory=dict)
+    """Tells from the texts under a heading whether they can be this column at all."""
+
+    @property
+    def named(self) -> list[str]:
+        """The columns that a person can choose from. A list may take others too."""
+        meanings = (*self.aliases.values(), *self.fallbacks.values(), *self.seconds.values())
+        return list(dict.fromkeys((*self.required, *meanings)))
 
     def has(self, name: str) -> bool:
         return name in self.required or self.optional(name)
@@ -66,26 +78,28 @@ class Columns:
 @dataclass(frozen=True, slots=True)
 class Heading:
     text: str
-    """As the file has it."""
+    """As the file has it. A second heading with the same text ends in " (2)"."""
     name: str
     """Our name for it, or else its own name in our form."""
     unit: str = ""
     rank: int = 1
     """Where two headings give one column, the higher wins: 2 if chosen, below 1 for a fallback."""
+    second: str = ""
 
 
 @dataclass(frozen=True, slots=True)
 class Header:
     grid: Grid
     """Its next line is the one below the header."""
+    number: int
     headings: Sequence[Heading]
-    names: Sequence[str]
-    """Our column under each heading, or an empty string."""
+    sheets: Sequence[str]
 
 
 class HeaderSearch:
     def __init__(self, path: Path, columns: Columns, chosen: Sequence[tuple[str, str]]) -> None:
         """`chosen` pairs our columns with their headings. An empty heading leaves a column out."""
+        self._seconds = {letters(alias): name for alias, name in columns.seconds.items()}
         self._path, self._columns = path, columns
         self._aliases = {letters(alias): name for alias, name in columns.aliases.items()}
         self._fallbacks = {letters(alias): name for alias, name in columns.fallbacks.items()}
@@ -106,7 +120,7 @@ class HeaderSearch:
         found: list[tuple[Grid, Line]] = []
         nearest: list[Heading] = []
         for grid in grids:
-            for line in islice(grid.lines, _LINES_ABOVE_HEADER):
+            for line in islice(grid.lines, LINES_ABOVE_HEADER):
                 headings = self._rough_headings(line)
                 if not self._missing(headings):
                     found.append((grid, line))
@@ -119,22 +133,21 @@ class HeaderSearch:
         if len(found) > 1:
             sheets = ", ".join(grid.sheet for grid, _ in found)
             problem = f"has such a table on the sheets {sheets}; choose with --sheet"
-            raise BadFile(self._path, None, problem)
-        return self._header(*found[0])
+            error = BadFile(self._path, None, problem, in_form="Which sheet is to be read?")
+            raise error.asking("sheet", [grid.sheet for grid, _ in found])
+        return self._header(*found[0], [grid.sheet for grid in grids])
 
     def _rough_headings(self, line: Line) -> list[Heading]:
         """Enough to tell whether this is the header. Looking a unit up is slow, so few are."""
-        texts = [
-            _text(cell) for cell in line.cells[:COLUMN_LIMIT] if isinstance(cell, str) and cell
-        ]
+        texts = list(filter(None, heading_texts(line)))
         self._cells_left -= len(texts)
         if self._cells_left < 0:
             problem = "has too much text before any column names; save the table by itself"
             raise BadFile(self._path, None, problem)
-        return [self._heading(text, self._wanted.__contains__) for text in texts if text]
+        return [self._heading(text, self._wanted.__contains__) for text in texts]
 
     def _heading(self, text: str, matters: Callable[[str], bool]) -> Heading:
-        plain = _DATE_PATTERN_IN_HEADING.sub("", _same_text(text))
+        plain = _DATE_PATTERN_IN_HEADING.sub("", _same_text(_REPEAT.sub("", text)))
         for name, theirs in self._chosen.items():
             if theirs and _same_text(theirs) == _same_text(text):
                 return Heading(text, name, self._split_unit(plain, lambda _: True)[1], rank=2)
@@ -142,9 +155,9 @@ class HeaderSearch:
         whole = letters(plain) in self._aliases
         stem, unit = (plain, "") if whole else self._split_unit(plain, matters)
         name = self._our_name(stem)
-        if name in self._chosen:
-            return Heading(text, "")
-        return Heading(text, name, unit, rank=self._ranks.get(letters(stem), 1))
+        second = self._seconds.get(letters(stem), "")
+        name, second = ("" if one in self._chosen else one for one in (name, second))
+        return Heading(text, name, unit, self._ranks.get(letters(stem), 1), second)
 
     def _our_name(self, stem: str) -> str:
         key = letters(stem)
@@ -173,30 +186,73 @@ class HeaderSearch:
         if absent := [self._chosen[name] for name in missing if self._chosen.get(name)]:
             problem = f"has no heading {absent[0][:40]!r}; its headings are {_listed(nearest)}"
             return BadFile(self._path, None, problem)
-        way_out = "name the columns in a row above the data"
-        if self._columns.can_be_chosen and len(nearest) > 1:
-            way_out = choose_column(missing[0], nearest)
-        return BadFile(self._path, None, f"has no column {', '.join(missing)}; {way_out}")
+        problem = f"has no column {', '.join(missing)}"
+        if not (self._columns.can_be_chosen and len(nearest) > 1):
+            return BadFile(self._path, None, f"{problem}; name the columns in a row above the data")
+        problem = f"{problem}; {choose_column(missing[0], nearest)}"
+        return which_column(self._path, problem, missing[0], nearest)
 
-    def _header(self, grid: Grid, line: Line) -> Header:
+    def _header(self, grid: Grid, line: Line, sheets: Sequence[str]) -> Header:
         if any(line.cells[COLUMN_LIMIT:]):
             problem = f"has more than {COLUMN_LIMIT} columns; save the table by itself"
             raise BadFile(self._path, None, problem)
-        headings = [self._heading(_text(c), lambda _: True) for c in line.cells[:COLUMN_LIMIT]]
-        names = [""] * len(headings)
-        for name in dict.fromkeys(h.name for h in headings if h.name and self._columns.has(h.name)):
-            rank = max(heading.rank for heading in headings if heading.name == name)
-            best = [h for h in headings if h.name == name and h.rank == rank]
-            if len(best) > 1:
-                if name in self._columns.dispensable:
-                    continue
-                way_out = "keep one"
-                if self._columns.can_be_chosen and best[0].text != best[1].text:
-                    way_out = f'choose one, as in --column "{name}={best[0].text}"'
-                problem = f"row {line.number} has two {name} columns ({_listed(best)}); {way_out}"
-                raise BadFile(self._path, None, problem)
-            names[headings.index(best[0])] = name
-        return Header(grid, headings, names)
+        headings = [self._heading(text, lambda _: True) for text in heading_texts(line)]
+        return Header(grid, line.number, headings, [sheet for sheet in sheets if sheet])
+
+
+def heading_texts(line: Line) -> list[str]:
+    texts, seen = [], Counter[str]()
+    for text in map(_text, line.cells[:COLUMN_LIMIT]):
+        seen[text] += 1
+        texts.append(f"{text} ({seen[text]})" if text and seen[text] > 1 else text)
+    return texts
+
+
+def column_places(
+    path: Path, columns: Columns, header: Header, lines: Sequence[Line]
+) -> dict[str, int]:
+    """Where each of our columns stands, from left to right."""
+    headings, places = header.headings, dict[str, int]()
+
+    def suits(name: str, place: int) -> bool:
+        if name not in columns.suits or headings[place].rank > 1:
+            return True
+        cells = (line.cells[place] for line in lines if line.cells[place:])
+        texts = {f"{cell:.15G}" if isinstance(cell, float) else _text(cell) for cell in cells}
+        return columns.suits[name](sorted(texts - {""}))
+
+    for name in dict.fromkeys(h.name for h in headings if h.name and columns.has(h.name)):
+        named = [place for place, heading in enumerate(headings) if heading.name == name]
+        fitting = [place for place in named if suits(name, place)]
+        if not fitting and name not in columns.required:
+            continue
+        rank = max(headings[place].rank for place in fitting or named)
+        best = [place for place in fitting or named if headings[place].rank == rank]
+        if not best[1:]:
+            places[name] = best[0]
+        elif name not in columns.dispensable:
+            raise _two_columns(path, columns, header, name, [headings[place] for place in best])
+    for place, heading in enumerate(headings):
+        if heading.second and place not in places.values():
+            places.setdefault(heading.second, place)
+    return dict(sorted(places.items(), key=lambda pair: pair[1]))
+
+
+def _two_columns(
+    path: Path, columns: Columns, header: Header, name: str, both: Sequence[Heading]
+) -> BadFile:
+    problem = f"row {header.number} has two {name} columns ({_listed(both)})"
+    if not columns.can_be_chosen:
+        return BadFile(path, None, f"{problem}; keep one")
+    problem = f'{problem}; choose one, as in --column "{name}={both[0].text}"'
+    return which_column(path, problem, name, both)
+
+
+def which_column(path: Path, problem: str, name: str, headings: Sequence[Heading]) -> BadFile:
+    """A screen puts this error as a question."""
+    question = f"Which column of the file holds the {name.replace('_', ' ')}?"
+    error = BadFile(path, None, problem, in_form=question)
+    return error.asking(name, [heading.text for heading in headings if heading.text])
 
 
 def choose_column(name: str, headings: Sequence[Heading]) -> str:

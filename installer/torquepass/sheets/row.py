@@ -17,6 +17,9 @@ from torquepass.text.errors import BadInput, bad_field
 
 DecimalMark = Literal["point", "comma"]
 
+NOTATIONS = ("dates", "decimal")
+"""An error has one of these as its field if the way out is to say how the whole file writes."""
+
 _INVISIBLE = re.compile("[\x00\u200b\ufeff]")
 _KEPT_AS_TEXT = re.compile(r'="(.*)"')
 _ERROR = re.compile(r"#(N/A|NV|[A-Z/]+0?[!?]|#+)")
@@ -52,6 +55,10 @@ class Row:
     """None for what a person has just typed."""
     units: Mapping[str, str] = field(default_factory=dict)
     """The unit that a column's heading gives, by column."""
+    headings: Mapping[str, str] = field(default_factory=dict)
+    """What the file calls each column."""
+    section: str = ""
+    """The last heading that stands between the rows above this one."""
 
     @property
     def typed(self) -> bool:
@@ -66,6 +73,11 @@ class Row:
         with self.blaming(column):
             text = _as_text(self._value(column))
             return text and texts.field("it", text, limit)
+
+    def shown(self, column: str) -> str:
+        """The cell for a person to look at, whatever is wrong with it."""
+        cell = self._cell(column)
+        return "?" if isinstance(cell, Unusable) else texts.printable(_as_text(cell))
 
     def name(self, column: str) -> str:
         """Text that identifies something: never empty, and not garbled by the spreadsheet."""
@@ -151,13 +163,13 @@ class Row:
             if isinstance(value, float) and value < 10_000:
                 raise BadInput(f"{value:g} is a number; write the date like 2027-03-31")
             if self.notation is None:
-                return parse_date(_as_text(value), None, "type one of those")
+                return parse_date(_as_text(value), None, typed=True)
             if re.fullmatch(r"\d{5}(\.\d+)?", _as_text(value)):
                 # Workbooks count days from 1900 or from 1904.
                 raise BadInput(f"{_as_text(value)} is a count of days; format the column as dates")
             text = _as_text(value)
             order = self.notation.dates or self.notation.settled.get(separator_of(text))
-            return parse_date(text, order, "give --dates dmy or --dates mdy")
+            return parse_date(text, order, typed=False)
 
     @contextmanager
     def blaming(self, column: str) -> Iterator[None]:
@@ -165,8 +177,9 @@ class Row:
         try:
             yield
         except BadInput as error:
+            field = error.field if error.field in NOTATIONS else column
             raise bad_field(
-                column, str(error), in_form=error.in_form, offers=error.offers
+                field, str(error), name=column, in_form=error.in_form, offers=error.offers
             ) from error
 
     def _cell(self, column: str) -> Cell:
@@ -211,9 +224,12 @@ class Row:
                 is_decimal = (mark == ",") == (self.notation.decimal == "comma")
                 return float(decimal if is_decimal else grouped)
             if mark == "," or self.notation.point_may_group:
+                doubt = f"{text} could mean {grouped} or {float(decimal):g}"
                 raise BadInput(
-                    f"{text} could mean {grouped} or {float(decimal):g}; "
-                    "name the file's decimal mark with --decimal point or --decimal comma"
+                    f"{doubt}; name the file's decimal mark with "
+                    "--decimal point or --decimal comma",
+                    field="decimal",
+                    in_form=doubt,
                 )
         return parse_number(text)
 

@@ -1,51 +1,75 @@
 """Finds the table in a file by its column names, and reads all of its rows or none."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import islice, pairwise
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
-from torquepass.sheets.dates import DateOrder, settled_orders
+from torquepass.sheets.dates import settled_orders
 from torquepass.sheets.grid import Cell, Grid, Line
-from torquepass.sheets.headings import Columns, HeaderSearch, Heading, choose_column
-from torquepass.sheets.opening import open_grids
-from torquepass.sheets.row import DecimalMark, Notation, Row
+from torquepass.sheets.headings import Columns, HeaderSearch, Heading, choose_column, column_places
+from torquepass.sheets.layouts import Hints, Layout, open_as_before
+from torquepass.sheets.no_data import find_no_data
+from torquepass.sheets.row import Notation, Row
 from torquepass.text import number_runs, printable
 from torquepass.text.errors import BadFile, BadInput, BadRows
 
 ROW_LIMIT = 10_000
+BY_CHOICE = "you left it out"
 
 T = TypeVar("T")
 
+_EXAMPLE_ROWS = 20
 _VISIBLE = re.compile("[^\\s\x00\u200b\ufeff]")
 _DECIMAL_COMMA = re.compile(r"[\d. ]+,(\d{1,2}|\d{4,})( ?[^\W\d].{0,7})?")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Hints:
-    """What the user says about a file, where the file itself leaves room for doubt."""
-
-    encoding: str | None = None
-    sheet: str | None = None
-    decimal: DecimalMark | None = None
-    dates: DateOrder | None = None
-    columns: Sequence[tuple[str, str]] = ()
-    """Our name for a column, and its heading in the file. An empty heading leaves it out."""
-
-
-@dataclass(frozen=True, slots=True)
 class Table:
     path: Path
     rows: tuple[Row, ...]
     faults: Mapping[int, str]
     """The rows that could not be split into cells, and why."""
-    remarks: tuple[str, ...]
-    """What was assumed or left out, for the user to see."""
-    unused: tuple[Heading, ...] = ()
-    left_out: Mapping[int, str] = field(default_factory=dict)
+    left_out: Mapping[int, str]
     """The rows that are no data, and why."""
+    others: Mapping[int, Row]
+    """The cells of those two kinds of row, for a person to look at."""
+    notes: tuple[str, ...]
+    headings: tuple[Heading, ...]
+    places: Mapping[str, int]
+    """Where each of our columns stands among the headings."""
+    examples: tuple[str, ...]
+    """The first value under each heading."""
+    hints: Hints
+    """All that it was read with, also what was remembered."""
+    sheets: tuple[str, ...]
+
+    @property
+    def unused(self) -> list[Heading]:
+        used = self.places.values()
+        return [one for place, one in enumerate(self.headings) if one.text and place not in used]
+
+    @property
+    def remarks(self) -> list[str]:
+        """What was assumed or left out, for the user to see."""
+        return list(map(printable, (*self.notes, *left_out_remarks(self.left_out))))
+
+    def row(self, number: int) -> Row:
+        return self.others.get(number) or next(row for row in self.rows if row.number == number)
+
+    def mended(self, mends: Mapping[int, Mapping[str, str]], without: Collection[int]) -> "Table":
+        """With cells that a person has typed. A row that is mended is taken, whatever it was."""
+        every = {row.number: row for row in self.rows} | dict(self.others)
+        for number in mends.keys() & every.keys():
+            every[number] = replace(every[number], cells={**every[number].cells, **mends[number]})
+        faults = {n: why for n, why in self.faults.items() if n not in mends and n not in without}
+        left_out = {number: why for number, why in self.left_out.items() if number not in mends}
+        left_out |= {number: BY_CHOICE for number in without if number in every}
+        others = {number: every.pop(number) for number in (*faults, *left_out)}
+        rows = tuple(every[number] for number in sorted(every))
+        return replace(self, rows=rows, faults=faults, left_out=left_out, others=others)
 
     def read(self, convert: Callable[[Row], T]) -> list[T]:
         """Every row converted, or else one error that names the bad rows."""
@@ -72,45 +96,88 @@ class Table:
         return BadFile(self.path, None, f"has no column {column}; {way_out}")
 
 
-def read_table(path: Path, columns: Columns, hints: Hints) -> Table:
-    search = HeaderSearch(path, columns, hints.columns)
-    grids, remarks = open_grids(path, hints.encoding, hints.sheet)
-    header = search.find(grids)
-    grid, names = header.grid, header.names
-    filled = (line for line in grid.lines if line.fault or _has_content(line.cells))
-    lines = list(islice(filled, ROW_LIMIT + 1))
-    if not lines:
-        raise BadFile(path, None, "has no rows below its column names; fill some in")
-    if len(lines) > ROW_LIMIT:
-        raise BadFile(path, None, f"has more than {ROW_LIMIT} rows; split it")
-    places = {name: place for place, name in enumerate(names) if name}
-    cells, faults, left_out = {}, {}, {}
-    for line in lines:
-        if line.left_out:
-            left_out[line.number] = line.left_out
-        elif fault := line.fault or _overflow(grid, line, len(names)):
-            faults[line.number] = fault
-        else:
-            padded = [*line.cells, *[""] * (len(names) - len(line.cells))]
-            cells[line.number] = {name: padded[place] for name, place in places.items()}
-    dates = (row.get(column) for row in cells.values() for column in columns.dates)
+def read_table(
+    path: Path,
+    columns: Columns,
+    hints: Hints,
+    layouts: Sequence[Layout] = (),
+    progress: Callable[[str, int, int], None] = lambda doing, done, total: None,
+) -> Table:
+    """A file with the headings of one of `layouts` is read as that one was."""
+    grids, notes, hints = open_as_before(path, hints, layouts)
+    header = HeaderSearch(path, columns, hints.columns).find(grids)
+    grid, headings = header.grid, header.headings
+    lines = _data_lines(path, grid, progress)
+    places = column_places(path, columns, header, [line for line in lines if not line.left_out])
+    no_data = find_no_data(header, places, columns.required, lines)
+    left_out = {number: found.reason for number, found in no_data.items()}
+    left_out |= {line.number: line.left_out for line in lines if line.left_out}
+    faults = {
+        line.number: fault
+        for line in lines
+        if line.number not in left_out and (fault := line.fault or _overflow(grid, line, headings))
+    }
+    data = [line for line in lines if line.number not in left_out and line.number not in faults]
+    if not (data or faults):
+        raise BadFile(path, None, f"has no row to import. {left_out_remarks(left_out)[0]}")
+    dates = (_cell(line, places[c]) for c in columns.dates if c in places for line in data)
     notation = Notation(
         decimal=hints.decimal,
         dates=hints.dates,
         settled=settled_orders(text for text in dates if isinstance(text, str)),
         point_may_group=_point_may_group(grid, lines),
     )
-    units = {name: header.headings[place].unit for name, place in places.items()}
-    rows = tuple(Row(row, number, notation, units) for number, row in cells.items())
-    unused = tuple(h for h, name in zip(header.headings, names, strict=True) if h.text and not name)
-    remarks += grid.remarks
+    units = {name: headings[place].unit for name, place in places.items()}
+    texts = {name: headings[place].text for name, place in places.items()}
+    every, section = {}, ""
+    for line in lines:
+        section = (line.number in no_data and no_data[line.number].heading) or section
+        cells = {name: _cell(line, place) for name, place in places.items()}
+        every[line.number] = Row(cells, line.number, notation, units, texts, section)
+    return Table(
+        path=path,
+        others={number: every.pop(number) for number in (*faults, *left_out)},
+        rows=tuple(every.values()),
+        faults=faults,
+        left_out=left_out,
+        notes=(*notes, *grid.remarks, *_column_notes(headings, places)),
+        headings=tuple(headings),
+        places=places,
+        examples=tuple(_example(data, place) for place in range(len(headings))),
+        hints=hints,
+        sheets=tuple(header.sheets),
+    )
+
+
+def _data_lines(path: Path, grid: Grid, progress: Callable[[str, int, int], None]) -> list[Line]:
+    lines: list[Line] = []
+    for line in grid.lines:
+        if line.fault or _has_content(line.cells):
+            progress("Reading the file", len(lines), ROW_LIMIT)
+            lines.append(line)
+        if len(lines) > ROW_LIMIT:
+            raise BadFile(path, None, f"has more than {ROW_LIMIT} rows; split it")
+    if not lines:
+        raise BadFile(path, None, "has no rows below its column names; fill some in")
+    return lines
+
+
+def _cell(line: Line, place: int) -> Cell:
+    return line.cells[place] if place < len(line.cells) else ""
+
+
+def _example(lines: Sequence[Line], place: int) -> str:
+    shown = (Row({"": _cell(line, place)}).shown("") for line in lines[:_EXAMPLE_ROWS])
+    return next(filter(None, shown), "")
+
+
+def _column_notes(headings: Sequence[Heading], places: Mapping[str, int]) -> Iterator[str]:
     for name, place in places.items():
-        if header.headings[place].rank < 1:
-            remarks.append(f"The column {header.headings[place].text} is taken as {name}.")
-    if unused:
-        remarks.append(f"Columns not used: {', '.join(heading.text for heading in unused)}.")
-    remarks += left_out_remarks(left_out)
-    return Table(path, rows, faults, tuple(map(printable, remarks)), unused, left_out)
+        if headings[place].rank < 1 and headings[place].name == name:
+            yield f"The column {headings[place].text} is taken as {name}."
+    used = set(places.values())
+    if unused := [one.text for place, one in enumerate(headings) if one.text and place not in used]:
+        yield f"Columns not used: {', '.join(unused)}."
 
 
 def left_out_remarks(reasons: Mapping[int, str]) -> list[str]:
@@ -137,8 +204,9 @@ def _point_may_group(grid: Grid, lines: list[Line]) -> bool:
     return grid.separator != "," or any(_DECIMAL_COMMA.fullmatch(c.strip()[:60]) for c in cells)
 
 
-def _overflow(grid: Grid, line: Line, width: int) -> str:
+def _overflow(grid: Grid, line: Line, headings: Sequence[Heading]) -> str:
     """A bare separator in a cell, as in 35,5, moves every later value to the wrong column."""
+    width = len(headings)
     if not grid.separator or len(line.cells) <= width:
         return ""
     digits = (str(cell).isdigit() for cell in line.cells)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Self
 
 
 class BadInput(Exception):
@@ -27,6 +28,11 @@ class BadFile(BadInput):
         where = f"{path}, line {line}" if line else path
         super().__init__(f"{where}: {problem}", in_form=in_form)
         self.problem = problem
+
+    def asking(self, field: str, offers: Sequence[str]) -> Self:
+        """The file can be read once a person has chosen one of these for the field."""
+        self.field, self.offers = field, tuple(offers)
+        return self
 
 
 class BadRows(BadFile):
