@@ -1,6 +1,6 @@
 """Puts a wrench into the register: what is new, what is a recalibration, what needs consent."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
@@ -14,7 +14,7 @@ from torquepass.sheets import Row
 from torquepass.text.errors import BadInput, bad_field
 from torquepass.text.names import same_serial, serial_key
 from torquepass.wrenches.facts import facts_at, store_facts
-from torquepass.wrenches.fields import as_form, read_wrench
+from torquepass.wrenches.fields import Links, as_form, read_wrench
 from torquepass.wrenches.lab_words import read_as_found, read_status
 from torquepass.wrenches.register import BySerial, by_serial, changing_register, find_wrench
 from torquepass.wrenches.service import (
@@ -25,25 +25,27 @@ from torquepass.wrenches.service import (
     with_status,
 )
 from torquepass.wrenches.wrench import RegisteredWrench
-from torquepass_drivers.ports import PortInfo, list_ports
+from torquepass_drivers.ports import list_ports
 
 
 class NeedsConsent(BadInput):
     """The new fields would overwrite what the register holds."""
 
     def __init__(self, enrolment: Enrolment) -> None:
-        super().__init__(
+        change = (
             f"{enrolment.wrench.serial} is already registered, and this would change "
-            f"{', '.join(enrolment.changes)}; give --replace if that is right"
+            f"{', '.join(enrolment.changes)}"
         )
+        message = f"{change}; give --replace if that is right"
+        super().__init__(message, field="replace", in_form=change)
         self.enrolment = enrolment
 
 
 def add_wrench(row: Row, *, consent: bool, log_path: Path | None = None) -> Enrolment:
-    ports, serial = list_ports(), row.name("serial")
+    links, serial = Links(list_ports()), row.name("serial")
     with enrolling(log_path) as (register, known, enrolments):
         old = register.get(serial_key(serial))
-        done = with_calibration(enrol(row, old, known.story(serial), ports), old)
+        done = with_calibration(enrol(row, old, known.story(serial), links), old)
         if as_found := read_as_found(row):
             wrench = done.wrench
             done = with_as_found(
@@ -85,12 +87,12 @@ def enrol(
     row: Row,
     old: RegisteredWrench | None,
     story: WrenchStory,
-    ports: Sequence[PortInfo],
+    links: Links,
     *,
     calibrated: bool = True,
 ) -> Enrolment:
     """What the row would make of the wrench, with no facts yet. Nothing is stored."""
-    new = read_wrench(row, old, ports, calibrated=calibrated)
+    new = read_wrench(row, old, links, calibrated=calibrated)
     if old is None:
         return Enrolment(new, story, "added")
     # Port names can change, so only a person who names the port can tie it to another adapter.

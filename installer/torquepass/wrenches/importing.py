@@ -1,29 +1,48 @@
-"""Imports a list of wrenches, which may have a row for each calibration that a tool has had."""
+"""Looks at a lab's list of wrenches, and imports it."""
 
-from collections import Counter
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import date, datetime
-from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
-from torquepass.audit.wrench_story import WrenchStory
-from torquepass.sheets import Row, Table, letters
+from torquepass.audit.known_facts import KnownFacts
+from torquepass.sheets import Preview, Row, SeenRow, Table
 from torquepass.text.errors import BadInput
 from torquepass.text.names import serial_key
-from torquepass.wrenches.enrol import NeedsConsent, enrol, enrolling, with_earlier_certificate
-from torquepass.wrenches.fields import given_range, missing_fields, parse_protocol
-from torquepass.wrenches.lab_words import ServiceStatus, read_as_found, read_status
-from torquepass.wrenches.register import kept_by_the_site
-from torquepass.wrenches.scale import with_given_step
-from torquepass.wrenches.service import Enrolment, with_as_found, with_calibration, with_status
-from torquepass.wrenches.wrench import RegisteredWrench
-from torquepass_drivers.ports import PortInfo, list_ports
+from torquepass.wrenches.enrol import NeedsConsent, enrolling
+from torquepass.wrenches.facts import facts_at
+from torquepass.wrenches.fields import (
+    BadFields,
+    Links,
+    faulty_columns,
+    missing_fields,
+    parse_protocol,
+)
+from torquepass.wrenches.list_changes import (
+    enrol_tool,
+    remarks_on,
+    require_due_as_stated,
+    with_listed_step,
+)
+from torquepass.wrenches.list_rows import Line, oldest_first, present_row, read_line, repeated_keys
+from torquepass.wrenches.ranges import RANGE_COLUMNS
+from torquepass.wrenches.register import (
+    BySerial,
+    by_serial,
+    kept_by_the_site,
+    read_register,
+    require_only_a_new_port,
+)
+from torquepass.wrenches.service import Enrolment
+from torquepass.wrenches.wrench import RegisteredWrench, range_text
+from torquepass_drivers.ports import list_ports
 
-_MOST_ROWS_FOR_A_TOOL = 200
-# Where a tool's latest row leaves these empty, its earlier rows give them.
-_LASTING = ("model", "range", "min", "max", "unit", "protocol", "step")
+T = TypeVar("T")
+Progress = Callable[[str, int, int], None]
+
+HEADER = ("Serial", "Model", "Range", "Certificate", "Due", "Status")
+_ROWS_BETWEEN_REPORTS = 100
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,66 +51,42 @@ class ImportedWrenches:
     remarks: list[str]
 
 
-@dataclass(frozen=True, slots=True)
-class _Line:
-    """One row, read as far as is needed to put a tool's rows in order."""
+def _quietly(doing: str, done: int, total: int) -> None:
+    pass
 
-    row: Row
-    serial: str
-    """As `serial_key` gives it."""
-    status: ServiceStatus | None
-    certificate: str
-    calibrated: date | None
-    due: date | None
-    range_nm: tuple[float | None, float | None]
 
-    @property
-    def in_service(self) -> bool:
-        return self.status is None or self.status.in_service
-
-    @property
-    def failed(self) -> bool:
-        return self.status is not None and self.status.meaning == "failed"
+def look_at_wrenches(
+    table: Table,
+    *,
+    consent: bool,
+    protocol: str | None = None,
+    log_path: Path | None = None,
+    progress: Progress = _quietly,
+) -> Preview:
+    """What `import_wrenches` would do. It stores nothing."""
+    register = by_serial(read_register())
+    return _Look(table, register, facts_at(log_path), consent, protocol).preview(progress)
 
 
 def import_wrenches(
     table: Table, *, consent: bool, protocol: str | None = None, log_path: Path | None = None
 ) -> ImportedWrenches:
     """All or nothing. `protocol` is for new wrenches whose rows name none."""
-    protocol = protocol and parse_protocol(protocol)
-    tools: dict[str, list[_Line]] = {}
-    for line in table.read(partial(_read_line, repeated=_repeated_serials(table))):
-        tools.setdefault(line.serial, []).append(line)
-    ports, faults, remarks = list_ports(), {}, list(table.remarks)
     with enrolling(log_path) as (register, known, enrolments):
-        if tools.keys() - register.keys():
+        look = _Look(table, register, known, consent, protocol)
+        preview = look.preview(_quietly)
+        if look.has_new_wrenches:
             _require_columns(table, protocol)
-        the_sites = kept_by_the_site()
-        for serial, lines in tools.items():
-            try:
-                lines = _oldest_first(lines)
-                done = _enrol_tool(
-                    lines, register.get(serial), known.story(serial), ports, protocol
-                )
-                if done.needs_consent and not consent:
-                    raise NeedsConsent(done)
-            except BadInput as error:
-                faults[lines[-1].row.number] = str(error)
-            else:
-                if serial not in the_sites:
-                    done, remark = _with_listed_step(done, _present_row(lines), consent)
-                    remarks += [remark] if remark else []
-                enrolments.append(done)
-                remarks += _remarks(done.wrench.serial, lines)
-        if faults:
-            raise table.refusal(faults)
-    return ImportedWrenches(enrolments, remarks)
+        preview.refuse_bad_rows()
+        enrolments += look.enrolments
+    return ImportedWrenches(enrolments, preview.remarks)
 
 
 def _require_columns(table: Table, protocol: str | None) -> None:
-    for column in missing_fields(table.rows[0]):
+    """One line for the whole file says more than the same line for each row."""
+    for column in _lacking_columns(table.rows[0]):
         if column != "protocol":
-            raise table.lacks("range" if column in {"min", "max"} else column)
+            raise table.lacks(column)
         if not protocol:
             raise BadInput(
                 f"{table.path}: has no column protocol; say what its wrenches speak with "
@@ -99,156 +94,139 @@ def _require_columns(table: Table, protocol: str | None) -> None:
             )
 
 
-def _read_line(row: Row, repeated: Container[str]) -> _Line:
-    """The day of calibration is read only where it is needed, so it is refused only there."""
-    serial, status = serial_key(row.name("serial")), read_status(row)
-    calibrated = row.day("calibrated") if serial in repeated and row.filled("calibrated") else None
-    if status is None or status.in_service:
-        certificate, has_due = row.name("certificate"), True
-    else:
-        # A wrench that failed often has no certificate, and "n/a" for its due date.
-        certificate, has_due = row.text("certificate"), any(map(str.isdigit, row.text("due")))
-    due = row.day("due") if has_due else None
-    return _Line(row, serial, status, certificate, calibrated, due, given_range(row))
+def _lacking_columns(row: Row) -> list[str]:
+    missing = missing_fields(row)
+    return list(dict.fromkeys("range" if name in {"min", "max"} else name for name in missing))
 
 
-def _repeated_serials(table: Table) -> set[str]:
-    counts = Counter[str]()
-    for row in table.rows:
-        with suppress(BadInput):
-            counts[serial_key(row.name("serial"))] += 1
-    return {serial for serial, count in counts.items() if count > 1}
+class _Look:
+    """One look at a list. It keeps the enrolments, which an import then stores."""
 
+    def __init__(
+        self,
+        table: Table,
+        register: BySerial,
+        known: KnownFacts,
+        consent: bool,
+        protocol: str | None,
+    ) -> None:
+        self._table, self._register, self._known, self._consent = table, register, known, consent
+        self._links, self._the_sites = Links(list_ports()), kept_by_the_site()
+        self._protocol = parse_protocol(protocol, self._links.protocols) if protocol else ""
+        self._notes: list[str] = []
+        self.enrolments: list[Enrolment] = []
+        self.has_new_wrenches = False
 
-def _age(line: _Line, by_calibration: bool) -> tuple[date, date]:
-    """A row that is out of service and has no date could be the latest, so it counts as that."""
-    if not (by_calibration and line.calibrated):
-        return line.due or date.max, date.max
-    # On one day a lab can find a tool wrong, adjust it and pass it.
-    return line.calibrated, line.due or (date.min if line.failed else date.max)
+    def preview(self, progress: Progress) -> Preview:
+        rows = self._table.rows
+        repeated, tools = repeated_keys(rows), dict[str | int, list[Line]]()
+        for row in _reported(rows, "Reading the rows", progress):
+            line = read_line(row, repeated)
+            tools.setdefault(serial_key(line.serial) or row.number, []).append(line)
+        seen: list[SeenRow] = []
+        for lines in _reported(list(tools.values()), "Comparing with the register", progress):
+            seen += self._see_tool(lines)
+        return Preview(self._table, HEADER, sorted(seen, key=lambda row: row.number), self._notes)
 
+    def _see_tool(self, lines: list[Line]) -> Iterator[SeenRow]:
+        key = serial_key(lines[0].serial)
+        old = self._register.get(key)
+        self.has_new_wrenches |= bool(key) and old is None
+        with lines[-1].problems.noted():
+            lines = oldest_first(lines)
+            require_due_as_stated(lines[-1])
+        row = present_row(lines)
+        if not row.filled("protocol"):
+            row = row.with_cell("protocol", old.protocol if old else self._protocol)
+        done = self._enrolment(lines, row, old)
+        if done and not any(line.problems for line in lines):
+            if key not in self._the_sites:
+                done, remark = with_listed_step(done, row, self._consent)
+                self._notes += [remark] if remark else []
+            self.enrolments.append(done)
+            self._notes += remarks_on(done.wrench.serial, lines)
+        for line in lines:
+            result = f"earlier than row {lines[-1].row.number}"
+            if line is lines[-1]:
+                result = done.result if done else ""
+            values = _values(line, done.wrench if done else old)
+            problems = tuple(line.problems)
+            for problem in problems:
+                problem.in_form = problem.in_form or str(problem)
+            yield SeenRow(line.row.number, values, "" if problems else result, problems)
 
-def _oldest_first(lines: list[_Line]) -> list[_Line]:
-    """By the day of calibration if every row has one, or else by the due date."""
-    if len(lines) == 1:
-        return lines
-    serial = lines[-1].row.name("serial")
-    if len(lines) > _MOST_ROWS_FOR_A_TOOL:
-        raise BadInput(f"{serial} has more than {_MOST_ROWS_FOR_A_TOOL} rows; keep the latest")
-    by_calibration = all(line.calibrated for line in lines if line.due)
-    age = partial(_age, by_calibration=by_calibration)
-    *earlier, latest = sorted(lines, key=age)
-    for line in earlier:
-        first, second = sorted((line.row.number, latest.row.number))
-        both = f"{serial} is in rows {first} and {second}"
-        if not _same_tool(line, latest):
-            raise BadInput(f"{both}, with another model or range; correct or delete one")
-        both_out = not (line.in_service or latest.in_service)
-        if age(line) == age(latest) and not (both_out or _is_repeat(line.row, latest.row)):
-            raise BadInput(f"{both}, and the dates do not show which is the later; keep one")
-    return [*earlier, latest]
-
-
-def _is_repeat(one: Row, other: Row) -> bool:
-    return one.with_cell("step", "").cells == other.with_cell("step", "").cells
-
-
-def _same_tool(one: _Line, other: _Line) -> bool:
-    shorter, longer = sorted((letters(line.row.text("model")) for line in (one, other)), key=len)
-    ranges = zip(one.range_nm, other.range_nm, strict=True)
-    return shorter in longer and all(a is None or b is None or a == b for a, b in ranges)
-
-
-def _present_row(lines: list[_Line]) -> Row:
-    """The latest row in service, or else the latest."""
-    row = next((line for line in reversed(lines) if line.in_service), lines[-1]).row
-    for column in _LASTING:
-        if not row.filled(column) and (given := [x.row for x in lines if x.row.filled(column)]):
-            row = row.with_cell(column, given[-1].cells[column])
-    return row
-
-
-def _with_listed_step(done: Enrolment, row: Row, consent: bool) -> tuple[Enrolment, str]:
-    """Also returns a remark. A job can do without the step, so it never refuses a list."""
-    old = done.wrench
-    if old.protocol != "manual" or not letters(str(row.cells.get("step", ""))):
-        return done, ""
-    try:
-        new = with_given_step(old, row)
-    except BadInput as error:
-        return done, f"Row {row.number}: the step of {old.serial} is not used ({error})."
-    if new == old:
-        return done, ""
-    if old.step and not consent:
-        return done, (
-            f"Row {row.number}: {old.serial} keeps its step of {old.step_text}. "
-            f"Give --replace if {new.step_text} is right."
-        )
-    change = f"step from {old.step_text or 'none'} to {new.step_text}"
-    return replace(done, wrench=new).adding((), change), ""
-
-
-def _enrol_tool(
-    lines: list[_Line],
-    old: RegisteredWrench | None,
-    story: WrenchStory,
-    ports: Sequence[PortInfo],
-    protocol: str | None,
-) -> Enrolment:
-    latest, good = lines[-1], [line for line in lines if line.in_service]
-    # The certificate of a failure is no calibration, but it is all that a new wrench may have.
-    calibrated = bool(good or (old is None and latest.certificate and latest.due))
-    row = _present_row(lines)
-    if not row.filled("protocol"):
-        row = row.with_cell("protocol", old.protocol if old else protocol or "")
-    done = enrol(row, old, story, ports, calibrated=calibrated)
-    wrench = done.wrench
-    for line in good[:-1]:
-        wrench = with_earlier_certificate(wrench, line.certificate, line.due)
-    done = _with_findings(with_calibration(replace(done, wrench=wrench), old), lines)
-    if (status := latest.status) is None:
-        return done
-    today = datetime.now().astimezone().date()
-    if status.meaning == "expired" and latest.due and latest.due >= today:
-        raise BadInput(f"status: is {status.text}, but it is due on {latest.due}; correct one")
-    certificate = f" (certificate {latest.certificate})" if latest.certificate else ""
-    return with_status(done, status, f"a list gave it as {status.text}{certificate}", typed=False)
-
-
-def _with_findings(done: Enrolment, lines: list[_Line]) -> Enrolment:
-    """A failure that the lab has mended since still puts the work before it in doubt."""
-    wrench = done.wrench
-    for number, line in enumerate(lines):
-        if line.failed and line is not lines[-1]:
-            found, certificate = line.status, ""
-        else:
-            found, certificate = read_as_found(line.row), line.certificate
-        if found and (line.in_service or not certificate):
-            later = [one.certificate for one in lines[number:] if one.in_service]
-            dues = [one.due for one in lines[number:] if one.in_service and one.due]
-            earlier = [
-                one
-                for one in wrench.earlier_certificates
-                if one not in later
-                and wrench.earlier_due.get(one, date.min) <= min(dues, default=date.max)
-            ]
-            day = line.calibrated
+    def _enrolment(
+        self, lines: list[Line], row: Row, old: RegisteredWrench | None
+    ) -> Enrolment | None:
+        """Adds its problems to the lines, each only once."""
+        key = serial_key(lines[0].serial)
+        story, done, found = self._known.story(key), None, list[BadInput]()
+        try:
+            done = enrol_tool(lines, row, old, story, self._links)
+        except BadFields as bad:
+            found += (self._for_a_list(problem, row) for problem in bad.problems)
+            # The sound cells can still show that the row would overwrite what is registered.
             with suppress(BadInput):
-                day = line.row.day("calibrated") if line.row.filled("calibrated") else None
-            done = with_as_found(done, found, certificate, day, earlier)
-    return done
+                sound = _without(row, faulty_columns(found))
+                done = enrol_tool(lines[-1:], sound, old, story, self._links) if old else None
+        except BadInput as error:
+            found.append(error)
+        blamed = next(line for line in lines if line.row.number == row.number)
+        said = {str(problem) for line in lines for problem in line.problems}
+        for problem in (one for one in found if str(one) not in said):
+            with blamed.problems.noted():
+                raise problem
+        with lines[-1].problems.noted():
+            if done and old and key in self._the_sites:
+                require_only_a_new_port(old, done.wrench)
+            if done and done.needs_consent and not self._consent:
+                raise NeedsConsent(done)
+        return done
+
+    def _for_a_list(self, problem: BadInput, row: Row) -> BadInput:
+        """A list has columns where `wrench add` has options."""
+        column = problem.field
+        if column == "protocol" and not row.filled(column):
+            return BadInput(
+                "protocol: is empty; fill it in, or give --protocol NAME, such as manual",
+                field=column,
+                in_form="the list does not say what this wrench speaks; choose its protocol",
+                offers=self._links.protocols,
+            )
+        column = "range" if column in {"min", "max"} and column not in row.cells else column
+        if column not in row.cells and column in _lacking_columns(row):
+            words = f"a new wrench needs its {column}, and the list has no such column"
+            return BadInput(words, field=column)
+        return problem
 
 
-def _remarks(serial: str, lines: list[_Line]) -> Iterator[str]:
-    for line in lines:
-        found, text = read_as_found(line.row), line.row.text("as_found").strip("-–—")
-        if (line.failed and line is not lines[-1]) or (found and not found.in_service):
-            yield (
-                f"Row {line.row.number}: {serial} was out of tolerance at the lab, so its jobs "
-                "before that are in doubt. `torquepass jobs --attention` lists them."
-            )
-        elif text and not found:
-            yield (
-                f"Row {line.row.number}: {serial} was found {text!r}, which is not known. If that "
-                f"is a failure, record it: `torquepass wrench add {serial} --as-found failed`."
-            )
+def _reported(items: Sequence[T], doing: str, progress: Progress) -> Iterator[T]:
+    for done, item in enumerate(items):
+        if done % _ROWS_BETWEEN_REPORTS == 0:
+            progress(doing, done, len(items))
+        yield item
+
+
+def _without(row: Row, dropped: set[str]) -> Row:
+    for together in ({"certificate", "due"}, RANGE_COLUMNS):
+        dropped |= together if dropped & together else set()
+    return replace(row, cells={n: cell for n, cell in row.cells.items() if n not in dropped})
+
+
+def _values(line: Line, wrench: RegisteredWrench | None) -> tuple[str, ...]:
+    """Where the row is silent on the model or the range, the wrench's own is shown."""
+    row, (least, most) = line.row, line.range_nm
+    span = " to ".join(filter(None, (row.shown(end) for end in ("min", "max"))))
+    span = row.shown("range") or span
+    if least is not None and most is not None:
+        span = range_text(least, most)
+    elif wrench and not faulty_columns(line.problems) & RANGE_COLUMNS:
+        span = range_text(*wrench.usable_range_nm)
+    return (
+        line.serial or row.shown("serial"),
+        row.shown("model") or (wrench.model if wrench else ""),
+        span,
+        line.certificate or row.shown("certificate"),
+        str(line.due or row.shown("due")),
+        line.status.text if line.status else row.shown("status"),
+    )

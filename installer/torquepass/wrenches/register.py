@@ -77,37 +77,40 @@ def changing_register(first: Callable[[], None] = lambda: None) -> Iterator[BySe
         yield after
         files = {path: by_serial(_read(path)) for path in (_path(), _ports_path())}
         changed = {path: dict(wrenches) for path, wrenches in files.items()}
+        sites = {serial_key(one.serial) for path, one in stored_wrenches() if is_the_sites(path)}
+        kept = kept_by_the_site()
+        own, ports = changed.values()
         for key in (key for key in before | after if before.get(key) != after.get(key)):
-            _change(before.get(key), after.get(key), key, *changed.values())
+            old, new = before.get(key), after.get(key)
+            if old and new is None and key in sites:
+                raise _is_the_sites(old)
+            if old and new and key in kept:
+                require_only_a_new_port(old, new)
+                ports[key] = new
+                continue
+            ports.pop(key, None)
+            if new is None:
+                own.pop(key, None)
+            else:
+                own[key] = new
         first()
         for path, wrenches in changed.items():
             if wrenches != files[path]:
                 write_json(path, as_stored(list(wrenches.values())))
 
 
-def _change(
-    old: RegisteredWrench | None,
-    new: RegisteredWrench | None,
-    key: str,
-    own: BySerial,
-    ports: BySerial,
-) -> None:
-    versions = [path for path, one in stored_wrenches() if serial_key(one.serial) == key]
-    sites = list(map(is_the_sites, versions))
-    if old and any(sites) and (new is None or (sites[0] and not _we_publish())):
-        if new is None or replace(new, port=old.port, usb_serial=old.usb_serial) != old:
-            raise BadInput(
-                f"{old.serial} is in the site's register, so change it on the machine that "
-                "publishes the site. Here you can set its port, check it, and take it out of "
-                "service"
-            )
-        ports[key] = new
-        return
-    ports.pop(key, None)
-    if new is None:
-        own.pop(key, None)
-    else:
-        own[key] = new
+def require_only_a_new_port(old: RegisteredWrench, new: RegisteredWrench) -> None:
+    """For a wrench that is `kept_by_the_site`."""
+    if replace(new, port=old.port, usb_serial=old.usb_serial) != old:
+        raise _is_the_sites(old)
+
+
+def _is_the_sites(wrench: RegisteredWrench) -> BadInput:
+    return BadInput(
+        f"{wrench.serial} is in the site's register, so change it on the machine that publishes "
+        "the site. Here you can set its port, check it, and take it out of service",
+        field="serial",
+    )
 
 
 def kept_by_the_site() -> set[str]:

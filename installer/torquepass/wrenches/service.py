@@ -6,7 +6,8 @@ from datetime import date
 from typing import Literal
 
 from torquepass.audit.wrench_story import Outage, WrenchStory
-from torquepass.files.machine import machine_name, was_ours
+from torquepass.files import paths
+from torquepass.files.machine import machine_id, was_ours
 from torquepass.log.chain import utc_now
 from torquepass.log.facts import Calibrated, Checked, Fact, PutBack, TakenOut, seal_fact
 from torquepass.text.errors import BadInput
@@ -33,8 +34,20 @@ class Enrolment:
     @property
     def lasting(self) -> list[Outage]:
         """What keeps the wrench out of service after this change."""
+        if not self.story.outages and not any(isinstance(one, TakenOut) for one in self.facts):
+            return []
         story = WrenchStory([*self.story.stored, *map(seal_fact, self.facts)], utc_now())
         return story.lasting(self.wrench.certificate)
+
+    @property
+    def result(self) -> str:
+        """In a few words, for a preview."""
+        if not self.lasting:
+            return self.action
+        if self.action == "added":
+            return "comes in out of service"
+        stays = self.story.lasting(self.wrench.certificate)
+        return f"{self.action}, stays out of service" if stays else "goes out of service"
 
     def adding(self, facts: Iterable[Fact], change: str = "", consent: bool = False) -> "Enrolment":
         done = replace(self, facts=(*self.facts, *facts))
@@ -59,7 +72,7 @@ def with_calibration(done: Enrolment, old: RegisteredWrench | None) -> Enrolment
     if old and _stated(old) == _stated(new):
         return done
     time = utc_now() if old and old.counted == new.counted else new.counted
-    done = done.adding([calibration_of(new, time, machine_name(), speaks_for_site())])
+    done = done.adding([calibration_of(new, time, _this_machine(), speaks_for_site())])
     if old is None or same_serial(old.certificate, new.certificate) or is_backwards(old, new):
         return done
     done = done.adding(_returns(new.serial, [one for one in done.lasting if one.failed]))
@@ -90,7 +103,7 @@ def with_as_found(
     fact = Calibrated(
         subject=done.wrench.serial,
         time=utc_now(),
-        machine=machine_name(),
+        machine=_this_machine(),
         certificate=certificate,
         earlier=tuple(earlier),
         as_found=as_found,
@@ -123,7 +136,7 @@ def with_status(done: Enrolment, status: ServiceStatus, reason: str, *, typed: b
     fact = TakenOut(
         subject=wrench.serial,
         time=utc_now(),
-        machine=machine_name(),
+        machine=_this_machine(),
         certificate=wrench.certificate,
         due=wrench.due,
         reason=reason,
@@ -137,13 +150,18 @@ def _returns(serial: str, outages: Sequence[Outage]) -> list[PutBack]:
     """For those of the outages that this machine may end."""
     by_site, ends = speaks_for_site(), dict[str, list[str]]()
     for outage in outages:
-        name = machine_name() if by_site else outage.fact.machine
+        name = _this_machine() if by_site else outage.fact.machine
         if by_site or was_ours(name, outage.since):
             ends.setdefault(name, []).append(outage.since)
     return [
         PutBack(subject=serial, time=utc_now(), machine=name, by_site=by_site, ends=tuple(times))
         for name, times in ends.items()
     ]
+
+
+def _this_machine() -> str:
+    """Unlike `machine_name`, it writes nothing. Storing the facts notes the name."""
+    return machine_id(paths.default_log())
 
 
 def _stated(wrench: RegisteredWrench) -> tuple[object, ...]:

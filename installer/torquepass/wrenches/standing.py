@@ -7,11 +7,12 @@ from typing import Self
 from torquepass.audit.wrench_story import WrenchStory
 from torquepass.log.chain import utc_now
 from torquepass.log.store import Log, log_if_any
-from torquepass.quantities.units import Dimension, display_unit, format_in
+from torquepass.quantities.units import Dimension, display_unit
 from torquepass.site.settings import load_settings
 from torquepass.text.local_time import local_day
 from torquepass.wrenches.facts import known_facts, names_in
 from torquepass.wrenches.register import RegisteredWrench, read_register
+from torquepass.wrenches.wrench import range_text
 
 _PULLS = "FROM readings WHERE wrench = ?1 AND verdict != 'duplicate' AND source != 'simulated'"
 _SINCE = f"SELECT count(*) {_PULLS} AND time >= ?2"
@@ -65,9 +66,7 @@ class Standing:
         return self.out_of_service or self.overdue or unchecked
 
     def range(self, imperial: bool) -> str:
-        unit = display_unit(Dimension.TORQUE, imperial)
-        least, most = (format_in(end, unit) for end in self.wrench.usable_range_nm)
-        return f"{least.removesuffix(f' {unit}')}–{most}"
+        return range_text(*self.wrench.usable_range_nm, display_unit(Dimension.TORQUE, imperial))
 
 
 def standings(log_path: Path) -> list[Standing]:

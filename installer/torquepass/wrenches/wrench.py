@@ -9,12 +9,17 @@ from torquepass.log.chain import utc_now
 from torquepass.log.facts import DoubtedTime
 from torquepass.machine.pump_chart import Chart, check_chart, torque_range_nm
 from torquepass.quantities.numerals import format_number
-from torquepass.quantities.units import UNITS, Dimension, symbol
+from torquepass.quantities.units import UNITS, Dimension, format_in, symbol
 from torquepass.text.errors import BadInput
 from torquepass.text.local_time import local_day
 from torquepass_drivers import Connection, TorqueUnit
 
 ISO_6789_PULLS = 5000
+
+
+def range_text(least_nm: float, most_nm: float, unit: str = Dimension.TORQUE.value) -> str:
+    least, most = format_in(least_nm, unit), format_in(most_nm, unit)
+    return f"{least.removesuffix(f' {unit}')}–{most}"
 
 
 class StoredOutage(Struct, frozen=True, kw_only=True):
