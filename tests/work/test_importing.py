@@ -47,7 +47,7 @@ def test_a_german_file_gives_figures_in_its_own_notation(db, catalog, tmp_path):
 @pytest.mark.parametrize(
     ("row", "cause"),
     [
-        (f"A,{UNPRINTED},,,", "needs a column for each of: count"),
+        (f"A,{UNPRINTED},,,", "count: 28 x 55 RfN 7012 needs this column"),
         ("A,100 x 145,,,", "device: no device is called"),
         (f",{RING},,,", "asset: is empty"),
         (f"A,{RING},replace,,", "give a replacement two rows"),

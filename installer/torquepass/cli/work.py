@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from torquepass.cli.options import db_option, json_option, paper_option
-from torquepass.cli.output import print_json, print_table, say
+from torquepass.cli.output import print_json, print_table, progress_line, say
 from torquepass.cli.sheet_options import column_option, dates_option, sheet_options
 from torquepass.log.store import log_if_any
 from torquepass.site.settings import Paper
@@ -23,24 +23,44 @@ def work() -> None:
 @work.command(name="import")
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--replace", is_flag=True, help="Drop the items that are not in this file.")
+@click.option(
+    "--match",
+    "matches",
+    metavar="TEXT=DEVICE",
+    multiple=True,
+    help="The device that a store's text means. It is remembered. With no device, rows that have "
+    "the text are left out.",
+)
 @column_option
 @dates_option
 @sheet_options
 @db_option
-def import_file(file: Path, replace: bool, db: Path, **hints: Any) -> None:
-    """Add a CSV or xlsx file to the work list, or update the list from it.
+def import_file(
+    file: Path, replace: bool, matches: tuple[str, ...], db: Path, **hints: Any
+) -> None:
+    """Add a planner's file to the work list, or update the list from it.
 
     It needs the columns asset and device. It can have position, work, work order, due, technician,
     duty and the procedure's options. Every row is planned, and if any is bad, nothing is imported.
     """
     from torquepass.catalog import load_catalog
     from torquepass.sheets import Hints, read_table
+    from torquepass.sheets.remembered import remembered
     from torquepass.work.columns import work_columns
-    from torquepass.work.importing import import_work
+    from torquepass.work.importing import KIND, import_work
+    from torquepass.work.words import device_key
 
-    table = read_table(file, work_columns(), Hints(**hints))
-    with log_if_any(db) as log:
-        imported = import_work(table, load_catalog(), log, whole=replace)
+    catalog, confirmed = load_catalog(), {}
+    for text, sign, device in (match.rpartition("=") for match in matches):
+        if not (sign and text.strip()):
+            raise BadInput('--match: write it like "RING 100X145=100 x 145 RfN 7012"')
+        confirmed[device_key(text)] = device.strip() and catalog.find(device).designation
+    answers = {"device": confirmed} if confirmed else None
+    with log_if_any(db) as log, progress_line() as progress:
+        table = read_table(file, work_columns(), Hints(**hints), remembered(KIND).layouts, progress)
+        imported = import_work(
+            table, catalog, log, whole=replace, answers=answers, progress=progress
+        )
     print_table(
         ("Asset", "Device", "Work", "Result"),
         ((o.item.joint_name, o.item.designation, o.item.work, o) for o in imported.outcomes),

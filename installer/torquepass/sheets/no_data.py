@@ -34,26 +34,27 @@ def find_no_data(
     header: Header, places: Mapping[str, int], required: Collection[str], lines: Sequence[Line]
 ) -> dict[int, NoData]:
     """By the row's number."""
-    needed = {places[name] for name in required}
-    filled = {line.number: _filled(line) for line in lines if not line.fault}
-    full = [cells for cells in filled.values() if len(cells) > 1 and needed <= cells.keys()]
-    first = min((min(cells) for cells in full), default=0)
-    shapes = {_shape(cells[first]) for cells in full if first in cells}
-    titles = [heading.text for heading in header.headings]
+    needed, titles = {places[name] for name in required}, [one.text for one in header.headings]
     found: dict[int, NoData] = {}
-    for line in (line for line in lines if filled.get(line.number)):
-        cells = filled[line.number]
+    lone: list[tuple[Line, int, str]] = []
+    shapes: dict[int, set[str]] = {}
+    for line in lines:
+        if line.fault or not (cells := _filled(line)):
+            continue
         place, cell = next(iter(cells.items()))
         if cell in titles and heading_texts(line)[: len(titles)] == titles:
             found[line.number] = NoData("it repeats the headings")
         elif _is_total(list(cells.values())):
             found[line.number] = NoData("it is a total")
         elif len(cells) == 1 and isinstance(cell, str):
-            is_ours = place in places.values()
-            lacks_some = bool(needed - {place})
-            looks_so = place <= first and lacks_some and _looks_like_a_heading(cell, shapes)
-            if line.is_banner or looks_so or not is_ours:
-                found[line.number] = NoData(f"{cell[:40]!r} is a heading or a note", cell)
+            lone.append((line, place, cell))
+        elif needed <= cells.keys():
+            shapes.setdefault(place, set()).add(_shape(cell))
+    for line, place, text in lone:
+        could_be = place <= min(shapes, default=0) and bool(needed - {place})
+        looks_so = could_be and _looks_like_a_heading(text, shapes.get(place, ()))
+        if line.is_banner or looks_so or place not in places.values():
+            found[line.number] = NoData(f"{text[:40]!r} is a heading or a note", text)
     return found
 
 

@@ -1,8 +1,9 @@
-"""The columns of a work list, under the headings that planners give them."""
+"""The columns of a work list, under the headings that planners, SAP and Maximo give them."""
 
+import re
+from collections.abc import Sequence
 from contextlib import suppress
 
-from torquepass.plan.model import Work
 from torquepass.plan.procedure import load_procedure, procedure_paths
 from torquepass.plan.questions import REFERENCE
 from torquepass.sheets import Columns, Row, by_spelling, letters
@@ -10,9 +11,15 @@ from torquepass.text.errors import BadInput
 
 SCREW_FIGURES = ("count", "thread", "torque")
 
+_SAP_DATES = """basic finish date, basic fin. date, basic finish, bas. finish date, bsc finish,
+    Eckendtermin, Eckende"""
+_PLACES = """functional location, functional loc., func. loc., funct. location, floc,
+    technischer Platz, techn. Platz, location"""
+_TEXTS = """description, order description, work order description, short text, Kurztext,
+    Beschreibung, operation short text, opr. short text, op. short text, Kurztext Vorgang"""
 _HEADINGS = {
     "asset": """asset, asset tag, asset id, asset no, asset number, tag, tag no, tag number,
-        equipment tag, joint, Anlage, Kennzeichen""",
+        equipment tag, joint, Anlage, Kennzeichen, assetnum""",
     "position": "position, joint position, Einbauposition, Einbaulage",
     "device": """device, designation, device designation, locking device, Bezeichnung,
         Spannsatz, Bauteil""",
@@ -26,29 +33,27 @@ _HEADINGS = {
     "recheck_after": """recheck after, recheck after h, recheck after hours, recheck hours,
         recheck h""",
     "recheck_every": "recheck every, recheck every h, recheck every hours, recheck interval",
+    "status": "system status, sys. status, order status, wo status, work order status",
 }
 # These can also mean something else, so the user is told when one is taken.
 _FALLBACKS = {
-    "asset": """equipment, equipment id, equipment no, equipment number, machine,
-        functional location, technischer Platz, Maschine""",
+    "asset": f"""equipment, equipment id, equipment no, equipment number, Equipmentnummer, machine,
+        Maschine, {_PLACES}""",
     "position": "side, Seite",
-    "device": "part, coupling, Kupplung, Typ",
-    "work": "task, action, activity, operation, job",
+    "device": f"""part, coupling, Kupplung, Typ, material description, item description,
+        part description, Materialkurztext, component, {_TEXTS}, material, item""",
+    "work": "task, action, activity, operation, job, Vorgang",
     "work_order": "order, order no, order number, job no, job number",
-    "due": "finish date, target date, planned date, scheduled date, date, Datum",
-    "technician": "mechanic, crew, who",
+    "due": f"""finish date, {_SAP_DATES}, target finish, targcompdate, scheduled finish,
+        schedfinish, target date, planned date, scheduled date, date, Datum""",
+    "technician": "mechanic, lead, crew, who",
+    "status": "status",
 }
-_WORKS: dict[Work, str] = {
-    "install": """install, installation, installing, fit, fitting, refit, reinstall, mount,
-        mounting, assemble, assembly, Montage, montieren, Einbau, einbauen""",
-    "removal": """removal, remove, removing, uninstall, dismount, dismantle, disassemble,
-        disassembly, take off, Demontage, demontieren, Ausbau, ausbauen""",
-    "recheck": """recheck, check, torque check, retorque, retighten, Nachprüfung, Kontrolle,
-        nachziehen""",
-}
-
-
-_WORK_OF = by_spelling(_WORKS)
+_SECONDS = {"location": _PLACES, "description": _TEXTS}
+_OURS = {*_HEADINGS, *_SECONDS}
+# An operation's number, or a kind of maintenance. Neither says whether a part goes on or off.
+_NO_WORK = re.compile(r"\d{1,6}|(Z?(PM|CM|EM)|BD|CP|EV|PDM|CAL|CBM|PRJ|SD)\d{0,2}", re.IGNORECASE)
+_SAP_DATE_HEADINGS = set(by_spelling({"": _SAP_DATES}))
 
 
 def work_columns() -> Columns:
@@ -61,24 +66,30 @@ def work_columns() -> Columns:
     endings = tuple(mark + name for name in asked for mark in "._")
     return Columns(
         ("asset", "device"),
-        lambda name: name in _HEADINGS or name in asked or name.endswith(endings),
+        lambda name: name in _OURS or name in asked or name.endswith(endings),
         by_spelling(_HEADINGS),
         by_spelling(_FALLBACKS),
         dates=("due",),
+        dispensable=("status",),
         can_be_chosen=True,
+        seconds=by_spelling(_SECONDS),
+        suits={"asset": bool, "device": _may_be_devices, "work": _may_be_work},
     )
+
+
+def _may_be_devices(texts: Sequence[str]) -> bool:
+    """A device's name has both letters and figures."""
+    return any(re.search(r"\d", text) and re.search(r"[^\W\d]", text) for text in texts)
+
+
+def _may_be_work(texts: Sequence[str]) -> bool:
+    return not (texts and all(map(_NO_WORK.fullmatch, texts)))
 
 
 def answer_columns(row: Row) -> list[str]:
     """Those that are filled in, and answer a procedure."""
-    return [column for column in row.cells if column not in _HEADINGS and row.filled(column)]
+    return [column for column in row.cells if column not in _OURS and row.filled(column)]
 
 
-def read_work(row: Row) -> Work:
-    text = row.text("work")
-    if text and letters(text) not in _WORK_OF:
-        raise BadInput(
-            f"work: {text!r} is not known; write install, removal or re-check, "
-            "and give a replacement two rows"
-        )
-    return _WORK_OF[letters(text)] if text else "install"
+def is_saps_date(row: Row, column: str) -> bool:
+    return letters(row.headings.get(column, "")) in _SAP_DATE_HEADINGS
