@@ -85,6 +85,19 @@ def test_it_goes_on_working_and_learns_of_a_failure(old, address, home):
     assert "upgrade" in old("verify", home / "job.pdf", status=2)
 
 
+def test_it_takes_a_site_only_while_nobody_is_listed(old, tmp_path, home):
+    make_key()
+    torquepass("key", "export", SUPERVISOR, "-o", home / "key.json")
+    old("key", "trust", home / "key.json")
+    publish = "site", "publish", tmp_path / "place", "--supervisor", SUPERVISOR
+    torquepass("people", "add", "Technician A")
+    torquepass(*publish, input=PASSPHRASE)
+    assert "people.json" in old("sync", tmp_path / "place", status=1)
+    torquepass("people", "remove", "Technician A")
+    torquepass(*publish, input=PASSPHRASE)
+    assert "Site 2 is now in force" in old("sync", tmp_path / "place")
+
+
 def test_its_failure_is_taken_and_is_one_failure_after_its_upgrade(
     old, address, tmp_path, monkeypatch
 ):

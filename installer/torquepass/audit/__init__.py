@@ -13,6 +13,7 @@ no stored verdict on trust. Findings are never stored, so a better audit improve
     harms      over-torques and other pulls that may have disturbed a screw
     equipment  the wrenches, the clock and the sources of the figures
     settings   the tolerances and the site that the job ran under
+    people     whether those who worked were listed and qualified
 
     known_facts, wrench_story   what the log's facts say of each wrench
     neighbours                  what the other jobs on its joint mean for a job
@@ -21,7 +22,7 @@ no stored verdict on trust. Findings are never stored, so a better audit improve
 
 from collections.abc import Sequence
 
-from torquepass.audit import equipment, events, harms, laps, order, screws, settings, turns
+from torquepass.audit import equipment, events, harms, laps, order, people, screws, settings, turns
 from torquepass.audit.evidence import Evidence, gather
 from torquepass.audit.finding import Code, Context, Finding, Level, in_brief, worst
 from torquepass.log.derive import Change
@@ -53,6 +54,7 @@ def judge_evidence(evidence: Evidence, context: Context) -> list[Finding]:
         *laps.findings(evidence),
         *harms.findings(evidence),
         *settings.findings(evidence, context),
+        *people.findings(evidence.history, context),
         *equipment.findings(evidence, context),
     ]
     return ranked(found)

@@ -71,6 +71,7 @@ class Code(Enum):
     NOT_THE_SITES = (Level.DOUBT, "not the site's settings")
     IMPOSSIBLE_TIME = (Level.DOUBT, "time cannot be true")
     DONE_TWICE = (Level.DOUBT, "done twice")
+    UNQUALIFIED = (Level.DOUBT, "technician not qualified")
 
     TRAINING = (Level.NOTE, "training")
     UNFINISHED = (Level.NOTE, "unfinished")

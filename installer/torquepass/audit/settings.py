@@ -6,7 +6,7 @@ from torquepass.audit.evidence import Evidence, Heard
 from torquepass.audit.finding import Code, Context, Finding
 from torquepass.machine.events import Started
 from torquepass.plan.tolerances import Tolerances, WrenchChecks
-from torquepass.site.editions import Edition
+from torquepass.site.editions import Edition, edition_then
 
 _LAXER = "The work was done to wider limits than the company's own: {}."
 
@@ -15,8 +15,8 @@ def findings(evidence: Evidence, context: Context) -> Iterator[Finding]:
     first, used = evidence.history[0], evidence.plan.tolerances
     started = first.event
     assert isinstance(started, Started)
-    site = None if started.training else _site_then(started, first.stored.time, context.editions)
-    if site:
+    site = edition_then(context.editions, first.stored.time, started.site_id)
+    if site and not started.training:
         by_laps = site.screw_by_screw and any(map(_is_by_lap, evidence.pulls.values()))
         found = list(_against_site(started, site, context.editions, by_laps))
     elif wider := _wider(used, context.tolerances):
@@ -28,15 +28,6 @@ def findings(evidence: Evidence, context: Context) -> Iterator[Finding]:
     doubted = any(one.code in {Code.WIDER_TOLERANCES, Code.NOT_THE_SITES} for one in found)
     if not doubted and (wider := _wider(used, Tolerances())):
         yield Finding(Code.OWN_TOLERANCES, 1, f"Tolerances are wider than the defaults: {wider}.")
-
-
-def _site_then(started: Started, time: str, editions: Sequence[Edition]) -> Edition | None:
-    """The latest that was published when the job began.
-
-    The job's own site counts even if the clocks say that it came later.
-    """
-    before = (one for one in editions if one.published <= time or one.id == started.site_id)
-    return max(before, key=lambda one: (one.number, one.id == started.site_id), default=None)
 
 
 def _is_by_lap(heard: Heard) -> bool:

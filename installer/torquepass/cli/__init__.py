@@ -21,6 +21,7 @@ COMMANDS = {
     "run": "running",
     "resume": "running",
     "work": "work",
+    "people": "people",
     "approve": "signing",
     "reject": "signing",
     "compare": "signing",

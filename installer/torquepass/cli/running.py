@@ -25,6 +25,7 @@ from torquepass.plan.model import Plan
 from torquepass.plan.questions import MissingAnswers
 from torquepass.runner import Runner
 from torquepass.runner.runner import check_resumable
+from torquepass.site.people import listed_name, warning_for
 from torquepass.text import field, optional_field
 from torquepass.text.errors import BadInput
 from torquepass.text.names import fold
@@ -74,7 +75,7 @@ def run(
     if tag is None and asset is None:
         raise click.UsageError("Missing option '--asset'.")
     setup = wrench.setup(scripted=as_json)
-    technician, catalog = field("--technician", technician), load_catalog()
+    technician, catalog = listed_name(field("--technician", technician)), load_catalog()
     cautions: list[str] = []
     if tag is None:
         next_job = job_on_joint(db, catalog, wanted.request(catalog), typed)
@@ -95,7 +96,12 @@ def run(
         need_terminal(str(missing))
     else:
         plan = as_used(catalog, request, plain, next_job.last)
-        notices = [*next_job.cautions(plan), *cautions, range_caution(setup, plan)]
+        notices = [
+            warning_for(technician),
+            *next_job.cautions(plan),
+            *cautions,
+            range_caution(setup, plan),
+        ]
         if plan is not plain:
             notices.append(_used_notice(plain, plan))
         if as_json or not any(notices):
@@ -147,7 +153,7 @@ def resume(job: str, technician: str | None, as_json: bool, db: Path, **flags: A
     A screen asks who is working, and for the wrench.
     """
     wrench = WrenchFlags.take(flags)
-    name = "" if technician is None else field("--technician", technician)
+    name = "" if technician is None else listed_name(field("--technician", technician))
     if as_json or wrench != WrenchFlags():
         wrench.setup(scripted=as_json)  # A bad flag is named before the job is looked for.
     with Log(db, read_only=True) as log:
@@ -158,7 +164,10 @@ def resume(job: str, technician: str | None, as_json: bool, db: Path, **flags: A
 
 
 def _resume(db: Path, row: JobRow, name: str, wrench: WrenchFlags | None, as_json: bool) -> int:
-    cautions = before_resuming(db, row)
+    with Log(db, read_only=True) as log:
+        worker = name or log.job(row.job).worker or row.technician
+    warning = warning_for(worker) if row.status is Status.OPEN and not row.training else ""
+    cautions = [*filter(None, [warning]), *before_resuming(db, row)]
     if wrench and (as_json or (name and not cautions)):
         begin = partial(Runner.resume, db, row.job, wrench.setup(scripted=as_json), technician=name)
         return _work(db, begin, as_json, cautions)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 import msgspec
+from msgspec.structs import replace
 
 from torquepass.cli.input import ask_passphrase
 from torquepass.cli.options import db_option, json_option
@@ -110,7 +111,7 @@ def list_sites(as_json: bool) -> None:
     """List the site documents that this machine knows of. The last is in force."""
     known = editions()
     if as_json:
-        print_json(msgspec.to_builtins(known))
+        print_json(msgspec.to_builtins([replace(one, people=msgspec.UNSET) for one in known]))
     elif known:
         rows = ((one.number, local_minute(one.published), one.supervisor) for one in known)
         print_table(("Site", "Published", "Supervisor"), rows)

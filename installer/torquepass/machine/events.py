@@ -98,6 +98,19 @@ class InLap(Struct, frozen=True, omit_defaults=True):
     """An earlier answer to that prompt came too soon."""
 
 
+class Standing(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """How a technician stood on the list that their machine had. Days are as `2027-03-31`."""
+
+    day: str
+    """By that machine's calendar, so that the job is judged the same in every time zone."""
+    listed: bool
+    until: str = ""
+    site: int = 0
+    site_id: str = ""
+    own: bool = False
+    """It is by the machine's own list, and not by one that the site has."""
+
+
 class _Event(Struct, frozen=True, kw_only=True, omit_defaults=True, tag_field="kind"):
     @property
     def kind(self) -> str:
@@ -137,6 +150,8 @@ class Started(_Event, frozen=True, kw_only=True, tag="started"):
     """A recall listed it, so it does not stand in for a re-check after running."""
     previous: str = ""
     """The joint's last job that had ended. This one follows it, whatever the clocks say."""
+    standing: Standing | None = None
+    """None if the machine had no list of technicians, here and in a resume."""
 
 
 class Resumed(_Event, frozen=True, kw_only=True, tag="resume"):
@@ -146,6 +161,7 @@ class Resumed(_Event, frozen=True, kw_only=True, tag="resume"):
     """Who works from here on. Empty if no name was given."""
     lock_out: bool = False
     """It is another person or another day, so the lock-out is asked for again."""
+    standing: Standing | None = None
 
 
 class LockedOut(_Event, frozen=True, kw_only=True, tag="lockout"):
@@ -290,6 +306,8 @@ class Corrected(_Event, frozen=True, kw_only=True, tag="correction"):
     value: str
     by: str
     reason: str
+    standings: dict[int, Standing] = {}
+    """How a new technician stood at the start and at each resume, by the number of that event."""
 
     def words(self, was: str) -> str:
         change = f"from {was or 'none'} to {self.value or 'none'}"

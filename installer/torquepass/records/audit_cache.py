@@ -27,6 +27,7 @@ from torquepass.log.store import Log
 from torquepass.records.findings import context_of, is_undated, job_findings
 from torquepass.signoff.signatures import trusted
 from torquepass.signoff.trust import Signer, trusted_signers
+from torquepass.site.editions import Edition
 
 FILE_NAME = "audit-cache.sqlite"
 
@@ -83,10 +84,18 @@ class ClosedJobs:
     def _known(self) -> tuple[bytes, bytes, list[Signer]]:
         return _machine_digest(self._context), _program_digest(), trusted_signers()
 
+    @cached_property
+    def _sites(self) -> list[tuple[Edition, bytes]]:
+        encode = msgspec.msgpack.encode
+        return [(one, hashlib.sha256(encode(one)).digest()) for one in self._context.editions]
+
     def key(self, row: JobRow) -> bytes:
         context, (machine, program, signers) = self._context, self._known
         texts = str(list(self._log.rows(_START_AND_SIGNOFFS, (row.job,))))
-        sites = [one for one in context.editions if one.published <= row.started or one.id in texts]
+        # A resume is held to the list of technicians of its own time.
+        sites = [
+            digest for one, digest in self._sites if one.published <= row.updated or one.id in texts
+        ]
         keys = [signer for signer in signers if signer.public_key in texts]
         any_fact_counts = row.job in self._suspects or is_undated(self._log, row.job, context)
         known = machine if any_fact_counts else program

@@ -5,21 +5,25 @@ Every later release must read it: a new field needs a default.
 
 import hashlib
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import msgspec
 from msgspec import Struct
+from msgspec.structs import replace
 
+from torquepass.audit import Code
 from torquepass.audit.neighbours import Neighbours
+from torquepass.audit.people import shifts
 from torquepass.files.reading import Versioned
 from torquepass.log.chain import StoredEvent
 from torquepass.log.facts import FACTS
-from torquepass.machine.events import Pulled, Started
+from torquepass.machine.events import Pulled
 from torquepass.records.record import Record
-from torquepass.site.editions import Edition
+from torquepass.site.editions import Edition, edition_then, people_of
+from torquepass.site.person import Changes, People, Person
 
 FORMAT = 2
-"""Format 1 is written unless a doubt rests on facts, which release 2.0 would overlook."""
+"""Format 1 is written unless a doubt rests on facts or people, which release 2.0 would overlook."""
 NAME_START = "torquepass-job-"
 HASH_DIGITS = 16
 """So much of the last hash stands at the foot of each page."""
@@ -75,19 +79,38 @@ def attachment_of(record: Record) -> Attachment:
             for name in change.event.pull.wrenches:
                 times.setdefault(name, []).append(change.stored.time)
     near = (context.facts.story(name).near(min(used), max(used)) for name, used in times.items())
-    site_id = record.events(Started)[0].site_id
-    sites = [one for one in context.editions if one.published <= row.started][-1:]
-    sites += (one for one in context.editions if one.id == site_id and one not in sites)
+    rests_on_more = any(one.cause or one.code is Code.UNQUALIFIED for one in record.findings)
     return Attachment(
-        format=FORMAT if any(finding.cause for finding in record.findings) else 1,
+        format=FORMAT if rests_on_more else 1,
         job=row.job,
         last_hash=row.last_hash,
         events=_events(change.stored for change in record.history),
         rivals=tuple(_events(change.stored for change in rival) for rival in record.rivals),
         facts=tuple(_events(sorted({stored for found in near for stored in found}))),
-        sites=tuple(sites),
+        sites=_sites(record),
         neighbours=None if record.neighbours == Neighbours() else record.neighbours,
     )
+
+
+def _sites(record: Record) -> tuple[Edition, ...]:
+    """Each list of technicians is cut down to those who worked on this job."""
+    row, known = record.row, record.context.editions
+    every = [shift for history in record.histories for shift in shifts(history)]
+    sites = [one for one in known if one.published <= row.started][-1:]
+    sites += (one for one in known if one.id == every[0].site_id)
+    if any(one.people for one in known):
+        sites += filter(None, (edition_then(known, one.time, one.site_id) for one in every))
+    names = {one.name for one in every} | {one[-1].job.row.technician for one in record.histories}
+    return tuple(
+        replace(site, people=_only(names, people_of(site, known))) if site.people else site
+        for site in {one.id: one for one in sites}.values()
+    )
+
+
+def _only(names: Collection[str], listed: People) -> Changes:
+    """Under the job's own spelling, and with no badge."""
+    found = ((name, listed.find(name)) for name in sorted(names))
+    return Changes(people=tuple(Person(name, until=one.until) for name, one in found if one))
 
 
 def footer(record: Record, attachment: Attachment) -> str:

@@ -23,6 +23,7 @@ from torquepass.machine.events import (
     WrenchChosen,
     WrenchSet,
 )
+from torquepass.site.people import listed_name, standing_now
 from torquepass.text.errors import BadInput
 from torquepass.text.local_time import local_day
 from torquepass.text.names import same_person
@@ -88,10 +89,18 @@ class Journal:
 
     def resumed_by(self, technician: str) -> Resumed:
         """Whoever comes to the job, or comes back on another day, cannot know its lock-out."""
-        job = self.job
-        same = not technician or same_person(technician, job.worker or job.row.technician)
+        technician = listed_name(technician)
+        same = not technician or same_person(technician, self.worker)
         known = same and local_day(self._worked) == local_day(utc_now())
-        return Resumed(technician=technician, lock_out=not known and job.state.position.step > 0)
+        return Resumed(
+            technician=technician,
+            lock_out=not known and self.job.state.position.step > 0,
+            standing=None if self.job.row.training else standing_now(technician or self.worker),
+        )
+
+    @property
+    def worker(self) -> str:
+        return self.job.worker or self.job.row.technician
 
     @property
     def stood_overnight(self) -> bool:

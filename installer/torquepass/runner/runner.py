@@ -43,6 +43,7 @@ from torquepass.runner.journal import Journal
 from torquepass.runner.pulls import manual_pull, mark_if_kept, measured_pull, wrench_target
 from torquepass.runner.timing import LapClock, Stopwatch
 from torquepass.runner.view import LiveTorque, News, Several, Stalled, View, view_of
+from torquepass.site.people import warning_for
 from torquepass.text import printable, wire_text
 from torquepass.text.errors import BadInput
 from torquepass.text.names import same_serial
@@ -138,11 +139,11 @@ class Runner:
             keep_facts(log)
             journal = Journal(log, log.history(job_id), claims)
             check_resumable(journal.job.row)
-            runner = cls(journal, setup, listener)
+            runner, resumed = cls(journal, setup, listener), journal.resumed_by(technician)
             with runner._lock:
                 runner._connect(setup)
                 runner._held = held.pop_all()
-                runner._record(journal.resumed_by(technician))
+                runner._record(resumed)
                 runner._inspect_wrench(always=True)
         return runner
 
@@ -214,7 +215,15 @@ class Runner:
         """Call it now and then: a laptop's lid can be closed on a job, and opened the next day."""
         with self._lock:
             if not self._closed.is_set() and self._journal.stood_overnight:
-                self._record(Resumed(lock_out=True))
+                resumed, warning = Resumed(lock_out=True), ""
+                # A damaged list must not keep the lock-out from being asked.
+                with suppress(BadInput):
+                    resumed = self._journal.resumed_by("")
+                    warning = warning_for(self._journal.worker) if resumed.standing else ""
+                self._record(resumed)
+                if warning:
+                    self._notice = warning
+                    self._tell(Notice(warning))
                 self._inspect_wrench(always=True)
 
     def note(self, event: Event) -> None:

@@ -3,12 +3,16 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from msgspec.structs import replace
+
+from torquepass.audit.people import shifts
 from torquepass.log.chain import utc_now
 from torquepass.log.claims import claim
 from torquepass.log.derive import Change, extend
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
 from torquepass.machine.events import DETAILS, Corrected, Event
+from torquepass.site.people import listed_name, standing_then
 from torquepass.text import COMMENT_LIMIT, field, optional_field
 from torquepass.text.errors import BadInput, blaming
 
@@ -27,6 +31,7 @@ def correct_job(log_path: Path, job: str, *, by: str, reason: str, **details: st
             read = field if name in _NEVER_EMPTY else optional_field
             with blaming(name):
                 value = read(f"the {words}", typed)
+                value = listed_name(value) if name == "technician" else value
             wanted.append(Corrected(field=name, value=value, by=by, reason=reason))
 
     def corrections(history: list[Change], now: str) -> list[Corrected]:
@@ -36,7 +41,7 @@ def correct_job(log_path: Path, job: str, *, by: str, reason: str, **details: st
             raise BadInput(
                 "that changes nothing; give another asset, technician, position, part or work order"
             )
-        return changed
+        return [_with_standings(event, history) for event in changed]
 
     before, after = amend(log_path, job, corrections)
     told = f"Job {after.short_id} now has asset {after.asset} and technician {after.technician}."
@@ -46,6 +51,19 @@ def correct_job(log_path: Path, job: str, *, by: str, reason: str, **details: st
     if before.signoff != "unsigned":
         told += f" It was {before.signoff}, and is unsigned again: it needs a new signature."
     return told
+
+
+def _with_standings(event: Corrected, history: Sequence[Change]) -> Corrected:
+    """The audit judges a new name by the list as it was when the work was done."""
+    if event.field != "technician" or history[0].job.row.training:
+        return event
+    standings = {
+        one.seq: standing
+        for one in shifts(history)
+        if one.is_technicians
+        and (standing := standing_then(event.value, one.time, one.site_id, one.day))
+    }
+    return replace(event, standings=standings)
 
 
 def amend(

@@ -12,6 +12,7 @@ from msgspec.structs import replace
 
 from torquepass.audit import Code, Level
 from torquepass.audit.neighbours import closing_key
+from torquepass.audit.people import shifts
 from torquepass.log.derive import Change
 from torquepass.machine.events import Decision, Deviated, Signed
 from torquepass.machine.state import Status
@@ -19,6 +20,7 @@ from torquepass.records.record import Record
 from torquepass.records.rework import doubts_to_close
 from torquepass.signoff.keys import Key
 from torquepass.signoff.settlements import hashes_to_settle
+from torquepass.site.editions import edition_then, people_of
 from torquepass.text import COMMENT_LIMIT, counted, field
 from torquepass.text.errors import BadInput, blaming
 from torquepass.text.names import same_person
@@ -154,7 +156,12 @@ def _refusal(record: Record, ruling: Ruling, batch: bool) -> str:
 def _is_own_work(record: Record, name: str) -> bool:
     """Work in any history counts, and so does a name that was corrected since."""
     rows = (change.job.row for history in record.histories for change in history)
-    return any(same_person(name, worker) for worker in {w for row in rows for w in row.workers})
+    workers, known = {w for row in rows for w in row.workers}, record.context.editions
+    # A laptop with an old list stores a badge that it does not know as the name.
+    for shift in (one for history in record.histories for one in shifts(history)):
+        listed = people_of(edition_then(known, shift.time, shift.site_id), known)
+        workers |= {person.name for person in listed.sharing(shift.name)}
+    return any(same_person(name, worker) for worker in workers)
 
 
 def _unanswered(record: Record, ruling: Ruling) -> str:

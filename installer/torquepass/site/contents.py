@@ -16,7 +16,7 @@ from torquepass.log.store import Log
 from torquepass.plan import saved
 from torquepass.plan.procedure import load_procedure
 from torquepass.signoff.trust import trusted_signers, withdrawn_signers
-from torquepass.site import settings
+from torquepass.site import people, settings
 from torquepass.site.home import reading, winning_files
 from torquepass.work import has_work_list, items, work_list
 from torquepass.work.rechecks import last_installation
@@ -38,6 +38,7 @@ _PARTS = {
     "trusted": "keys",
     "untrusted": "keys",
     "work": "work list",
+    "people": "people",
 }
 # A laptop's own must never stand in for these, so they are stated even at their defaults.
 _ALWAYS_THE_SITES = ("tolerances", "wrench_checks", "recheck_after_h")
@@ -62,6 +63,9 @@ def gather(log: Log | None) -> Files:
     }
     if (work := list(_work(log))) or has_work_list():
         files[items.FILE_NAME] = _json(items.as_stored(work))
+    # Release 2.0 refuses this file, and could warn nobody.
+    if listed := people.to_publish():
+        files[people.FILE_NAME] = _json(people.as_stored(listed))
     for folder, signers in (("trusted", trusted_signers()), ("untrusted", withdrawn_signers())):
         files |= {f"{folder}/{signer.fingerprint}.json": _json(signer) for signer in signers}
     for folder in ("procedures", "formats"):
@@ -89,6 +93,7 @@ def check(folder: Path) -> None:
     """By itself: a fault in one of this machine's own files is not the site's."""
     with reading(folder):
         count()
+    people.stored_in(folder)
 
 
 def changed_parts(folder: Path, files: Mapping[str, bytes]) -> list[str]:

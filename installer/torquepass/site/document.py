@@ -20,7 +20,7 @@ _LONGEST_HEADER = 2000
 # No name can hold a separator, a colon or a leading dot, so none leads out of the site's folder.
 _STEM = r"(?!(?i:con|prn|aux|nul|com\d|lpt\d) *\.)\w[\w .,()+&-]{0,119}"
 _FILE_NAME = re.compile(
-    rf"(settings|wrenches|figures|work)\.json|logo|catalogs/{_STEM}\.csv"
+    rf"(settings|wrenches|figures|work|people)\.json|logo|catalogs/{_STEM}\.csv"
     rf"|(procedures|formats)/{_STEM}\.toml|(un)?trusted/[0-9a-f-]{{29}}\.json"
 )
 

@@ -10,9 +10,9 @@ from torquepass.log.chain import utc_now
 from torquepass.log.store import log_if_any
 from torquepass.signoff.keys import Key
 from torquepass.signoff.trust import how_to_be_listed, is_trusted, waits_for_site
-from torquepass.site import contents
+from torquepass.site import contents, people
 from torquepass.site.document import Site, check_names, seal
-from torquepass.site.editions import Edition, editions
+from torquepass.site.editions import Edition, editions, next_changes
 from torquepass.site.home import in_force, reading, site_root
 from torquepass.site.settings import Settings, load_settings
 from torquepass.site.unpacking import ThisSite, bring_into_force, keep_signed, mark_as_ours, unpack
@@ -60,6 +60,10 @@ def draft_site(log_path: Path, place: Place, key: Key, *, own_only: bool = False
                 remarks.append(f"The tolerance {name} goes from {was:g} to {now:g}.")
         if last.screw_by_screw and not settings.screw_by_screw:
             remarks.append("A manual wrench no longer has to be confirmed screw by screw.")
+        if last.people and people.FILE_NAME not in files:
+            remarks.append("Nobody is listed as a technician any more, so any name can work.")
+    if listed := people.in_files(files):
+        counts["people"] = len(listed)
     return SiteDraft(number, settings, files, counts, received, remarks)
 
 
@@ -75,6 +79,7 @@ def publish_site(
         tolerances=draft.settings.tolerances,
         wrench_checks=draft.settings.wrench_checks,
         screw_by_screw=draft.settings.screw_by_screw,
+        people=next_changes(people.in_files(draft.files)),
     )
     with locked(site_root()):
         if ThisSite().number() >= draft.number:
@@ -89,6 +94,7 @@ def publish_site(
         mark_as_ours(site)
         place.put_document(edition.number, content)
         bring_into_force(site, draft.received)
+    people.mark_as_published()
     remember_office(log_path, place.address, edition.number)
     return edition
 

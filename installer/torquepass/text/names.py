@@ -43,18 +43,20 @@ def same_serial(one: str, other: str) -> bool:
 
 def same_person(one: str, other: str) -> bool:
     """Letter case, accents, punctuation, spaces and the order of the words make no difference."""
-    return one == other or not _spellings(one).isdisjoint(_spellings(other))
+    return one == other or not spellings(one).isdisjoint(spellings(other))
 
 
-def _spellings(name: str) -> set[str]:
-    name, spellings = unicodedata.normalize("NFKC", name).casefold(), set()
+@lru_cache(maxsize=16384)
+def spellings(name: str) -> frozenset[str]:
+    """Two names are one person's if they share any of these."""
+    name, found = unicodedata.normalize("NFKC", name).casefold(), set()
     for text in (name, name.translate(_UMLAUTS)):
         letters = unicodedata.normalize("NFKD", text).translate(_PLAIN_LETTERS)
         kept = (c for c in letters if not (unicodedata.combining(c) or _is_invisible(c)))
         # Not `\w`, which would drop the vowel signs of Indian scripts.
         words = re.split(" +", "".join(c if _is_in_word(c) else " " for c in kept).strip())
-        spellings |= {"".join(words), " ".join(sorted(words))}
-    return spellings - {""}
+        found |= {"".join(words), " ".join(sorted(words))}
+    return frozenset(found - {""})
 
 
 def _is_invisible(character: str) -> bool:

@@ -18,6 +18,7 @@ from torquepass.plan.build import Request
 from torquepass.plan.model import Plan, PullStep
 from torquepass.plan.tolerances import WrenchChecks
 from torquepass.site.editions import editions
+from torquepass.site.people import listed_name, standing_now
 from torquepass.site.settings import load_settings
 from torquepass.text.errors import BadInput
 from torquepass.text.local_time import local_minute
@@ -70,7 +71,8 @@ class NextJob:
         return Started(
             plan=plan,
             **asdict(self.labels),
-            technician=technician,
+            technician=listed_name(technician),
+            standing=standing_now(technician),
             work_item=item.id if item else "",
             follows=self.installation.job,
             recall=bool(item and item.recall) and plan.work == "recheck",

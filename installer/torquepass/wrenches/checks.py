@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 from torquepass.files.machine import machine_name
 from torquepass.log.chain import utc_now
 from torquepass.log.facts import Checked
 from torquepass.quantities.numerals import parse_number
 from torquepass.quantities.units import Dimension, format_in, split_quantity, to_metric
+from torquepass.site.people import listed_name
 from torquepass.site.settings import load_settings
 from torquepass.text import optional_field
-from torquepass.text.errors import BadInput, blaming
+from torquepass.text.errors import BadFile, BadInput, blaming
 from torquepass.wrenches.wrench import RegisteredWrench
 
 _MOST_READINGS = 20
@@ -41,6 +43,9 @@ def judge_check(
         tester = optional_field("the tester", tester)
     with blaming("technician"):
         technician = optional_field("the technician", technician)
+    # A damaged list must not keep a failed check from being stored.
+    with suppress(BadFile):
+        technician = technician and listed_name(technician)
     worst_nm = max(readings_nm, key=lambda nm: abs(nm - target_nm))
     error = round(100 * (worst_nm / target_nm - 1), 2)
     tolerance = load_settings().wrench_checks.tolerance_percent

@@ -3,6 +3,7 @@
 asset    a tag's joints, and the work on offer
 page     the start page: rows to look over, and one Enter
 answers  its rows for a plan's questions
+who      its row for the technician
 wrench   its rows for the wrench
 sheets   what the page holds for a new job, for a resume and for practice
 """

@@ -16,6 +16,7 @@ from torquepass.plan.model import Plan, Work
 from torquepass.plan.questions import spellings
 from torquepass.quantities.units import Dimension, display_unit, symbol, with_unit
 from torquepass.runner import Runner
+from torquepass.site.people import warning_for
 from torquepass.text import capital, optional_field
 from torquepass.text.errors import BadInput, blaming
 from torquepass.text.names import fold, joint_name
@@ -23,6 +24,7 @@ from torquepass.tui.app import TorquepassApp
 from torquepass.tui.dialogs import ChoiceDialog
 from torquepass.tui.start.answers import AnswerRows, tools_text
 from torquepass.tui.start.page import Row, Sheet
+from torquepass.tui.start.who import Who
 from torquepass.tui.start.wrench import WrenchRows
 from torquepass.work.cautions import before_resuming
 from torquepass.work.items import WORK_VERBS, Item
@@ -61,9 +63,20 @@ class Known:
 
 class _WithWrench(Sheet[Runner]):
     _wrench: WrenchRows
+    _who: Who
+
+    def _row_meant(self, name: str, text: str) -> str:
+        """A badge can be scanned on any row that has no other use for that text."""
+        row = next(one for one in self.rows if one.name == name)
+        is_stray = (row.only_choices and text not in row.choices) or self._wrench.is_stray(
+            name, text
+        )
+        return "technician" if is_stray and self._who.is_badge(text) else name
 
     async def pick(self, app: TorquepassApp, row: Row) -> None:
-        if not self._wrench.owns(row.name):
+        if row.name == "technician":
+            await super().pick(app, self._who.narrowed(row))
+        elif not self._wrench.owns(row.name):
             await super().pick(app, row)
         else:
             await self._wrench.pick(app, row)
@@ -80,13 +93,14 @@ class JobSheet(_WithWrench):
         self._answers = AnswerRows(catalog, app.imperial, known.answers, known.keep_figures)
         self._wrench = WrenchRows(app, known.wrench)
         listed = known.item.technician if known.item else ""
-        names = (known.technician, *recent_technicians(app.log_path), listed)
-        self._names = tuple(dict.fromkeys(filter(None, names)))
+        self._who = Who((known.technician, *recent_technicians(app.log_path), listed))
+        self._names = self._who.choices
         self._typed = asdict(known.labels) | {
-            "technician": next(iter(self._names), ""),
+            "technician": known.technician or next(iter(self._who.likely), ""),
             "work": WORK_VERBS[known.request.work],
             "duty": known.duty,
         }
+        self._is_filled = not known.technician
         self._problems: dict[str, str] = {}
         self._similar: list[str] = []
         self.opens_at_top = known.is_new
@@ -94,6 +108,9 @@ class JobSheet(_WithWrench):
         self._work_out()
 
     def change(self, name: str, text: str) -> None:
+        name = self._row_meant(name, text)
+        if name == "technician":
+            text, self._is_filled = self._who.name_for(text), False
         if self._answers.owns(name):
             self._answers.change(name, text)
         elif self._wrench.owns(name):
@@ -118,7 +135,8 @@ class JobSheet(_WithWrench):
             for name in self._known.answers
             if name not in asked and not self._known.is_new
         )
-        if not await goes_on(app, [*next_job.cautions(plan), *self._known.cautions, *unused]):
+        cautions = [warning_for(started.technician), *next_job.cautions(plan)]
+        if not await goes_on(app, [*filter(None, cautions), *self._known.cautions, *unused]):
             return None
         if runner := await self._wrench.begin(
             app, partial(Runner.start, app.log_path, started), plan
@@ -202,6 +220,7 @@ class JobSheet(_WithWrench):
         """A long reason is cut here, and is shown whole before the job starts."""
         item = self._known.item
         warnings = [*self._next.reasons, plan.overload if plan else ""]
+        warnings.append(self._who.warning(self._typed["technician"]))
         if self._similar:
             warnings.append(f"This tag is new. The same asset may be {' or '.join(self._similar)}.")
         facts = item and (
@@ -226,12 +245,14 @@ class JobSheet(_WithWrench):
         needed = name in {"asset", "technician"} or (
             name == "position" and self._known.needs_position
         )
-        choices = self._names if name == "technician" and self._names[1:] else ()
         if name == "position":
             value = value or self._next.labels.position
-        is_filled = name == "technician" and value in self._names and not self._known.technician
-        note = "is this you?" if is_filled else ""
-        return Row(name, label, value, ask, needed, choices, note=note, problem=problem)
+        row = Row(name, label, value, ask, needed, problem=problem)
+        if name != "technician":
+            return row
+        choices = self._names if self._names[1:] or self._who.has_list else ()
+        note = "is this you?" if value and self._is_filled else ""
+        return self._who.marked(replace(row, choices=choices, note=note))
 
 
 class ResumeSheet(_WithWrench):
@@ -249,7 +270,8 @@ class ResumeSheet(_WithWrench):
         with Log(app.log_path, read_only=True) as log:
             self._state = log.job(job.job).state
         self._job, self._name = job, technician
-        self._names = tuple(dict.fromkeys((*job.workers[::-1], *recent_technicians(app.log_path))))
+        self._who = Who((*job.workers[::-1], *recent_technicians(app.log_path)), job.training)
+        self._names = self._who.choices
         fitted = self._state.wrench.extension if self._state.wrench else ""
         self._wrench = WrenchRows(app, wrench, fitted)
         self._cautions = before_resuming(app.log_path, job)
@@ -257,20 +279,21 @@ class ResumeSheet(_WithWrench):
         place = (
             f"It stopped at step {self._state.position.step + 1} of {len(self._state.plan.steps)}."
         )
-        self.about = f"{tools_text(self._state.plan)}\n{place}"
+        self._about = f"{tools_text(self._state.plan)}\n{place}"
         self._work_out()
 
     def change(self, name: str, text: str) -> None:
-        if self._wrench.owns(name):
+        if self._wrench.owns(self._row_meant(name, text)):
             self._wrench.change(name, text)
         else:
-            self._name = text
+            self._name = self._who.name_for(text)
         self._work_out()
 
     async def finish(self, app: TorquepassApp) -> Runner | None:
         with blaming("technician"):
             name = optional_field("the name", self._name)
-        if not await goes_on(app, self._cautions):
+        warning = "" if self._job.training else warning_for(name)
+        if not await goes_on(app, [*filter(None, [warning]), *self._cautions]):
             return None
         resume = partial(Runner.resume, app.log_path, self._job.job, technician=name)
         return await self._wrench.begin(app, resume)
@@ -281,7 +304,9 @@ class ResumeSheet(_WithWrench):
         problem = f"{self._name} is a tag; type your name" if is_tag else ""
         name = Row("technician", "Technician", self._name, ask, True, self._names, problem=problem)
         wrench, seldom = self._wrench.rows(self._state.plan, self._state.position.step)
-        self.rows = [name, *wrench, *seldom]
+        self.rows = [self._who.marked(name), *wrench, *seldom]
+        warning = self._who.warning(self._name)
+        self.about = f"{self._about}\n! {warning}" if warning else self._about
 
 
 class PracticeSheet(Sheet[Plan]):

@@ -84,6 +84,10 @@ class WrenchRows:
         else:
             self._unknown = text
 
+    def is_stray(self, name: str, text: str) -> bool:
+        """Whether this was typed on the wrench's row, and names no wrench."""
+        return name == _WRENCH and not self._standing(text)
+
     async def pick(self, app: TorquepassApp, row: Row) -> None:
         if row.name != _WRENCH:
             if port := await choose_port(app):
