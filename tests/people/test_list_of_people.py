@@ -92,6 +92,7 @@ def test_first_names_under_name_are_not_taken_for_whole_names(table):
     with pytest.raises(BadInput, match="no column of first names"):
         import_people(table(*lines))
     import_people(table(*lines, columns=[("last_name", "Surname"), ("first_name", "Name")]))
+    import_people(table(*lines, columns=[("first_name", "Name")]))
     assert read_people() == [Person(A)]
 
 
@@ -129,7 +130,7 @@ def test_every_problem_is_named_and_nothing_is_imported(table):
     rows = look_at_people(hr).rows
     assert [[problem.field for problem in row.problems] for row in rows] == [
         ["badge"],
-        ["status", "until", "badge"],
+        ["status", "dates", "badge"],
         ["name", "badge"],
         ["name"],
         ["until"],

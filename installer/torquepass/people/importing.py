@@ -16,10 +16,11 @@ from torquepass.people.editing import (
 )
 from torquepass.records.progress import Progress, quietly
 from torquepass.sheets import Preview, Problems, Row, SeenRow, Table, by_spelling, letters
+from torquepass.sheets.headings import choose_column, which_column
 from torquepass.sheets.table import named_rows
 from torquepass.site.people import own_list
 from torquepass.site.person import Changes, People, Person, badge_key, keys_of
-from torquepass.text.errors import BadFile, bad_field
+from torquepass.text.errors import bad_field
 from torquepass.text.local_time import local_day
 
 HEADER = ("Name", "Badge", "Until")
@@ -47,8 +48,8 @@ class _Line:
     def seen(self) -> SeenRow:
         person, old = self.person, self.old
         values = {"name": person.name, "badge": person.badge, "until": str(person.until or "")}
-        for column in values.keys() & {problem.field for problem in self.problems}:
-            values[column] = str(self.row.cells.get(column, ""))
+        bad = {"until" if one.field == "dates" else one.field for one in self.problems}
+        values |= {column: self.row.shown(column) for column in values.keys() & bad}
         result = "added" if old is None else "unchanged" if old == person else "updated"
         if self.has_left:
             result = "removed"
@@ -100,15 +101,15 @@ def _look(table: Table, before: People, progress: Progress) -> tuple[Preview, Pe
 def _joins_first_names(table: Table) -> bool:
     """Beside a column of first names, "Name" is the last name, or else the whole name."""
     rows = [
-        [set(map(letters, str(row.cells.get(column, "")).split())) for column in _NAME_COLUMNS]
+        [set(map(letters, row.shown(column).split())) for column in _NAME_COLUMNS]
         for row in table.rows
     ]
     last_names = [one.text for one in table.unused if letters(one.text) in _LAST_NAMES]
     is_short = 2 * sum(len(name) == 1 for name, _ in rows) > len(rows)
     if last_names and is_short and not any(first for _, first in rows):
-        problem = f"has the last names under {last_names[0]}, but no column of first names; "
-        flags = f'give --column "name={last_names[0]}" --column "first_name=HEADING"'
-        raise BadFile(table.path, None, problem + flags, in_form=f"{problem}choose both columns")
+        way_out = choose_column("first_name", table.headings)
+        problem = f"has last names under {last_names[0]}, but no column of first names; {way_out}"
+        raise which_column(table.path, problem, "first_name", table.headings)
     both = [first < name for name, first in rows if first]
     return 2 * sum(both) <= len(both)
 

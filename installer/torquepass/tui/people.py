@@ -120,7 +120,7 @@ class PeopleScreen(MenuScreen):
             Field("name", "Name", person.name),
             Field("badge", "Badge", person.badge, "type or scan it", required=False),
             Field(
-                "until", "Qualified until", str(person.until or ""), "2027-03-31", required=False
+                "until", "Qualified until", str(person.until or ""), "YYYY-MM-DD", required=False
             ),
         )
 
