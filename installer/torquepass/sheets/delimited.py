@@ -1,6 +1,5 @@
-"""The bytes of a text file as rows of cells: its encoding, and then its delimiter."""
+"""Text as rows of cells, with a separator between them."""
 
-import codecs
 import csv
 import io
 import re
@@ -10,66 +9,16 @@ from pathlib import Path
 
 from torquepass.files.reading import uniform_lines
 from torquepass.sheets.grid import Grid, Line
-from torquepass.text.errors import BadFile, BadInput
-
-# UTF-32's little-endian mark starts with UTF-16's.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
-# Judging the code page of a larger file would take seconds.
-_LARGEST_ASSUMED = 3_000_000
-_EXAMPLES = "cp1252 (Western), cp1250 (Central European), cp1251 (Cyrillic), cp850, gbk or cp932"
-
-# What other code pages, and UTF-8, look like when they are read as Windows-1252.
-_NOT_WESTERN = re.compile(
-    r"[^\x00-\x7fÀ-ÏÑ-Üßà-ïñ-üœŒ\xa0·°º×µ±²³¼½¾§€£®©™–—‘’“”„«»…•´]"
-    r"|[^\x00-\x7f\xa0]{3}|[ÂÃ][\xa0-¿]|â€|[^\W\d][²³£“”„•][^\W\d]"
-)
-
-
-def decode(path: Path, content: bytes, encoding: str | None) -> tuple[str, str]:
-    """The text, and a remark for the user if its code page had to be assumed."""
-    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    if known := marked or encoding or _unmarked_utf_16(content):
-        try:
-            return content.decode(known).removeprefix("\ufeff"), ""
-        except LookupError as error:
-            raise BadInput(f"there is no encoding {known[:40]!r}; try {_EXAMPLES}") from error
-        except ValueError as error:
-            raise BadFile(path, None, f"is not {known} text; save it as CSV UTF-8") from error
-    try:
-        return content.decode("utf-8"), ""
-    except UnicodeDecodeError as error:
-        text = content.decode("cp1252", "replace")
-        if len(content) > _LARGEST_ASSUMED or _NOT_WESTERN.search(text):
-            raise BadFile(
-                path,
-                max(content.count(end, 0, error.start) for end in b"\r\n") + 1,
-                "is not UTF-8, and does not name its code page; save it as xlsx or CSV UTF-8, "
-                f"or give --encoding, such as {_EXAMPLES}",
-            ) from error
-    words = dict.fromkeys(word[:30] for word in re.split(r'[\s,;"]', text) if not word.isascii())
-    sample = ", ".join(list(words)[:5])
-    return text, f"Read as Windows-1252 ({sample}). If that is misspelled, give --encoding."
-
-
-def _unmarked_utf_16(content: bytes) -> str | None:
-    """Column names are ASCII, so every other byte of them is zero."""
-    start = content[:200]
-    for name, half in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if half.count(0) > len(start) / 4:
-            return name
-    return None
-
+from torquepass.sheets.ruled import ROW_COUNT, ruled_grids
+from torquepass.text.errors import BadFile
 
 _SEPARATORS = ",;\t|"
 _MOST_LINES = 100_000
 _MOST_CELLS = 3_000_000
 _DECLARED = re.compile(r'"?sep=([^\n"])"?[,;\t ]*\n', re.IGNORECASE)
+_RULE = re.compile(r"[-=\s]*")
+_GAP = re.compile(r"\S  +\S")
+_START = 10_000
 
 
 def text_grids(path: Path, text: str) -> list[Grid]:
@@ -84,13 +33,20 @@ def text_grids(path: Path, text: str) -> list[Grid]:
         separators, text = declared[1], text[declared.end() :]
     if max(map(text.count, separators)) > _MOST_CELLS:
         raise BadFile(path, None, f"has more than {_MOST_CELLS} cells; save the table by itself")
-    return [Grid(_lines(text, separator), separator=separator) for separator in separators]
+    grids = [Grid(_lines(text, separator), separator=separator) for separator in separators]
+    if declared:
+        return grids
+    return [*ruled_grids(path, text), *grids, Grid(_refuse_if_spaced(path, text))]
 
 
 def _lines(text: str, separator: str) -> Iterator[Line]:
     # Only a strict reader notices a quote that swallows rows, and it allows no padding.
     text = re.sub(rf'" +(?={re.escape(separator)}|\n|\Z)', '"', text)
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    if separator == "\t" and _has_bare_quotes(text):
+        reader: Iterator[list[str]] = map(_unquoted, text.split("\n"))
+    else:
+        reader = _reader(text, separator)
+    is_ruled = False
     for number in count(1):
         try:
             cells = next(reader)
@@ -99,5 +55,42 @@ def _lines(text: str, separator: str) -> Iterator[Line]:
         except csv.Error:
             yield Line(number, (), 'has a quotation mark (") that is not closed; mend or remove it')
         else:
-            if any(cells):
+            joined = "".join(cells)
+            if _RULE.fullmatch(joined) and any("---" in cell or "===" in cell for cell in cells):
+                is_ruled = True
+            elif joined and not (is_ruled and ROW_COUNT.fullmatch(joined)):
                 yield Line(number, cells)
+
+
+def _reader(text: str, separator: str) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+
+
+def _has_bare_quotes(text: str) -> bool:
+    """SAP puts no quotes round a cell, so one that opens a cell could swallow the rows below."""
+    try:
+        rows = _reader(text, "\t") if '"' in text else iter(())
+        return any("\t" in cell and ("\n" in cell or cell[0] == "\t") for r in rows for cell in r)
+    except csv.Error:
+        return True
+
+
+def _unquoted(line: str) -> list[str]:
+    return [
+        cell[1:-1].replace('""', '"') if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
+        for cell in line.split("\t")
+    ]
+
+
+def _refuse_if_spaced(path: Path, text: str) -> Iterator[Line]:
+    """The last grid has no lines. It is reached only if no other has the column names."""
+    lines = [line for line in text[:_START].split("\n") if not _RULE.fullmatch(line)]
+    spaced = [line for line in lines if _GAP.search(line)]
+    separated = [line for line in lines if re.search("[;\t|│]", line)]
+    if len(spaced) > len(lines) / 2 > len(separated) and not all("," in line for line in spaced):
+        problem = (
+            "has columns that only spaces keep apart, so their borders are not certain; "
+            "export it as a spreadsheet, or with tabs or bars between the cells"
+        )
+        raise BadFile(path, None, problem)
+    yield from ()

@@ -31,6 +31,8 @@ class Line:
     """Why the file itself shows that this row is not meant, such as "it is hidden"."""
     is_banner: bool = False
     """Its only value is in a cell that spans several columns, as a heading does."""
+    merged_from: int = 0
+    """The highest row above that shares a merged cell with it, or 0."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,3 +44,4 @@ class Grid:
     separator: str = ""
     remarks: list[str] = field(default_factory=list)
     """What the user must be told, in whole sentences. It is complete once `lines` is read."""
+    is_hidden: bool = False
