@@ -39,6 +39,11 @@ def test_bars_with_an_empty_cell_at_each_end_are_no_frame(tmp_path):
     assert read(tmp_path / "list", "order|tag|text\n|P-1|\n")[0] == [["", "P-1", ""]]
 
 
+def test_titles_with_gaps_do_not_make_a_csv_file_a_spaced_one(tmp_path):
+    text = "Plant   1000   Page 1\n" * 4 + "order,tag,text\n1,P-1,big  fan\n"
+    assert read(tmp_path / "list", text)[0] == [["1", "P-1", "big fan"]]
+
+
 def test_bars_with_quotes_are_csv(tmp_path):
     rows, _ = read(tmp_path / "list", '|order|tag|text|\n|1|"P-1"|"a|b"|\n')
     assert rows == [["1", "P-1", "a|b"]]

@@ -2,7 +2,8 @@
 
     python tests/tools/fuzz_files.py TARGET [SECONDS]
 
-The targets are quantities, dates, tables, toml, json, parcels, facts and sites.
+The targets are quantities, dates, tables, toml, json, parcels, facts and sites, and for each kind
+of imported file: texts, pages, web_archives, xml_2003, xlsx, ods and zips.
 A parser may give a value or raise `BadInput`. Anything else, and any input that takes more than
 two seconds of processor time, is printed once for each place in the code, and the exit status is 1.
 """
@@ -25,13 +26,19 @@ import openpyxl
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 with atheris.instrument_imports(include=["torquepass", "tomllib"]):
-    from support import sealed
+    from support import sealed, sheet_files
     from torquepass.audit.wrench_story import Use
     from torquepass.files import reading
     from torquepass.machine import pump_chart
     from torquepass.plan.procedure import ProcedureFile
     from torquepass.quantities import numerals, units
-    from torquepass.sheets import Hints, Notation, Row, read_table, workbook  # noqa: F401
+    from torquepass.sheets import Hints, Notation, Row, read_table
+    from torquepass.sheets.open_document import open_document_grids
+    from torquepass.sheets.opening import open_grids
+    from torquepass.sheets.web_archive import joined_pages
+    from torquepass.sheets.web_page import web_page_grids
+    from torquepass.sheets.workbook import workbook_grids
+    from torquepass.sheets.xml_2003 import xml_2003_grids
     from torquepass.signoff.keys import Key
     from torquepass.site.settings import Settings
     from torquepass.text.errors import BadInput
@@ -106,6 +113,58 @@ def tables(data, folder):
         list(known_facts(None).story(wrench.serial).troubles(USE))
 
 
+def _of_grids(read):
+    """The lines of each grid come in order, and each once."""
+
+    @wraps(read)
+    def run(data, folder):
+        with suppress(BadInput):
+            for grid in read(data, folder / "list"):
+                numbers = [line.number for line in grid.lines]
+                assert numbers == sorted(set(numbers))
+
+    return run
+
+
+@_of_grids
+def texts(data, path):
+    path.write_bytes(data)
+    return open_grids(path, None, None)[0]
+
+
+@_of_grids
+def zips(data, path):
+    path.write_bytes(b"PK\3\4" + data[4:])
+    return open_grids(path, None, None)[0]
+
+
+@_of_grids
+def pages(data, path):
+    return web_page_grids(path, data.decode("utf-8", "ignore"))
+
+
+@_of_grids
+def web_archives(data, path):
+    return web_page_grids(path, joined_pages(path, data, None)[0])
+
+
+@_of_grids
+def xml_2003(data, path):
+    return xml_2003_grids(path, data.decode("utf-8", "ignore"))
+
+
+@_of_grids
+def xlsx(data, path):
+    """The input is the workbook's parts, with a zero byte between them."""
+    parts = dict(zip(MARKED, data.split(b"\0"), strict=False))
+    return workbook_grids(path, parts, "xl/workbook.xml")
+
+
+@_of_grids
+def ods(data, path):
+    return open_document_grids(path, b"", data)
+
+
 def toml(data, folder):
     (folder / "file").write_bytes(data)
     for shape in (Settings, ProcedureFile):
@@ -153,7 +212,47 @@ def _with_sheet(sheet):
     return content.getvalue()
 
 
+def _mark(book, sheet):
+    struck = book.add_format({"font_strikeout": True, "num_format": "mmm-yy"})
+    sheet.merge_range("D2:E3", "removal")
+    sheet.write("A4", 46000, struck)
+    sheet.write_rich_string("B4", struck, "a", "b")
+    sheet.set_row(1, options={"hidden": True})
+    sheet.set_column("B:C", options={"hidden": True})
+
+
+ROWS = [["tag", "work", "text"], ["P-1", "", 'Müller 1/2"'], ["P-2", "removal", "a"]]
+MARKED = {
+    name: part
+    for name, part in sheet_files.parts_of(sheet_files.xlsx(ROWS, _mark)).items()
+    if name.startswith("xl/") and "theme" not in name
+}
+FILES = [sheet_files.as_bytes(make(ROWS)) for make in sheet_files.KINDS.values()]
+PAGE = (
+    "<style>.a{display:none}</style><table><col span=2 class=a><thead><tr><th colspan=2>a<tbody>"
+    "<tr class=a><td rowspan=2><s>b</s><td>&#65;<br><table><tr><td>c</table><tr><td>d</table>"
+)
+BOOK_2003 = (
+    '<Workbook><Style ID="a" Parent="b"><Font StrikeThrough="1"/><NumberFormat Format="00"/>'
+    '</Style><Worksheet><Column Index="2" Span="1" Hidden="1" StyleID="a"/><Row Index="2" Span="1" '
+    'Height="9"><Cell Index="2" MergeDown="1" MergeAcross="1"><Data Type="Number">1</Data></Cell>'
+    '<Cell><Data Type="DateTime">2027-03-01</Data></Cell></Row></Worksheet></Workbook>'
+)
+ODS = (
+    '<table><table-column number-columns-repeated="2" visibility="collapse"/><table-row '
+    'number-rows-repeated="2"><c number-rows-spanned="2" value="1"><p>01</p></c><c '
+    'number-columns-repeated="2" date-value="2027-03-01"><p>a<span>27</span></p></c></table-row>'
+    "</table>"
+)
+
 SEEDS = {
+    texts: [file for file in FILES if not file.startswith(b"PK")],
+    zips: [file for file in FILES if file.startswith(b"PK")],
+    pages: [sheet_files.html(ROWS), PAGE],
+    web_archives: [sheet_files.mhtml(ROWS)],
+    xml_2003: [sheet_files.xml_2003(ROWS), BOOK_2003],
+    xlsx: [b"\0".join(MARKED.values())],
+    ods: [ODS],
     quantities: ["12,5 Nm", "1 254.5 lbf·ft", '3 15/16"', "-1.2E+03", "20 °C", "1,200"],
     dates: ["2027-03-31", "31.03.27", "3/4/2027 12:00 AM", "March 31st, 2027", "03/2027"],
     tables: [LIST, LIST.encode("utf-16"), LIST.replace(";", "\t"), PARTS[SHEET]],

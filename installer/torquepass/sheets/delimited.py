@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, pairwise
 from pathlib import Path
 
 from torquepass.files.reading import uniform_lines
@@ -18,6 +18,7 @@ _MOST_CELLS = 3_000_000
 _DECLARED = re.compile(r'"?sep=([^\n"])"?[,;\t ]*\n', re.IGNORECASE)
 _RULE = re.compile(r"[-=\s]*")
 _GAP = re.compile(r"\S  +\S")
+_SEPARATOR = re.compile(r"[;\t|]|(?<!\d),|,(?!\d)")
 _START = 10_000
 
 
@@ -36,7 +37,14 @@ def text_grids(path: Path, text: str) -> list[Grid]:
     grids = [Grid(_lines(text, separator), separator=separator) for separator in separators]
     if declared:
         return grids
-    return [*ruled_grids(path, text), *grids, Grid(_refuse_if_spaced(path, text))]
+    ruled = ruled_grids(path, text)
+    if not ruled and _is_spaced(text):
+        problem = (
+            "has columns that only spaces keep apart, so their borders are not certain; "
+            "export it as a spreadsheet, or with tabs or bars between the cells"
+        )
+        raise BadFile(path, None, problem)
+    return ruled + grids
 
 
 def _lines(text: str, separator: str) -> Iterator[Line]:
@@ -82,15 +90,9 @@ def _unquoted(line: str) -> list[str]:
     ]
 
 
-def _refuse_if_spaced(path: Path, text: str) -> Iterator[Line]:
-    """The last grid has no lines. It is reached only if no other has the column names."""
+def _is_spaced(text: str) -> bool:
+    """Most lines have gaps, and no two in a row have a separator, as a header and its row would."""
     lines = [line for line in text[:_START].split("\n") if not _RULE.fullmatch(line)]
-    spaced = [line for line in lines if _GAP.search(line)]
-    separated = [line for line in lines if re.search("[;\t|│]", line)]
-    if len(spaced) > len(lines) / 2 > len(separated) and not all("," in line for line in spaced):
-        problem = (
-            "has columns that only spaces keep apart, so their borders are not certain; "
-            "export it as a spreadsheet, or with tabs or bars between the cells"
-        )
-        raise BadFile(path, None, problem)
-    yield from ()
+    marks = (set(_SEPARATOR.findall(line)) for line in lines)
+    spaced = sum(_GAP.search(line) is not None for line in lines)
+    return spaced > max(len(lines) / 2, 1) and not any(a & b for a, b in pairwise(marks))

@@ -5,7 +5,6 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from torquepass.sheets.refusals import choosing
 from torquepass.text.errors import BadFile, BadInput
 
 ENCODINGS = (
@@ -60,7 +59,7 @@ def decode(path: Path, content: bytes, encoding: str | None, declared: str = "")
                 raise BadFile(path, None, problem) from error
             in_form = f"the file is not {known} text; choose another code page"
             refusal = BadFile(path, None, problem, in_form=in_form)
-            raise choosing("encoding", ENCODINGS, refusal) from error
+            raise refusal.asking("encoding", ENCODINGS) from error
     try:
         return content.decode("utf-8"), ""
     except UnicodeDecodeError as error:
@@ -76,7 +75,7 @@ def decode(path: Path, content: bytes, encoding: str | None, declared: str = "")
                 f"or give --encoding, such as {_EXAMPLES}",
                 in_form="the file does not name its code page; choose one, or save it as xlsx",
             )
-            raise choosing("encoding", ENCODINGS, refusal) from error
+            raise refusal.asking("encoding", ENCODINGS) from error
     words = dict.fromkeys(word[:30] for word in re.split(r'[\s,;"<>|]', text) if not word.isascii())
     sample = ", ".join(list(words)[:5])
     return text, f"Read as Windows-1252 ({sample}). If that is misspelled, give --encoding."

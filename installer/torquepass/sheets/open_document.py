@@ -84,7 +84,9 @@ class _Book:
             across = _count(values, "number-columns-spanned")
             down = _count(values, "number-rows-spanned")
             if across * down > 1:
-                sheet.merges.append(Merge(numbers[0], left, numbers[0] + down - 1, left + across - 1))
+                sheet.merges.append(
+                    Merge(numbers[0], left, numbers[0] + down - 1, left + across - 1)
+                )
             name = values.get("style-name")
             is_struck = self._struck.get(name, False) if name else left in self._struck_columns
             pieces = [piece for p in cell.findall("p") for piece in self._pieces(p, is_struck)]

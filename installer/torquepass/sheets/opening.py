@@ -9,7 +9,7 @@ from torquepass.sheets.delimited import text_grids
 from torquepass.sheets.encoding import decode
 from torquepass.sheets.grid import Grid
 from torquepass.sheets.other_kinds import is_open_document, other_file, other_xml, other_zip
-from torquepass.sheets.refusals import choosing, damaged
+from torquepass.sheets.refusals import damaged
 from torquepass.text import printable
 from torquepass.text.errors import BadFile
 
@@ -54,7 +54,7 @@ def _named(path: Path, grids: list[Grid], sheet: str) -> list[Grid]:
     problem = f"has no sheet {sheet[:40]!r}"
     in_form = f"the file {problem}; choose another"
     refusal = BadFile(path, None, f"{problem}; use one of {_listed(visible)}", in_form=in_form)
-    raise choosing("sheet", [grid.sheet for grid in visible], refusal)
+    raise refusal.asking("sheet", [grid.sheet for grid in visible])
 
 
 def _listed(grids: list[Grid]) -> str:

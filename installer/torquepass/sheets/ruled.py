@@ -12,7 +12,9 @@ from torquepass.sheets.layout import Allowance, Merge, Sheet
 from torquepass.sheets.refusals import too_large
 
 # What a database's client prints below a table.
-ROW_COUNT = re.compile(r"\s*(\(\d+ (rows?|Zeilen?)( affected)?\)|\d+ rows? (selected|in set).*+)\s*")
+ROW_COUNT = re.compile(
+    r"\s*(\(\d+ (rows?|Zeilen?)( affected)?\)|\d+ rows? (selected|in set).*+)\s*"
+)
 
 _BOX_BARS = "│┃║┆┊"
 _DRAWING = re.compile(r"[-=+|:\s─-╿]+")
