@@ -96,6 +96,18 @@ def test_first_names_under_name_are_not_taken_for_whole_names(table):
     assert read_people() == [Person(A)]
 
 
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ("Who,Role,Ends", "Technician A,Fitter,2097-03-31", "Technician B,Welder,2097-03-31"),
+        ("Mitarbeiter;", "Personalnummer;Name", "7;Technician A"),
+    ],
+)
+def test_a_title_or_a_role_is_not_taken_for_the_heading(table, lines):
+    with pytest.raises(BadInput, match="--column"):
+        import_people(table(*lines))
+
+
 def test_an_import_updates_removes_and_passes_a_badge_on(table):
     for name, badge in ((A, "001"), (B, "002"), ("Technician C", "003"), ("Technician F", "")):
         add_person(name, badge, "2097-03-31")

@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from support.cli import printed_json, refusal, torquepass
-from support.jobs import SHRINK_DISC, Play
+from support.jobs import SHRINK_DISC, Play, plan_for
 from support.signoff import SUPERVISOR, decide, make_key, needing_attention, record_of
 from support.work import play_of
 from support.wrenches import Clock, enrol
@@ -120,6 +120,14 @@ def test_a_job_that_stood_overnight_is_warned_of_and_doubted(db, work, clock):
         runner.resume_after_a_night()
         assert "qualified only until" in runner.view().notice
     assert "qualified only until" in doubt(db, job)
+
+
+def test_training_is_never_doubted(office, catalog):
+    add_person(A)
+    office.publish()
+    plan = plan_for(catalog)
+    jobs = [Play(plan, technician=B, training=flag).save(office.db).id for flag in (True, False)]
+    assert [bool(doubt(office.db, job)) for job in jobs] == [False, True]
 
 
 def test_a_correction_is_judged_by_the_list_of_the_work_and_clears_nothing(db, work, clock):

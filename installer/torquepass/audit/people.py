@@ -46,7 +46,7 @@ def shifts(history: Sequence[Change]) -> Iterator[Shift]:
 def findings(history: Sequence[Change], context: Context) -> Iterator[Finding]:
     """Anyone can correct a name, so a correction can add this doubt, but never clears it."""
     every, row, editions = list(shifts(history)), history[-1].job.row, context.editions
-    if history[0].job.row.training or _standing(every[0], editions) is None:
+    if row.training or _standing(every[0], editions) is None:
         return
     told: list[tuple[str, str]] = []
     for shift in every:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from torquepass.log.chain import utc_now
-from torquepass.people.columns import LAST_NAME, NO_END, NOTHING, STATUS
+from torquepass.people.columns import COLUMNS, LAST_NAME, NO_END, NOTHING, STATUS
 from torquepass.people.editing import (
     NO_LIST,
     check_editable,
@@ -16,6 +16,7 @@ from torquepass.people.editing import (
 )
 from torquepass.records.progress import Progress, quietly
 from torquepass.sheets import Preview, Problems, Row, SeenRow, Table, by_spelling, letters
+from torquepass.sheets.dates import looks_like_date
 from torquepass.sheets.headings import choose_column, which_column
 from torquepass.sheets.table import named_rows
 from torquepass.site.people import own_list
@@ -76,6 +77,7 @@ def import_people(table: Table) -> Preview:
 
 
 def _look(table: Table, before: People, progress: Progress) -> tuple[Preview, People]:
+    _check_headings(table)
     lines, joins = [], _joins_first_names(table)
     for done, row in enumerate(table.rows):
         progress("Reading the rows", done, len(table.rows))
@@ -96,6 +98,19 @@ def _look(table: Table, before: People, progress: Progress) -> tuple[Preview, Pe
     notes = [f"No date is known for {named_rows(endless)}: they never lapse."] if endless else []
     notes += [NO_LIST] if before and not after else []
     return Preview(table, HEADER, [line.seen() for line in lines], notes), after
+
+
+def _check_headings(table: Table) -> None:
+    """A title or a job's name, such as "Technician", can be taken for the heading of the names."""
+    texts = [one.text for one in table.headings if one.text]
+    if any(one.name == "name" and one.rank > 0 for one in table.headings):
+        return
+    below = [letters(row.shown("name")) for row in table.rows[:3]]
+    is_title = len(texts) == 1 and any(one in COLUMNS.aliases | COLUMNS.fallbacks for one in below)
+    if is_title or any(looks_like_date(text) for text in texts):
+        problem = 'has no clear column of names; say which it is with --column "name=HEADING"'
+        in_form = "The column of names is not clear. Give it the heading Name in the file."
+        raise BadFile(table.path, None, problem, in_form=in_form)
 
 
 def _joins_first_names(table: Table) -> bool:
