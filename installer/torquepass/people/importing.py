@@ -21,7 +21,7 @@ from torquepass.sheets.headings import choose_column, which_column
 from torquepass.sheets.table import named_rows
 from torquepass.site.people import own_list
 from torquepass.site.person import Changes, People, Person, badge_key, keys_of
-from torquepass.text.errors import bad_field
+from torquepass.text.errors import BadFile, bad_field
 from torquepass.text.local_time import local_day
 
 HEADER = ("Name", "Badge", "Until")
@@ -105,8 +105,8 @@ def _check_headings(table: Table) -> None:
     texts = [one.text for one in table.headings if one.text]
     if any(one.name == "name" and one.rank > 0 for one in table.headings):
         return
-    below = [letters(row.shown("name")) for row in table.rows[:3]]
-    is_title = len(texts) == 1 and any(one in COLUMNS.aliases | COLUMNS.fallbacks for one in below)
+    below = {letters(cell) for row in table.rows[:3] for cell in row.shown("name").split(";")}
+    is_title = len(texts) == 1 and bool(below & {*COLUMNS.aliases, *COLUMNS.fallbacks})
     if is_title or any(looks_like_date(text) for text in texts):
         problem = 'has no clear column of names; say which it is with --column "name=HEADING"'
         in_form = "The column of names is not clear. Give it the heading Name in the file."
