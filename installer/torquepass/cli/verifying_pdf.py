@@ -20,17 +20,24 @@ def verify_pdf(path: Path, log_path: Path, as_json: bool) -> int:
     problems: list[Problem] = []
     untrusted: list[Problem] = []
     shown, rivals, unsigned, doubted = [], [], 0, 0
+    without_page: list[str] = []
+    lost = 0
     for carried in carried_jobs(path, context_at(log_path)):
         problems += carried.problems
         untrusted += carried.untrusted
+        lost += carried.lost_job is not None
         if record := carried.record:
-            shown.append(_as_json(record))
+            shown.append(_as_json(record) | {"page": carried.page})
+            if carried.page is None:
+                without_page.append(record.row.job)
             unsigned += record.signature is None
             doubted += bool(record.new_doubts)
             if record.rivals:
                 rivals.append(record.row.job)
             if not as_json:
                 _print_job(record)
+    failed = len(problems) > lost
+    notes = [] if failed else _notes(without_page, len(shown), lost)
     if as_json:
         print_json(
             {
@@ -40,19 +47,41 @@ def verify_pdf(path: Path, log_path: Path, as_json: bool) -> int:
                 "untrusted": list(map(asdict, untrusted)),
                 "rivals": rivals,
                 "certificates": shown,
+                "notes": notes,
                 "proves": PROVES,
             }
         )
         return int(bool(problems))
     say(*map(str, (*problems, *untrusted)))
     click.echo(textwrap.fill(PROVES, 79, break_on_hyphens=False))
-    if problems:
+    if failed:
         say(f"{path}: FAILED, with {counted(len(problems), 'problem')}. Do not rely on this file.")
-    else:
-        but = f" {unsigned} not signed." if unsigned else ""
-        but += f" {doubted} with a NEW DOUBT since the approval." if doubted else ""
-        say(f"{path}: the events of {counted(len(shown), 'job')} are verified.{but}")
+        return 1
+    but = f" {unsigned} not signed." if unsigned else ""
+    but += f" {doubted} with a NEW DOUBT since the approval." if doubted else ""
+    but += f" {len(without_page)} not matched to any page." if without_page else ""
+    but += f" The pages of {counted(lost, 'other job')} are NOT CHECKED." if lost else ""
+    say(*notes, f"{path}: the events of {counted(len(shown), 'job')} are verified.{but}")
     return int(bool(problems))
+
+
+def _notes(without_page: list[str], jobs: int, lost: int) -> list[str]:
+    """What could not be checked, in a file that shows no sign of tampering."""
+    if lost:
+        return [
+            f"The attached events of {counted(lost, 'job')} are gone. Many programs drop them "
+            "when they join PDFs. Ask for each file as torquepass wrote it."
+        ]
+    if len(without_page) == jobs:
+        return [
+            "The marks at the foot of the pages cannot be read. The pages may have been turned "
+            "into pictures or outlines, or left out. So nothing shows that these pages belong to "
+            "these events: compare them yourself."
+        ]
+    return [
+        f"No page shows the mark of job {job}. Its pages were left out, or cannot be read."
+        for job in without_page
+    ]
 
 
 def _print_job(record: Record) -> None:

@@ -1,5 +1,6 @@
 """Checks the jobs that a PDF carries. It needs no log."""
 
+import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +16,8 @@ from torquepass.records.integrity import Problem, check_history
 from torquepass.records.record import Record
 from torquepass.report.attachment import FORMAT, Attachment
 from torquepass.report.particulars import job_facts, worker_facts
+from torquepass.report.pdf.attached import attachments
+from torquepass.report.pdf.marks import Marks
 from torquepass.report.pdf.reading import opened_pdf
 from torquepass.text.errors import BadFile, BadInput
 
@@ -29,6 +32,16 @@ PROVES = (
     "printed it."
 )
 
+_NO_EVENTS = (
+    "carries no torquepass events, so it cannot be checked. Release 1.0 attached none, and "
+    "printing, scanning or converting a PDF can lose them; ask for the file as torquepass wrote it"
+)
+_EVENTS_GONE = (
+    "has the pages of a certificate, but carries no torquepass events, so it cannot be checked. "
+    "The attached events are gone: many programs drop them when they print, join or convert a "
+    "PDF, and release 1.0 attached none. Ask for the file as torquepass wrote it"
+)
+
 _NONSENSE = (AssertionError, LookupError, ArithmeticError, ValueError, RuntimeError, StopIteration)
 """What replay and the audit raise, if a chain was made anew around impossible events."""
 
@@ -39,6 +52,10 @@ class Carried:
     """None if the job's events are broken or missing."""
     problems: tuple[Problem, ...] = ()
     untrusted: tuple[Problem, ...] = ()
+    page: int | None = None
+    """The first page with the job's mark, if one can be read."""
+    lost_job: str | None = None
+    """The id on pages that came without their events, as when PDFs are joined."""
 
 
 def carried_jobs(path: Path, context: Context) -> Iterator[Carried]:
@@ -47,41 +64,83 @@ def carried_jobs(path: Path, context: Context) -> Iterator[Carried]:
     `context` learns the facts that the file carries.
     """
     with opened_pdf(path) as pdf:
-        contents = pdf.attachments()
-        on_pages, attached = pdf.hashes_on_pages(), set()
-        for content in contents:
+        marks, attached = Marks(pdf), dict[str, str]()
+        copies: set[bytes] = set()
+        shown: set[tuple[str, ...]] = set()
+        for content in attachments(pdf):
+            if (copy := hashlib.sha256(content).digest()) in copies:
+                continue
+            copies.add(copy)
             attachment = _decoded(path, content)
             mark = attachment.mark
-            if mark in attached:
-                raise BadFile(path, None, "carries the same job twice; ask for a new copy")
-            attached.add(mark)
+            attached[mark] = attachment.job
+            marked = marks.first_pages.get(mark)
             try:
-                carried = _checked(attachment, mark in on_pages, context)
+                carried = _checked(attachment, marked.page if marked else None, context)
             except _NONSENSE:
                 carried = Carried(
                     None, (Problem(attachment.job, None, "its events make no sense"),)
                 )
+            if carried.record and not carried.problems:
+                # Two printings of a job can carry other facts, and still say the same.
+                if (said := (mark, *(f.text for f in carried.record.findings))) in shown:
+                    continue
+                shown.add(said)
             yield carried
-    for mark in sorted(on_pages.keys() - attached):
-        problem = f"page {on_pages[mark]} is of a job whose events are not in the file"
-        yield Carried(None, (Problem(None, None, problem),))
+        if not attached:
+            raise BadFile(path, None, _EVENTS_GONE if marks.first_pages else _NO_EVENTS)
+        yield from _unmatched(marks, attached)
+
+
+def _unmatched(marks: Marks, attached: dict[str, str]) -> Iterator[Carried]:
+    """Pages without events, and events that stand in the place of others.
+
+    Events without a page are no problem by themselves: the pages were left out, or are pictures.
+    """
+    pages = marks.first_pages
+    bare = [mark for mark in pages if mark not in attached]
+    jobs_on_pages = {marked.job for marked in pages.values()}
+    swapped = [
+        job
+        for mark, job in attached.items()
+        if mark not in pages and (bare or job in jobs_on_pages)
+    ]
+    for job in swapped:
+        yield Carried(
+            None, (Problem(job, None, "no page is marked with the hash of these events"),)
+        )
+    if not bare:
+        return
+    # A program that joins PDFs keeps all of a dossier's attachments, or none of them.
+    kept_dossiers = {marks.dossier_length(mark) for mark in attached if mark in pages} - {None}
+    for mark in bare:
+        problem = f"page {pages[mark].page} is of a job whose events are not in the file"
+        removed = swapped or marks.dossier_length(mark) in kept_dossiers
+        lost_job = None if removed else pages[mark].job
+        yield Carried(None, (Problem(None, None, problem),), lost_job=lost_job)
 
 
 def carried_record(path: Path, job: str, context: Context) -> Record:
-    """The whole job whose id starts so."""
-    start, found = job.strip().lower(), []
+    """The whole job whose id starts so. Of two printings, it is the later one."""
+    start, found = job.strip().lower(), list[Record]()
     for carried in carried_jobs(path, context):
         for problem in carried.problems:
             if problem.job and problem.job.startswith(start):
                 raise BadFile(path, None, f"{problem}; ask for a new copy")
+        if carried.lost_job and carried.lost_job.startswith(start) and not found:
+            raise BadFile(path, None, f"{carried.problems[0]}; ask for that job's own certificate")
         if carried.record and carried.record.row.job.startswith(start):
             found.append(carried.record)
-        if len(found) > 1:
-            break
-    if len(found) != 1:
+            if carried.record.row.job != found[0].row.job:
+                break
+    if len({record.row.job for record in found}) != 1:
         problem_text = "several jobs that start with" if found else "no job"
         raise BadInput(f"{path} has {problem_text} {job[:40]!r}; `torquepass verify` lists them")
-    return found[0]
+    latest = max(found, key=lambda record: (record.row.events, len(record.findings)))
+    hashes = {change.stored.hash for change in latest.history}
+    if any(record.row.last_hash not in hashes for record in found):
+        raise BadFile(path, None, "carries two histories of that job; ask for a new certificate")
+    return latest
 
 
 def _decoded(path: Path, content: bytes) -> Attachment:
@@ -94,7 +153,7 @@ def _decoded(path: Path, content: bytes) -> Attachment:
         raise BadFile(path, None, problem) from error
 
 
-def _checked(attachment: Attachment, on_a_page: bool, context: Context) -> Carried:
+def _checked(attachment: Attachment, page: int | None, context: Context) -> Carried:
     job, histories = attachment.job, []
     problems: list[Problem] = []
     untrusted: list[Problem] = []
@@ -119,11 +178,9 @@ def _checked(attachment: Attachment, on_a_page: bool, context: Context) -> Carri
     )
     if record.row.last_hash != attachment.last_hash:
         problems.append(Problem(job, record.row.events, "is not the event that the job ended with"))
-    elif not on_a_page:
-        problems.append(Problem(job, None, "no page is marked with the hash of these events"))
     if any(group.count > SCREW_LIMIT for group in record.plan.screws):
         raise ValueError("too many screws")
     # These run the audit, so that an error in it is raised here, and not half way through a list.
     job_facts(record)
     worker_facts(record)
-    return Carried(record, tuple(problems), tuple(untrusted))
+    return Carried(record, tuple(problems), tuple(untrusted), page)
