@@ -2,8 +2,8 @@
 
     python tests/tools/fuzz_files.py TARGET [SECONDS]
 
-The targets are quantities, dates, tables, toml, json, parcels, facts and sites, and for each kind
-of imported file: texts, pages, web_archives, xml_2003, xlsx, ods and zips.
+The targets are quantities, dates, tables, toml, json, parcels, facts, sites, pdfs and drawings,
+and for each kind of imported file: texts, pages, web_archives, xml_2003, xlsx, ods and zips.
 A parser may give a value or raise `BadInput`. Anything else, and any input that takes more than
 two seconds of processor time, is printed once for each place in the code, and the exit status is 1.
 """
@@ -27,11 +27,13 @@ import openpyxl
 sys.path.insert(0, str(Path(__file__).parents[1]))
 with atheris.instrument_imports(include=["torquepass", "tomllib"]):
     from support import sealed, sheet_files
+    from torquepass.audit import Context
     from torquepass.audit.wrench_story import Use
     from torquepass.files import reading
     from torquepass.machine import pump_chart
     from torquepass.plan.procedure import ProcedureFile
     from torquepass.quantities import numerals, units
+    from torquepass.report.carried import carried_jobs
     from torquepass.sheets import Hints, Notation, Row, read_table
     from torquepass.sheets.open_document import open_document_grids
     from torquepass.sheets.opening import open_grids
@@ -182,6 +184,33 @@ def json(data, folder):
             list(known_facts(None).story(wrench.serial).troubles(USE))
 
 
+def pdfs(data, folder):
+    (folder / "file.pdf").write_bytes(data)
+    with suppress(BadInput):
+        list(carried_jobs(folder / "file.pdf", Context()))
+
+
+def drawings(data, folder):
+    """The input is a page's drawing, a form that the page can draw, and its font's tables."""
+    objects = (
+        b"<</Pages 2 0 R>>",
+        b"<</Type/Pages/Kids[<</Contents 3 0 R/Resources<</XObject<</A 3 0 R>>/Font<</F"
+        b"<</ToUnicode 3 0 R>>/G<</Subtype/Type0/Encoding 3 0 R>>>>>>>>]>>",
+        b"<</Subtype/Form/Length %d>>stream\n%s\nendstream" % (len(data), data),
+    )
+    content, table = b"%PDF-1.7\n", b"xref\n0 4\n0000000000 65535 f \n"
+    for number, body in enumerate(objects, 1):
+        table += b"%010d 00000 n \n" % len(content)
+        content += b"%d 0 obj\n%s\nendobj\n" % (number, body)
+    end = b"trailer\n<</Root 1 0 R/Size 4>>\nstartxref\n%d\n%%%%EOF\n" % len(content)
+    (folder / "file.pdf").write_bytes(content + table + end)
+    try:
+        list(carried_jobs(folder / "file.pdf", Context()))
+    except BadInput as error:
+        if "carries no torquepass events" not in str(error):
+            raise
+
+
 def _in_a_new_home(target):
     @wraps(target)
     def run(data, folder):
@@ -258,6 +287,12 @@ SEEDS = {
     tables: [LIST, LIST.encode("utf-16"), LIST.replace(";", "\t"), PARTS[SHEET]],
     toml: [path.read_bytes() for path in RELEASED.rglob("*.toml")],
     json: [path.read_bytes() for path in (RELEASED / "wrenches.json", *RELEASED.glob("keys/*"))],
+    pdfs: [path.read_bytes() for path in (ROOT / "tests").rglob("*.pdf")],
+    drawings: [
+        "q BT /F 7 Tf [(torquepass \\152ob 1,) 2 <68617368>] TJ (0123456789abcdef) ' ET Q /A Do",
+        "BT /G 7 Tf 3 Tr <0001> Tj beginbfchar <01> <0041> endbfchar BI ID x EI % a",
+        "BT /F 7 Tf begincodespacerange <00> beginbfrange <01> <05> <0041> <06> <07> [<0030>]",
+    ],
     **{_in_a_new_home(target): [seed] for target, seed in sealed.seeds().items()},
 }
 

@@ -16,7 +16,7 @@ from torquepass.records.integrity import Problem, check_history
 from torquepass.records.record import Record
 from torquepass.report.attachment import FORMAT, Attachment
 from torquepass.report.particulars import job_facts, worker_facts
-from torquepass.report.pdf.attached import attachments
+from torquepass.report.pdf.attached import Attached
 from torquepass.report.pdf.marks import Marks
 from torquepass.report.pdf.reading import opened_pdf
 from torquepass.text.errors import BadFile, BadInput
@@ -35,6 +35,9 @@ PROVES = (
 _NO_EVENTS = (
     "carries no torquepass events, so it cannot be checked. Release 1.0 attached none, and "
     "printing, scanning or converting a PDF can lose them; ask for the file as torquepass wrote it"
+)
+_ONLY_A_WRAPPER = (
+    "carries no torquepass events itself, but has a PDF attached; save that one, and check it"
 )
 _EVENTS_GONE = (
     "has the pages of a certificate, but carries no torquepass events, so it cannot be checked. "
@@ -64,10 +67,11 @@ def carried_jobs(path: Path, context: Context) -> Iterator[Carried]:
     `context` learns the facts that the file carries.
     """
     with opened_pdf(path) as pdf:
-        marks, attached = Marks(pdf), dict[str, str]()
+        files, marks = Attached(pdf), Marks(pdf)
+        attached: dict[str, str] = {}
         copies: set[bytes] = set()
         shown: set[tuple[str, ...]] = set()
-        for content in attachments(pdf):
+        for content in _contents(files, marks, attached):
             if (copy := hashlib.sha256(content).digest()) in copies:
                 continue
             copies.add(copy)
@@ -88,11 +92,19 @@ def carried_jobs(path: Path, context: Context) -> Iterator[Carried]:
                 shown.add(said)
             yield carried
         if not attached:
-            raise BadFile(path, None, _EVENTS_GONE if marks.first_pages else _NO_EVENTS)
-        yield from _unmatched(marks, attached)
+            no_events = _ONLY_A_WRAPPER if files.holds_a_pdf else _NO_EVENTS
+            raise BadFile(path, None, _EVENTS_GONE if marks.first_pages else no_events)
+        yield from _unmatched(marks, attached, files.jobs_named)
 
 
-def _unmatched(marks: Marks, attached: dict[str, str]) -> Iterator[Carried]:
+def _contents(files: Attached, marks: Marks, attached: dict[str, str]) -> Iterator[bytes]:
+    """The caller fills `attached` as it goes. Pages are searched only if the list falls short."""
+    yield from files.listed()
+    if not attached or attached.keys() != marks.first_pages.keys():
+        yield from files.on_pages()
+
+
+def _unmatched(marks: Marks, attached: dict[str, str], named: set[str]) -> Iterator[Carried]:
     """Pages without events, and events that stand in the place of others.
 
     Events without a page are no problem by themselves: the pages were left out, or are pictures.
@@ -111,11 +123,14 @@ def _unmatched(marks: Marks, attached: dict[str, str]) -> Iterator[Carried]:
         )
     if not bare:
         return
-    # A program that joins PDFs keeps all of a dossier's attachments, or none of them.
+    # A program that joins PDFs keeps all of a dossier's attachments, or none of them, though
+    # pdfunite keeps some only by name.
     kept_dossiers = {marks.dossier_length(mark) for mark in attached if mark in pages} - {None}
+    kept_jobs = set(attached.values())
     for mark in bare:
         problem = f"page {pages[mark].page} is of a job whose events are not in the file"
-        removed = swapped or marks.dossier_length(mark) in kept_dossiers
+        emptied = pages[mark].job in named and pages[mark].job not in kept_jobs
+        removed = swapped or (not emptied and marks.dossier_length(mark) in kept_dossiers)
         lost_job = None if removed else pages[mark].job
         yield Carried(None, (Problem(None, None, problem),), lost_job=lost_job)
 

@@ -1,17 +1,18 @@
 """Finds our attachments in a PDF, wherever another program has put them and by any name."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
 import msgspec
 from pypdf.generic import StreamObject
 
-from torquepass.files.reading import DECODE_ERRORS
 from torquepass.files.writing import SIZE_LIMIT
 from torquepass.report.attachment import NAME_START
 from torquepass.report.pdf.reading import Budget, OpenPdf, list_at, value_at
 
 _ENTRY_LIMIT = 200_000
+_OUR_NAME = re.compile(rf"{NAME_START}(.*)\.json")
 
 
 class _Outline(msgspec.Struct):
@@ -23,53 +24,59 @@ class _Outline(msgspec.Struct):
     events: list[msgspec.Raw]
 
 
-def attachments(pdf: OpenPdf) -> Iterator[bytes]:
-    """Each is unpacked when it is reached. One that is attached twice may come twice."""
-    with pdf.guard():
-        files = list(_files(pdf))
-    # Other people's files have their own budget, so that a large one cannot stop the check.
-    for_others, seen = Budget(5 * SIZE_LIMIT + 10 * pdf.size, ""), set[int]()
-    for has_our_name, reference in sorted(files, key=lambda file: not file[0]):
-        with pdf.guard():
-            if has_our_name:
-                content = _content(pdf, reference, seen)
-            else:
-                content = _content_if_ours(pdf, reference, seen, for_others)
-        if content:
-            yield content
+class Attached:
+    def __init__(self, pdf: OpenPdf) -> None:
+        self._pdf, self._seen = pdf, set[int]()
+        # Other people's files have their own budget, so that a large one cannot stop the check.
+        self._for_others = Budget(5 * SIZE_LIMIT + 10 * pdf.size, "")
+        self.jobs_named: set[str] = set()
+        """Those that the list of attachments names. Their content may be gone."""
+        self.holds_a_pdf = False
+        self._entries = Budget(_ENTRY_LIMIT, "its list of attachments has no end")
 
+    def listed(self) -> Iterator[bytes]:
+        """Ours only, each unpacked when it is reached. One that is attached twice may repeat."""
+        return self._contents(_listed(self._pdf, self._entries))
 
-def _content(pdf: OpenPdf, reference: Any, seen: set[int], budget: Budget | None = None) -> bytes:
-    """Empty if the program that saved the file kept only the name."""
-    stream = value_at(reference)
-    if not isinstance(stream, StreamObject) or id(stream) in seen:
-        return b""
-    seen.add(id(stream))
-    return pdf.unpacked(stream, budget)
+    def on_pages(self) -> Iterator[bytes]:
+        """This is slow for a dossier, as each of its links must be read."""
+        return self._contents(_on_pages(self._pdf, self._entries))
 
+    def _contents(self, files: Iterator[tuple[Any, Any]]) -> Iterator[bytes]:
+        found = []
+        with self._pdf.guard():
+            for key, file in files:
+                contents = value_at(file, "/EF")
+                references = list(contents.values()) if isinstance(contents, dict) else []
+                self._entries.spend(len(references))
+                names = map(str, (key, value_at(file, "/F"), value_at(file, "/UF")))
+                jobs = {match[1] for name in names if (match := _OUR_NAME.fullmatch(name))}
+                self.jobs_named |= jobs
+                found += [(bool(jobs), reference) for reference in references]
+        for has_our_name, reference in found:
+            with self._pdf.guard():
+                content = self._content(reference) if has_our_name else self._if_ours(reference)
+            if content:
+                yield content
 
-def _content_if_ours(pdf: OpenPdf, reference: Any, seen: set[int], budget: Budget) -> bytes:
-    try:
-        content = _content(pdf, reference, seen, budget) if budget.left > 0 else b""
-    except Exception:
-        return b""
-    try:
-        msgspec.json.decode(content, type=_Outline)
-    except DECODE_ERRORS:
-        return b""
-    return content
+    def _content(self, reference: Any, budget: Budget | None = None) -> bytes:
+        stream = value_at(reference)
+        if not isinstance(stream, StreamObject) or id(stream) in self._seen:
+            return b""
+        self._seen.add(id(stream))
+        return self._pdf.unpacked(stream, budget)
 
-
-def _files(pdf: OpenPdf) -> Iterator[tuple[bool, Any]]:
-    """Whether each has a name of ours, and the reference to its content."""
-    budget = Budget(_ENTRY_LIMIT, "its list of attachments has no end")
-    for key, file in (*_listed(pdf, budget), *_on_pages(pdf, budget)):
-        names = map(str, (key, value_at(file, "/F"), value_at(file, "/UF")))
-        has_our_name = any(name.startswith(NAME_START) and name.endswith(".json") for name in names)
-        contents = value_at(file, "/EF")
-        if isinstance(contents, dict):
-            budget.spend(len(contents))
-            yield from ((has_our_name, reference) for reference in contents.values())
+    def _if_ours(self, reference: Any) -> bytes:
+        if self._for_others.left <= 0:
+            return b""
+        try:
+            content = self._content(reference, self._for_others)
+            self.holds_a_pdf |= content.startswith(b"%PDF-")
+            msgspec.json.decode(content, type=_Outline)
+        # Whatever is wrong with another file, it says nothing about ours.
+        except Exception:
+            return b""
+        return content
 
 
 def _listed(pdf: OpenPdf, budget: Budget) -> Iterator[tuple[Any, Any]]:
@@ -83,10 +90,10 @@ def _listed(pdf: OpenPdf, budget: Budget) -> Iterator[tuple[Any, Any]]:
         yield from zip(map(value_at, names[::2]), names[1::2], strict=True)
 
 
-def _on_pages(pdf: OpenPdf, budget: Budget) -> list[tuple[str, Any]]:
+def _on_pages(pdf: OpenPdf, budget: Budget) -> Iterator[tuple[Any, Any]]:
     """Files that are pinned to a page, or that PDF/A-3 ties to a page or to the document."""
-    files = []
     for holder in (pdf.root, *pdf.pages):
+        files: list[tuple[Any, Any]] = []
         with pdf.if_readable():
             annotations = list_at(holder, "/Annots")
             budget.spend(len(annotations))
@@ -94,4 +101,4 @@ def _on_pages(pdf: OpenPdf, budget: Budget) -> list[tuple[str, Any]]:
                 found = list_at(part, "/AF") + list_at(part, "/FS")
                 budget.spend(len(found))
                 files += [("", file) for file in found]
-    return files
+        yield from files

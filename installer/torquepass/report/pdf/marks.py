@@ -7,8 +7,10 @@ from torquepass.report.attachment import FACT_DIGITS, HASH_DIGITS
 from torquepass.report.pdf.page_text import PageText
 from torquepass.report.pdf.reading import OpenPdf, value_at
 
-_AS_WE_DRAW_IT = re.compile(rb"8\.64 TL \((torquepass job [^()]{1,200})\) Tj T\* ET")
-"""Only a footer has this line spacing, so text that a user typed cannot match."""
+_AS_WE_DRAW_IT = re.compile(
+    rb"8\.64 TL \(([^()]{1,200})\) Tj T\* ET[^()]{1,99}(?:/FormXob\.late|8\.64 TL \(Page )"
+)
+"""A footer and its page number in an untouched file. Text that a user typed cannot match."""
 _NUMBER = r"Page(?P<number>\d{1,6})of(?P<total>\d{1,6})"
 _FOOTER = re.compile(
     rf"torquepassjob(?P<job>[\w-]{{1,40}}),hash(?P<hash>[0-9a-f]{{{HASH_DIGITS}}})"

@@ -145,7 +145,7 @@ class PageText:
         return letters
 
     def _mapped_letters(self, font: Any) -> dict[int, str]:
-        letters = {}
+        letters: dict[int, str] = {}
         for kind, section in _MAP_SECTION.findall(self._table(font, "/ToUnicode")):
             if kind == b"char":
                 letters |= {int(code, 16): _letter(to) for code, to in _MAP_CHAR.findall(section)}
