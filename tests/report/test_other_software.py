@@ -202,8 +202,11 @@ def test_a_font_may_name_its_letters(drawn):
     assert outcome(drawn(b"/F 7 Tf " + shown(codes), {"/Font": {"/F": font}})) == [(JOB, 1)]
 
 
-def test_each_page_on_a_sheet_counts(drawn):
-    path = drawn(shown(OTHER_FOOTER + b" Page 1 of 1") + shown())
+@pytest.mark.parametrize("place", [b"", b"No. 7 \xb7 "], ids=["certificate", "dossier of 2.0"])
+def test_each_page_on_a_sheet_counts(drawn, place):
+    number = b" %sPage 1 of 1" % place
+    path = drawn(shown(OTHER_FOOTER + number) + shown(FOOTER + number))
+    assert [one.lost_job for one in carried_jobs(path, Context())] == [None, None if place else "1"]
     assert outcome(path) == [(JOB, 1), "page 1 is of a job whose events are not in the file"]
 
 

@@ -8,10 +8,12 @@ from torquepass.report.pdf.page_text import PageText
 from torquepass.report.pdf.reading import OpenPdf, value_at
 
 _AS_WE_DRAW_IT = re.compile(
-    rb"8\.64 TL \(([^()]{1,200})\) Tj T\* ET[^()]{1,99}(?:/FormXob\.late|8\.64 TL \(Page )"
+    rb"8\.64 TL \(([^()]{1,200})\) Tj T\* ET"
+    rb"[^()]{1,99}(?:/FormXob\.late|8\.64 TL \((?:Page|No\.) )"
 )
 """A footer and its page number in an untouched file. Text that a user typed cannot match."""
-_NUMBER = r"Page(?P<number>\d{1,6})of(?P<total>\d{1,6})"
+_NUMBER = r"(?P<place>No\.\d{1,6}.?)?Page(?P<number>\d{1,6})of(?P<total>\d{1,6})"
+"""A dossier of release 2.0 numbers its certificates, and counts the pages of each from 1."""
 _FOOTER = re.compile(
     rf"torquepassjob(?P<job>[\w-]{{1,40}}),hash(?P<hash>[0-9a-f]{{{HASH_DIGITS}}})"
     rf"(?:,facts(?P<facts>[0-9a-f]{{{FACT_DIGITS}}}))?(?:{_NUMBER})?",
@@ -37,10 +39,15 @@ class Marks:
                     self.first_pages.setdefault(_mark(footer), MarkedPage(footer["job"], page))
 
     def dossier_length(self, mark: str) -> int | None:
-        """The pages of the dossier that this job was printed in, or None for a certificate."""
+        """The pages of the dossier that this job was printed in, or None for a certificate.
+
+        It is 0 if the footer does not say.
+        """
         with self._pdf.guard():
             footers = self._footers(self.first_pages[mark].page, quickly=False)
         for footer in footers:
+            if _mark(footer) == mark and footer["place"]:
+                return 0
             # A dossier's first page is its cover.
             if _mark(footer) == mark and footer["number"] != "1":
                 return int(footer["total"] or 0)
