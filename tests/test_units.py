@@ -94,3 +94,16 @@ def test_every_unit_that_a_wrench_can_send_is_a_torque():
 
 def test_formats_both_systems():
     assert format_both(125, TORQUE) == "125 N·m (92.2 lbf·ft)"
+
+
+@pytest.mark.parametrize(
+    ("spellings", "unit"),
+    [
+        ("ft/lbs, ft.lbs., FT / LB, lb/ft, lbs.-ft., foot-pounds, ft pounds", "lbf·ft"),
+        ("in/lbs, in.lbs., lb/in, inch lbs, inch-pounds", "lbf·in"),
+        ("N/m", "N·m"),
+    ],
+)
+def test_a_torque_with_a_slash_or_dots(spellings, unit):
+    read = {parse_quantity(f"46 {text}", Dimension.TORQUE) for text in spellings.split(",")}
+    assert read == {to_metric(46, unit)}

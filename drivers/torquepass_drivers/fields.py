@@ -28,9 +28,11 @@ _SPELLINGS = {
         TorqueUnit.KGF_M: "kgfm kgm",
         TorqueUnit.KGF_CM: "kgfcm kgcm",
         TorqueUnit.GF_M: "gfm",
-        TorqueUnit.LBF_FT: "lbfft lbft ftlbf ftlb ftlbs",
-        TorqueUnit.LBF_IN: "lbfin lbin inlbf inlb inlbs",
-        TorqueUnit.OZF_IN: "ozfin ozin inozf inoz",
+        TorqueUnit.LBF_FT: "lbfft lbft lbsft ftlbf ftlb ftlbs "
+        "ft/lb ft/lbs ft/lbf lb/ft lbs/ft lbf/ft",
+        TorqueUnit.LBF_IN: "lbfin lbin lbsin inlbf inlb inlbs "
+        "in/lb in/lbs in/lbf lb/in lbs/in lbf/in",
+        TorqueUnit.OZF_IN: "ozfin ozin inozf inoz in/oz oz/in",
     }.items()
     for spelling in spellings.split()
 }

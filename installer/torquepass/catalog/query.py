@@ -42,8 +42,9 @@ _SCREW_WORD = r"(?:screws?|bolts?|scr|schrauben)\b"
 _COUNT = r"(?<![\w./])(?<![x×*] )(?P<count>\d{1,3})"
 _THREAD = (
     r"(?P<thread>(?:(?<![^\Wx])|(?<=\dx))m ?\d{1,2}(?!\d)(?:[x×]\d+(?:\.\d+)?(?![\d.]*[x×]))?"
-    r"|(?<![\d/])\d{1,2}/\d{1,2}\"? ?(?:- ?\d\d(?!\d) ?(?:un[cf]?|bs[wf])?|un[cf]|bs[wf])"
-    r"|(?<=thread )(?:(?:\d )?\d+/\d+|#?\d+)\"?(?:-\d+)?(?: (?:un[cf]?|bs[wf]))?"
+    r"|(?<![\d/])\d{1,2}/\d{1,2}\"? ?(?:- ?\d\d(?!\d) ?(?:un[cf]?|n[cf]\b|bs[wf])?|u?n[cf]|bs[wf])"
+    r"(?:(?<=[cf])-[123][ab]\b)?"
+    r"|(?<=thread )(?:(?:\d )?\d+/\d+|#?\d+)\"?(?:-\d+)?(?: (?:un[cf]?|n[cf]|bs[wf]))?"
     r"|#\d{1,2}-\d\d)"
 )
 _SCREWS = re.compile(
@@ -57,7 +58,8 @@ _COUNT_BEFORE = re.compile(r'(?:(?<=[\d,"] )|(?<=mm )|(?<=in )|(?<=,)|^)(\d{1,2}
 _NO_SIZE = re.compile(
     r"\b(?:p/?n|part ?(?:no|nr|number)|sap|sku|item|stock|art|ref|code|mat|qty|pos|din|iso|grade"
     r"|dwg|rev|bin)\b[ .:#=]*(?:no\b[ .:]*)?(?P<code>[a-z-]*\d[\w./-]*)"
-    r"|(?<![\w.])\d[\d.]* ?(?:k?n[ .·-]?m|rpm|kw|hp|kg|lbs?|ft[ .-]?lbs?|shore|sha|pcs?|ea|off)\b"
+    r"|(?<![\w.])\d[\d.]* ?(?:k?n[ .·-]?m|rpm|kw|hp|kg|lbs?(?:/ft|/in)?|ft[ ./-]?lbs?|in/lbs?"
+    r"|shore|sha|pcs?|ea|off)\b"
     r"|(?<![\w./])(?:\d+-)*(?:\d{5,}|0\d{3})(?:[-.]\d+)*(?![\w/])"
     r"|(?<=\d) ?[hgk][6-9]\b"
 )

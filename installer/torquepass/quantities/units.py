@@ -9,6 +9,7 @@ import re
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from torquepass.quantities.numerals import format_number, parse_number, plain_characters
@@ -41,20 +42,25 @@ class Unit:
     places: int = 2
 
 
+def _products(forces: str, lengths: str) -> str:
+    """In either order. People write `ft/lbs`, and as a torque that can mean nothing else."""
+    pairs = product(forces.split(), ("", "/"), lengths.split())
+    return " ".join(f"{force}{mark}{arm} {arm}{mark}{force}" for force, mark, arm in pairs)
+
+
+_POUNDS = "lb lbs lbf pound pounds poundforce"
 _D = Dimension
 UNITS = {
-    "N·m": Unit(_D.TORQUE, "newton*meter", "nm newtonmetre newtonmeter"),
+    "N·m": Unit(_D.TORQUE, "newton*meter", "nm n/m newtonmetre newtonmeter"),
     "kN·m": Unit(_D.TORQUE, "kilonewton*meter", "knm"),
     "dN·m": Unit(_D.TORQUE, "decinewton*meter", "dnm"),
     "cN·m": Unit(_D.TORQUE, "centinewton*meter", "cnm ncm"),
     "kgf·m": Unit(_D.TORQUE, "force_kilogram*meter", "kgfm kgm mkg mkgf kpm"),
     "kgf·cm": Unit(_D.TORQUE, "force_kilogram*centimeter", "kgfcm kgcm"),
     "gf·m": Unit(_D.TORQUE, "force_gram*meter", "gfm"),
-    "lbf·ft": Unit(
-        _D.TORQUE, "force_pound*foot", "lbfft lbft lbsft ftlb ftlbf footpound poundfoot poundfeet"
-    ),
-    "lbf·in": Unit(_D.TORQUE, "force_pound*inch", "lbfin lbin lbsin inlb inlbf inchpound"),
-    "ozf·in": Unit(_D.TORQUE, "force_ounce*inch", "ozfin ozin inoz inozf"),
+    "lbf·ft": Unit(_D.TORQUE, "force_pound*foot", _products(_POUNDS, "ft foot feet")),
+    "lbf·in": Unit(_D.TORQUE, "force_pound*inch", _products(_POUNDS, "in ins inch inches")),
+    "ozf·in": Unit(_D.TORQUE, "force_ounce*inch", _products("oz ozf ounce", "in inch")),
     "mm": Unit(_D.LENGTH, "millimeter", "mm millimetre millimeter", 3),
     "cm": Unit(_D.LENGTH, "centimeter", "cm"),
     "in": Unit(_D.LENGTH, "inch", "in inch inches \" ''", 4),
@@ -78,6 +84,11 @@ UNITS = {
     "W": Unit(_D.POWER, "watt", "w watt"),
     "hp": Unit(_D.POWER, "horsepower", "hp horsepower"),
     "rpm": Unit(_D.SPEED, "1/minute", "rpm rev/min r/min /min", 0),
+}
+_BY_SPELLING = {
+    (unit.dimension, spelling): name
+    for name, unit in UNITS.items()
+    for spelling in unit.spellings.split()
 }
 _IMPERIAL = {
     _D.TORQUE: "lbf·ft",
@@ -154,10 +165,10 @@ def from_metric(value: float, unit: str) -> float:
 def parse_unit(text: str, dimension: Dimension) -> str:
     """The key in `UNITS` of a unit as it was spelled."""
     spelled = re.sub(r"[\s.·⋅•∙*×_-]", "", plain_characters(text)).casefold()
-    known = [name for name, unit in UNITS.items() if unit.dimension is dimension]
-    for name in known:
-        if {spelled, spelled.removesuffix("s")} & set(UNITS[name].spellings.split()):
+    for spelling in (spelled, spelled.removesuffix("s")):
+        if name := _BY_SPELLING.get((dimension, spelling)):
             return name
+    known = [name for name, unit in UNITS.items() if unit.dimension is dimension]
     raise BadInput(
         f"{text.strip()[:40]!r} is not a unit of {dimension.name.lower()}; "
         f"use one of {', '.join(known)}"
