@@ -3,7 +3,7 @@
 from ..connection import Connection, LinkError, parse_framing
 from ..fields import UnusableError, parse_unit
 from ..messages import Noise, Reading, TorqueUnit
-from .description import FormatError, LineFormat, Place, Sample
+from .description import FormatError, LineFormat, Number, Place, Sample
 from .reading import FormatCodec, Line
 
 
@@ -28,6 +28,9 @@ def check_format(form: LineFormat) -> None:
         raise FormatError("unit: `codes` needs a field or columns, and a unit for each", "unit")
     if not any(sample.result for sample in form.sample):
         raise FormatError("add a [[sample]] with a line that the tool sent, and its values")
+    ways = {sample.direction for sample in form.sample if sample.result}
+    if form.torque.sign < 0 and "clockwise" not in ways:
+        raise FormatError("torque: `minus` needs a [[sample]] of a clockwise pull", "torque")
     for index, sample in enumerate(form.sample):
         _check_sample(form, index, sample)
 
@@ -69,10 +72,19 @@ def _check_sample(form: LineFormat, index: int, sample: Sample) -> None:
     if isinstance(read, Noise):
         raise refusal(f"cannot be read: {read.reason}", "line")
     line = Line(text, form.separator)
+    if sample.direction == "clockwise":
+        says = 'if the tool sends minus for clockwise, add minus = "clockwise" to'
+        if not read.clockwise and form.torque.sign > 0 and "-" in line.at(form.torque):
+            raise refusal(
+                f"is clockwise, but its line reads as anticlockwise; {says} torque", "line"
+            )
+        if read.clockwise and (read.angle_deg or 0) < 0 and _has_minus(form):
+            fix = "check `minus` for the angle, which has a setting of its own"
+            raise refusal(f"is clockwise, but its angle would count as loosening; {fix}", "line")
     values: dict[str, tuple[object, object]] = {
-        "torque": (sample.torque, read.torque),
+        "torque": (_as_read(sample.torque, form.torque, read.torque), read.torque),
         "unit": (unit, read.unit),
-        "angle": (sample.angle, read.angle_deg),
+        "angle": (_as_read(sample.angle, form.angle, read.angle_deg), read.angle_deg),
         "direction": (sample.direction, "clockwise" if read.clockwise else "anticlockwise"),
         "verdict": (sample.verdict, _verdict(read) if form.verdict else None),
         "id": (_id(sample.id), _id(line.at(form.id))),
@@ -84,6 +96,15 @@ def _check_sample(form: LineFormat, index: int, sample: Sample) -> None:
         if stated != found:
             reads = "none" if found is None else found
             raise refusal(f"states {key} {stated}, but its line reads as {reads}", key)
+
+
+def _has_minus(form: LineFormat) -> bool:
+    return any(place and place.sign < 0 for place in (form.torque, form.angle))
+
+
+def _as_read(stated: float | None, place: Number | None, read: float | None) -> float | None:
+    """The display of a tool that sends minus for clockwise may show that sign, or not."""
+    return read if stated and place and place.sign < 0 and -stated == read else stated
 
 
 def _unit(text: str, *keys: str | int) -> TorqueUnit:

@@ -38,6 +38,13 @@ class Place(_Table, frozen=True, kw_only=True):
 class Number(Place, frozen=True, kw_only=True):
     decimals: Annotated[int, Meta(ge=0, le=6)] = 0
     """For a tool that leaves out the decimal mark: with 2, 01255 is 12.55."""
+    minus: Literal["anticlockwise", "clockwise"] = "anticlockwise"
+    """The direction that the tool marks with a minus sign. No sign, or a plus, is the other."""
+
+    @property
+    def sign(self) -> int:
+        """The sign of a clockwise value on the line."""
+        return -1 if self.minus == "clockwise" else 1
 
 
 class Unit(Place, frozen=True, kw_only=True):

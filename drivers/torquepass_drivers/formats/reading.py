@@ -128,7 +128,7 @@ class FormatCodec(LineCodec):
         if any(other in text for other in ".," if place.decimals or other != mark):
             raise UnusableError(f"the {name} has a decimal mark that is not described")
         number = parse_number(text.replace(",", "."), name)
-        return round(number / 10.0**place.decimals, 12)
+        return round(place.sign * number / 10.0**place.decimals, 12) or 0.0
 
     def _unit(self, line: Line) -> TorqueUnit:
         unit = self._form.unit

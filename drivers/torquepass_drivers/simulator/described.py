@@ -50,4 +50,6 @@ class DescribedTool(Tool):
     def _number(self, place: Number, value: float) -> str:
         mark, shown = self._form.decimal_mark, self._sample.at(place)
         decimals = len(shown.partition(mark)[2])
-        return f"{value * 10**place.decimals:0{len(shown)}.{decimals}f}".replace(".", mark)
+        return f"{place.sign * value * 10**place.decimals:0{len(shown)}.{decimals}f}".replace(
+            ".", mark
+        )

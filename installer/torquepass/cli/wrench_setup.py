@@ -14,7 +14,7 @@ from torquepass.site.home import site_wins
 from torquepass.text import printable, wire_text
 from torquepass.text.errors import BadInput
 from torquepass.wrenches.formats import add_format, remove_format, usable_formats
-from torquepass.wrenches.listening import describe_pull, describe_settings, detector
+from torquepass.wrenches.listening import describe_pull, describe_settings, detector, minus_warning
 from torquepass.wrenches.register import read_register
 from torquepass_drivers import LinkError
 from torquepass_drivers.detect import Found
@@ -56,6 +56,8 @@ def detect(port: str, baud: int | None, listen_only: bool, wait: float, as_json:
         else:
             click.echo(f"Read as {describe_settings(found)}: {describe_pull(found)}")
             click.echo(f"If the tool's display shows the same, use: {_as_options(found)}")
+    if warning := minus_warning(results):
+        tell(f"{warning} See `torquepass wrench format add --help`.")
     return 0
 
 
@@ -99,7 +101,15 @@ def format_() -> None:
 @click.option("--name", help="What --protocol will call it. Default: the file's name.")
 @click.option("--replace", is_flag=True, help="Allow a change to a format that is already here.")
 def add(file: Path, name: str | None, replace: bool) -> None:
-    """Add a format from a TOML file, if it reads the file's own sample lines as stated."""
+    """Add a format from a TOML file, if it reads the file's own sample lines as stated.
+
+    \b
+    For a tool that sends "-125.5 Nm" for a clockwise pull, the file is:
+        separator = " "
+        torque = { field = 1, minus = "clockwise" }
+        unit = { field = 2 }
+        sample = [{ line = "-125.5 Nm", torque = 125.5, unit = "Nm" }]
+    """
     name = add_format(file, name, consent=replace)
     click.echo(f"{name}: added. Try it: torquepass wrench listen --port PORT --protocol {name}")
     if site_wins(f"formats/{name}.toml"):

@@ -11,7 +11,13 @@ from textual.widgets import Static
 from torquepass.text import printable
 from torquepass.tui.dialogs import ChoiceDialog, Dialog, Field, FormDialog
 from torquepass.wrenches.flags import WrenchFlags
-from torquepass.wrenches.listening import describe_pull, describe_settings, detector, found_flags
+from torquepass.wrenches.listening import (
+    describe_pull,
+    describe_settings,
+    detector,
+    found_flags,
+    minus_warning,
+)
 from torquepass_drivers import LinkError
 from torquepass_drivers.detect import Found
 from torquepass_drivers.ports import list_ports
@@ -54,6 +60,7 @@ async def detect_wrench(app: App[Any]) -> WrenchFlags | None:
         text = "Compare the number and the unit."
         if not all(found.unit_known for found in results):
             text = "The tool sends no unit. Type the one that it shows in the next form."
+        text = f"{text} {minus_warning(results)}".strip()
         question = ChoiceDialog("What does the tool's display show?", text, choices, selected=None)
         choice = await app.push_screen_wait(question)
         if choice is None:

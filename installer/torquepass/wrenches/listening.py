@@ -1,6 +1,7 @@
 """Listens to a wrench outside any job: to find its settings, or to prove its connection."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 
 from torquepass.quantities.units import Dimension, format_torque, to_metric
 from torquepass.text import printable, wire_text
@@ -12,6 +13,7 @@ from torquepass_drivers import Gap, Link, LinkState, Message, Noise, Notice, Rea
 from torquepass_drivers.detect import Detector, Found
 
 _NOISE_SHOWN = 256
+_MINUS = re.compile(rb"(?<!\d)- *[\d.]")
 
 
 def open_link(setup: Setup, hear: Callable[[Message], None]) -> Link:
@@ -86,7 +88,18 @@ def describe_pull(found: Found) -> str:
     """For the technician to compare with the tool's display."""
     if found.unit_known:
         return printable(describe_reading(found.reading))
-    return f"{found.reading.torque:g}, with no unit"
+    way = "" if found.reading.clockwise else ", anticlockwise"
+    return f"{found.reading.torque:g}, with no unit{way}"
+
+
+def minus_warning(results: Sequence[Found]) -> str:
+    """Empty unless the pull was read only as anticlockwise. Only a person knows which it was."""
+    if any(one.reading.clockwise or not _MINUS.search(one.reading.raw) for one in results):
+        return ""
+    return (
+        "The minus sign is read as anticlockwise. If you pulled clockwise, this tool needs a "
+        'format of its own, with minus = "clockwise".'
+    )
 
 
 def describe_settings(found: Found) -> str:
