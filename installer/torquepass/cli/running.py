@@ -16,6 +16,7 @@ from torquepass.cli.planning import PlanFlags, plan_options
 from torquepass.cli.screens import need_terminal, show_flow, show_screen
 from torquepass.cli.wrench_link import wrench_options
 from torquepass.files import paths
+from torquepass.joints.offers import new_tag_caution
 from torquepass.log.claims import wait_for_listeners
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log, log_if_any
@@ -79,6 +80,8 @@ def run(
     cautions: list[str] = []
     if tag is None:
         next_job = job_on_joint(db, catalog, wanted.request(catalog), typed)
+        if next_job.last is None and (caution := new_tag_caution(db, typed.asset)):
+            cautions = [caution]
     else:
         with log_if_any(db) as log:
             entries = work_list(log)

@@ -1,8 +1,7 @@
 """From a typed or scanned tag to its joints, and the work that is on offer for each."""
 
-import re
 from collections.abc import Iterable, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,14 +11,14 @@ from torquepass.log.rows import JobRow
 from torquepass.log.store import log_or_empty
 from torquepass.machine.state import Status
 from torquepass.plan.model import Work
+from torquepass.text.errors import BadInput
 from torquepass.text.names import fold, in_order
-from torquepass.work.choosing import by_urgency, in_turn
+from torquepass.work.choosing import by_urgency, in_turn, is_written_otherwise
 from torquepass.work.progress import Entry, ListedWork
 
 Offer = JobRow | Entry | Work
 """An unfinished job to go on with, an item of the work list, or work that is not listed."""
 
-_RUNS = re.compile(r"\d+|[^\W\d_]+")
 _MOST_SIMILAR = 8
 
 
@@ -87,22 +86,21 @@ def known_assets(log_path: Path) -> list[str]:
 
 def written_otherwise(assets: Iterable[str], tag: str) -> list[str]:
     """Those that differ from the tag only in leading zeros, hyphens and other marks."""
-    bare, runs = _bare(tag), _runs(tag)
-    found = (one for one in assets if bare and (_bare(one) == bare or _runs(one) == runs))
-    return sorted((one for one in found if fold(one) != fold(tag)), key=in_order)
+    return sorted((one for one in assets if is_written_otherwise(one, tag)), key=in_order)
+
+
+def new_tag_caution(log_path: Path, tag: str) -> str:
+    """Empty unless the tag is new, and a known asset may be the same one."""
+    assets: list[str] = []
+    # A damaged work list must not stop work that is not listed.
+    with suppress(BadInput):
+        assets = known_assets(log_path)
+    if fold(tag) in map(fold, assets) or not (alike := written_otherwise(assets, tag)):
+        return ""
+    return f"The tag {tag} is new. The same asset may be {' or '.join(alike[:_MOST_SIMILAR])}."
 
 
 def maybe_meant(assets: Sequence[str], tag: str) -> list[str]:
     """For an unknown tag: those that are written otherwise, then those that it is a part of."""
     longer = sorted((one for one in assets if fold(tag) in fold(one)), key=in_order)
     return list(dict.fromkeys((*written_otherwise(assets, tag), *longer)))[:_MOST_SIMILAR]
-
-
-def _bare(tag: str) -> str:
-    return "".join(_RUNS.findall(fold(tag))).lstrip("0")
-
-
-def _runs(tag: str) -> list[str]:
-    """Leading zeros of the whole tag are a scanner's padding, and no number of their own."""
-    runs = [run.lstrip("0") for word in tag.split() for run in _RUNS.findall(fold(word))]
-    return runs[1:] if runs[1:] and not runs[0] else runs

@@ -32,7 +32,7 @@ from torquepass.tui.start.asset import (
 from torquepass.tui.start.page import Sheet, StartPage
 from torquepass.tui.start.sheets import JobSheet, Known, PracticeSheet, ResumeSheet
 from torquepass.work import Entry
-from torquepass.work.choosing import next_work, out_of_turn, tagged
+from torquepass.work.choosing import listed_otherwise, next_work, out_of_turn, tagged
 from torquepass.work.starting import Labels, request_for, started_job
 
 _Way = Callable[[], Awaitable[JobRow | None]]
@@ -61,7 +61,7 @@ class Ways:
             lines = [self._item_line(entry) for entry in found]
             return await self._choose(f"{tag}: which job?", lines, preselect=False)
         assets = await asyncio.to_thread(known_assets, self.app.log_path)
-        if not (similar := maybe_meant(assets, tag)):
+        if not (similar := maybe_meant([*assets, *listed_otherwise(entries, tag)], tag)):
             return await self.from_part(tag)
         lines = [Line(Content(printable(f"No asset has the tag {tag}. Is it one of these?")))]
         lines += [Line(Content(printable(one)), partial(self.from_tag, one)) for one in similar]

@@ -10,7 +10,7 @@ from torquepass.log.store import log_if_any
 from torquepass.text import printable
 from torquepass.text.names import fold
 from torquepass.work import Entry, work_list
-from torquepass.work.choosing import by_urgency
+from torquepass.work.choosing import by_urgency, listed_otherwise
 from torquepass.work.items import WORK_VERBS
 
 _WIDEST = (26, 8, 24)
@@ -33,12 +33,13 @@ def read_entries(log_path: Path) -> list[Entry]:
 
 
 def matching(entries: Sequence[Entry], typed: str) -> list[Entry]:
-    """Those that have the text in their tag, work order or technician."""
-    part = fold(typed)
+    """Those that have the text in their tag, work order or technician, or spell it otherwise."""
+    part, alike = fold(typed), set(listed_otherwise(entries, typed) if typed else ())
     return [
         entry
         for entry in entries
         if any(part in fold(getattr(entry.item, n)) for n in ("asset", "work_order", "technician"))
+        or not alike.isdisjoint((entry.item.asset, entry.item.work_order))
     ]
 
 

@@ -1,7 +1,9 @@
 """From a typed or scanned tag to the work that comes next on it."""
 
+import re
 from collections.abc import Sequence
 from datetime import date
+from functools import lru_cache
 
 from torquepass.text.errors import BadInput
 from torquepass.text.names import fold
@@ -10,6 +12,7 @@ from torquepass.work.progress import Entry
 # The old part comes off before the new one goes on, and a re-check follows that.
 _ORDER = {"removal": 0, "install": 1, "recheck": 2}
 _NAMED = 5
+_RUNS = re.compile(r"\d+|[^\W\d_]+")
 
 
 def tagged(entries: Sequence[Entry], tag: str) -> list[Entry]:
@@ -19,6 +22,26 @@ def tagged(entries: Sequence[Entry], tag: str) -> list[Entry]:
         if wanted and (found := [e for e in entries if fold(getattr(e.item, name)) == wanted]):
             return found
     return []
+
+
+def is_written_otherwise(name: str, tag: str) -> bool:
+    """They differ only in leading zeros, hyphens and other marks. They may still be two things."""
+    (bare, runs), (tags_bare, tags_runs) = _loosely(name), _loosely(tag)
+    return bool(bare) and (bare == tags_bare or runs == tags_runs) and fold(name) != fold(tag)
+
+
+@lru_cache(maxsize=32_768)
+def _loosely(tag: str) -> tuple[str, tuple[str, ...]]:
+    """Leading zeros of the whole tag are a scanner's padding, and no number of their own."""
+    runs = tuple(run.lstrip("0") for word in tag.split() for run in _RUNS.findall(fold(word)))
+    bare = "".join(_RUNS.findall(fold(tag))).lstrip("0")
+    return bare, runs[1:] if runs[1:] and not runs[0] else runs
+
+
+def listed_otherwise(entries: Sequence[Entry], tag: str) -> list[str]:
+    """The assets and work orders that the tag may be another spelling of."""
+    names = dict.fromkeys(name for e in entries for name in (e.item.asset, e.item.work_order))
+    return [name for name in names if is_written_otherwise(name, tag)]
 
 
 def next_work(entries: Sequence[Entry], tag: str) -> list[Entry]:
@@ -88,6 +111,8 @@ def _waits_for(entry: Entry, other: Entry) -> bool:
 def _near(entries: Sequence[Entry], tag: str) -> str:
     if not entries:
         return "there is no work list here: `torquepass work import` or `sync` brings one"
+    if alike := listed_otherwise(entries, tag):
+        return f"the list has {' and '.join(alike[:_NAMED])}; if you mean that, write it that way"
     assets = dict.fromkeys(e.item.asset for e in entries if fold(tag) in fold(e.item.asset))
     if assets and fold(tag):
         return f"give the whole tag, such as {', '.join(list(assets)[:_NAMED])}"
