@@ -98,6 +98,18 @@ def test_it_takes_a_site_only_while_nobody_is_listed(old, tmp_path, home):
     assert "Site 2 is now in force" in old("sync", tmp_path / "place")
 
 
+def test_it_works_with_a_preset_wrench_of_the_site(old, place, home):
+    make_key()
+    torquepass("key", "export", SUPERVISOR, "-o", home / "key.json")
+    old("key", "trust", home / "key.json")
+    enrol("P-1", new=True, min="35 Nm", max="35 Nm")
+    torquepass("site", "publish", place.address, "--supervisor", SUPERVISOR, input=PASSPHRASE)
+    assert "Site 1 is now in force" in old("sync", place.address)
+    assert "35–35 N·m" in old("wrench", "list")
+    who = "--asset", "CV-2", "--technician", "Technician A", "--wrench", "P-1", "--json"
+    assert "range of 35 to 35" in old("run", SHRINK_DISC, *who, input="140 mm\nok\n" * 9, status=1)
+
+
 def test_its_failure_is_taken_and_is_one_failure_after_its_upgrade(
     old, address, tmp_path, monkeypatch
 ):

@@ -119,14 +119,12 @@ def test_a_month_that_a_workbook_stores_as_its_first_day(take, path):
 @pytest.mark.parametrize(
     ("rows", "cause"),
     [
-        (GOOD.replace("40-200 Nm", "200 Nm"), "row 2: range: '200 Nm' is not a range"),
+        (GOOD.replace("40-200 Nm", "to 200 Nm"), "row 2: range: 'to 200 Nm' is not a range"),
         (GOOD.replace("2026-03-31", "soon") + GOOD, "row 2: calibrated: 'soon'"),
-        (GOOD.replace("40-200", "40") + GOOD, "row 2: range"),
+        (GOOD.replace("40-200", "40-") + GOOD, "row 2: range"),
         (GOOD.replace(" Nm", ""), "range: has no unit"),
         (GOOD.replace("40-200 Nm", ""), "range: is empty"),
         (GOOD.replace("40-200", "200-1.000"), "could mean 1000 or 1"),
-        (GOOD.replace("Pass", "Limited"), "'Limited' is not known.*--column \"status=\""),
-        (GOOD.replace("Pass", "✗"), "is not known"),
         (GOOD.replace("Pass", "Overdue"), "is Overdue, but it is due on 2097-03-31"),
         (GOOD + GOOD.replace("C-1", "C-2"), "rows 2 and 3, and the dates do not show"),
         (GOOD + GOOD.replace("Pass", "Failed"), "rows 2 and 3, and the dates do not show"),
@@ -140,7 +138,7 @@ def test_what_is_unclear_is_named(take, rows, cause):
     assert read_register() == []
 
 
-@pytest.mark.parametrize("status", ["FAILED", "Scrapped", "n.i.O.", "hors service"])
+@pytest.mark.parametrize("status", ["FAILED", "n.i.O.", "hors service", "FOR REPAIR", "✗"])
 @pytest.mark.parametrize("calibration", ["C-1;;2097-03-31", ";;n/a"])
 def test_a_status_takes_a_wrench_out_of_service(take, status, calibration):
     text = f"{SHORT}W-1;Click;40-200 Nm;{calibration};{status}\n"

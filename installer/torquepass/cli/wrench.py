@@ -41,6 +41,7 @@ def wrench() -> None:
 @click.option("--model", metavar="TEXT")
 @click.option("--min", metavar="TORQUE", help='The bottom of its range, such as "20 Nm".')
 @click.option("--max", metavar="TORQUE", help="The top of its range.")
+@click.option("--preset", metavar="TORQUE", help="The one torque of a preset wrench.")
 @click.option("--protocol", help="tohnichi, nortronic, open-protocol, line or manual.")
 @click.option("--certificate", metavar="TEXT", help="The calibration certificate's number.")
 @click.option("--due", metavar="YYYY-MM-DD", help="The last day of its calibration.")
@@ -76,7 +77,7 @@ def add(replace: bool, chart: tuple[str, ...], db: Path, **typed: str | None) ->
     A new wrench needs --model, --min, --max, --protocol, --certificate and --due. For one that
     is registered, give only what is new: another --certificate, with its --due, restarts the
     pull count. A hydraulic wrench also needs --chart, --gauge and --gauge-due; its chart gives
-    its range.
+    its range. A preset wrench has --preset in the place of --min and --max.
     """
     typed["chart"] = "; ".join(chart) if chart else None
     row = Row({name: text for name, text in typed.items() if text is not None})
@@ -96,7 +97,8 @@ def import_(file: Path, protocol: str | None, replace: bool, db: Path, **hints: 
 
     It needs the columns serial, model, range (or min and max), certificate and due, under these
     or a lab's usual headings. Status, result, as found, calibrated, unit and the other options
-    of `wrench add` can be columns too. If any row is bad, nothing is imported.
+    of `wrench add` can be columns too. Other tools are left out, and named. If a wrench's row is
+    bad, nothing is imported.
     """
     table = read_table(file, COLUMNS, Hints(**hints))
     done = import_wrenches(table, consent=replace, protocol=protocol, log_path=db)

@@ -46,6 +46,11 @@ class Wrench(Struct, frozen=True, kw_only=True, omit_defaults=True):
     def manual(self) -> bool:
         return self.protocol == "manual"
 
+    @property
+    def is_preset(self) -> bool:
+        """It gives one torque, and has no scale."""
+        return bool(self.max_nm) and self.min_nm == self.max_nm
+
     def covers(self, target_nm: float) -> bool:
         """Whether it can be set to give this torque at the screw."""
         set_nm = round(target_nm / self.factor, 6)

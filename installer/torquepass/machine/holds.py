@@ -167,9 +167,11 @@ def _laps(state: State) -> Words:
 
 
 def out_of_range(wrench: Wrench, what: str, step: PullStep) -> str:
-    span = f"{wrench.min_nm or 0:.5g} to {wrench.max_nm or 0:.5g} N·m"
+    has = f"has a range of {wrench.min_nm or 0:.5g} to {wrench.max_nm or 0:.5g} N·m"
+    if wrench.is_preset:
+        has = f"is preset to {wrench.max_nm:.5g} N·m"
     needed = torque_in_both(step.target_nm / wrench.factor)
-    return f"Wrench {wrench.name} has a range of {span}; {what} needs {needed}"
+    return f"Wrench {wrench.name} {has}; {what} needs {needed}"
 
 
 def screw_words(state: State, place: Place) -> str:

@@ -88,6 +88,8 @@ def must_be_set(state: State) -> bool:
 def setting_words(state: State, wrench: Wrench, setting: Setting) -> str:
     gets = f"the screw gets {torque_in_both(setting.wrench_nm * wrench.factor)}."
     parts = [f"Set the {'pump' if wrench.chart else 'wrench'} to {setting.words}."]
+    if wrench.is_preset:
+        parts = [f"Check that the wrench is preset to {setting.words}."]
     if wrench.extension:
         parts.append(f"With the {wrench.extension}, {gets}")
     elif wrench.chart:

@@ -25,7 +25,7 @@ from torquepass.machine.holds import place_words
 from torquepass.machine.pump_chart import format_chart
 from torquepass.machine.state import State
 from torquepass.plan.model import WORK_NOUNS, Check, Plan, Screws
-from torquepass.quantities.units import Dimension, torque_in_both
+from torquepass.quantities.units import Dimension, format_torque, torque_in_both
 from torquepass.records.record import Record
 from torquepass.report.figures import limits
 from torquepass.report.stamps import STATUS_WORDS
@@ -272,7 +272,9 @@ def describe_wrench(wrench: Wrench, imperial: bool) -> str:
     parts = [f"{wrench.model} {wrench.name}".strip()]
     if wrench.manual:
         parts.append("not connected: readings are typed or confirmed")
-    if wrench.max_nm:
+    if wrench.max_nm and wrench.is_preset:
+        parts.append(f"preset to {format_torque(wrench.max_nm, imperial)}")
+    elif wrench.max_nm:
         parts.append(limits(wrench.min_nm, wrench.max_nm, Dimension.TORQUE, imperial))
     if wrench.registered:
         parts.append(f"calibration {wrench.certificate or 'with no certificate'}, due {wrench.due}")

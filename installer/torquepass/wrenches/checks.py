@@ -29,12 +29,11 @@ def judge_check(
     with blaming("target"):
         number, unit = split_quantity(target, Dimension.TORQUE)
     target_nm = to_metric(number, unit)
-    if not (target_nm > 0 and wrench.min_nm <= round(target_nm, 3) <= wrench.max_nm):
-        span = " to ".join(format_in(end, unit) for end in (wrench.min_nm, wrench.max_nm))
-        raise BadInput(
-            f"{wrench.serial} cannot be set to {target.strip()}; its range is {span}",
-            field="target",
-        )
+    least_nm, most_nm = round(wrench.min_nm, 3), round(wrench.max_nm, 3)
+    if not (target_nm > 0 and least_nm <= round(target_nm, 3) <= most_nm):
+        least, most = (format_in(end, unit) for end in (least_nm, most_nm))
+        span = f"it is preset to {most}" if least == most else f"its range is {least} to {most}"
+        raise BadInput(f"{wrench.serial} cannot be set to {target.strip()}; {span}", field="target")
     if not 1 <= len(readings) <= _MOST_READINGS:
         raise BadInput(f"a check has 1 to {_MOST_READINGS} readings", field="readings")
     with blaming("readings"):

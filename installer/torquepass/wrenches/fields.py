@@ -74,7 +74,7 @@ def as_form(wrench: RegisteredWrench) -> dict[str, str]:
 
 def missing_fields(row: Row) -> list[str]:
     """What the row lacks for a wrench that is not yet registered."""
-    has_range = "range" in row.cells or "chart" in row.cells
+    has_range = any(name in row.cells for name in ("range", "preset", "chart"))
     given = {*row.cells, *(("min", "max") if has_range else ())}
     return [name for name in _NEEDED if name not in given]
 

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from torquepass.audit.known_facts import KnownFacts
 from torquepass.sheets import Preview, Row, SeenRow, Table
-from torquepass.text.errors import BadInput
+from torquepass.text.errors import BadFile, BadInput
 from torquepass.text.names import serial_key
 from torquepass.wrenches.enrol import NeedsConsent, enrolling
 from torquepass.wrenches.facts import facts_at
@@ -26,6 +26,7 @@ from torquepass.wrenches.list_changes import (
     with_listed_step,
 )
 from torquepass.wrenches.list_rows import Line, oldest_first, present_row, read_line, repeated_keys
+from torquepass.wrenches.other_tools import other_tools
 from torquepass.wrenches.ranges import RANGE_COLUMNS
 from torquepass.wrenches.register import (
     BySerial,
@@ -43,6 +44,7 @@ Progress = Callable[[str, int, int], None]
 
 HEADER = ("Serial", "Model", "Range", "Certificate", "Due", "Status")
 _ROWS_BETWEEN_REPORTS = 100
+_MOST_NAMED = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,6 +80,10 @@ def import_wrenches(
         if look.has_new_wrenches:
             _require_columns(table, protocol)
         preview.refuse_bad_rows()
+        if not look.enrolments:
+            reasons = [row.left_out for row in preview.rows]
+            named = "; ".join(reasons[:_MOST_NAMED]) + ("; ..." if reasons[_MOST_NAMED:] else "")
+            raise BadFile(table.path, None, f"has no torque wrench to import. {named}".strip())
         enrolments += look.enrolments
     return ImportedWrenches(enrolments, preview.remarks)
 
@@ -118,12 +124,19 @@ class _Look:
         self.has_new_wrenches = False
 
     def preview(self, progress: Progress) -> Preview:
-        rows = self._table.rows
+        left_out = other_tools(self._table.rows, self._register)
+        rows = [row for row in self._table.rows if row.number not in left_out]
+        seen = [
+            SeenRow(row.number, _as_written(row), left_out=left_out[row.number])
+            for row in self._table.rows
+            if row.number in left_out
+        ]
+        if left_out and not rows:
+            self._notes.append("The list has no torque wrench.")
         repeated, tools = repeated_keys(rows), dict[str | int, list[Line]]()
         for row in _reported(rows, "Reading the rows", progress):
             line = read_line(row, repeated)
             tools.setdefault(serial_key(line.serial) or row.number, []).append(line)
-        seen: list[SeenRow] = []
         for lines in _reported(list(tools.values()), "Comparing with the register", progress):
             seen += self._see_tool(lines)
         return Preview(self._table, HEADER, sorted(seen, key=lambda row: row.number), self._notes)
@@ -213,20 +226,21 @@ def _without(row: Row, dropped: set[str]) -> Row:
     return replace(row, cells={n: cell for n, cell in row.cells.items() if n not in dropped})
 
 
+def _as_written(row: Row) -> tuple[str, ...]:
+    span = row.shown("range") or " to ".join(filter(None, map(row.shown, ("min", "max"))))
+    serial, model, *rest = map(row.shown, ("serial", "model", "certificate", "due", "status"))
+    return serial, model, span or row.shown("preset"), *rest
+
+
 def _values(line: Line, wrench: RegisteredWrench | None) -> tuple[str, ...]:
     """Where the row is silent on the model or the range, the wrench's own is shown."""
-    row, (least, most) = line.row, line.range_nm
-    span = " to ".join(filter(None, (row.shown(end) for end in ("min", "max"))))
-    span = row.shown("range") or span
-    if least is not None and most is not None:
-        span = range_text(least, most)
-    elif wrench and not faulty_columns(line.problems) & RANGE_COLUMNS:
-        span = range_text(*wrench.usable_range_nm)
-    return (
-        line.serial or row.shown("serial"),
-        row.shown("model") or (wrench.model if wrench else ""),
-        span,
-        line.certificate or row.shown("certificate"),
-        str(line.due or row.shown("due")),
-        line.status.text if line.status else row.shown("status"),
-    )
+    serial, model, span, certificate, due, status = _as_written(line.row)
+    least, most = line.range_nm
+    if not faulty_columns(line.problems) & RANGE_COLUMNS:
+        if least is not None and most is not None:
+            span = range_text(least, most)
+        elif wrench:
+            span = range_text(*wrench.usable_range_nm)
+    model = model or (wrench.model if wrench else "")
+    status = line.status.text if line.status else status
+    return serial, model, span, certificate, str(line.due or due), status

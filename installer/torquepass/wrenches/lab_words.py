@@ -3,17 +3,19 @@
 The languages are English, German, French, Spanish, Italian and Dutch.
 """
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from torquepass.sheets import Columns, Row, by_spelling, letters
-from torquepass.text.errors import BadInput, bad_field
+from torquepass.sheets.grid import CELL_LIMIT
+from torquepass.text.errors import bad_field
 
 _ALIASES = {
     "serial": """serial number, serial no, serial nr, serial num, S/N, ser no, Seriennummer,
         Seriennr, Ser-Nr, Fabriknummer, numéro de série, n° de série, no de série, n° série,
         número de serie, numero di serie, matricola, serienummer""",
-    "model": "model number, model no, Modell, Typ, modèle, modelo, modello",
+    "model": "model number, model no, Modell, modèle, modelo, modello",
     "range": """torque range, measuring range, Messbereich, Drehmomentbereich, Bereich, plage,
         plage de mesure, étendue de mesure, rango, rango de medida, campo di misura, bereik,
         meetbereik""",
@@ -49,6 +51,17 @@ _ALIASES = {
         Eingangsprüfung, Zustand bei Eingang, Anlieferungszustand, vor Justage, état initial,
         état à la réception, avant ajustage, estado inicial, como se encontró, antes del ajuste,
         stato iniziale, come trovato, aangetroffen, toestand bij ontvangst""",
+    "preset": """preset torque, preset value, preset to, fixed torque, Festwert, fest eingestellt,
+        couple préréglé, par preajustado, coppia pretarata""",
+    "restriction": """restrictions, restricted, restricted use, use restriction, use restrictions,
+        usage restriction, usage restrictions, restrictions on use, restriction of use,
+        Einschränkung, Einschränkungen, Nutzungseinschränkung, Verwendungseinschränkung,
+        restriction d'utilisation, restrictions d'utilisation, restricción, restricciones,
+        restricciones de uso, restrizione, restrizioni, beperking, beperkingen""",
+    "limitation": """limitations, limited, limited use, limited cal, limited calibration,
+        use limitation, use limitations, limitation of use, limitations of use, cal limitation,
+        cal limitations, calibration limitation, calibration limitations, Beschränkung,
+        Beschränkungen, limitación, limitaciones, limitazione, limitazioni, limitazioni d'uso""",
     "pulls": "pull count",
     "gauge_due": "gauge due date",
 }
@@ -57,26 +70,47 @@ _FALLBACKS = {
     "serial": """tool ID, tool no, tool number, asset ID, asset no, asset number, asset tag,
         equipment ID, gage ID, gauge ID, Prüfmittelnummer, Prüfmittel-Nr, Ident-Nr,
         Inventarnummer, Inventar-Nr, ID""",
-    "model": """type, tipo, part number, description, Bezeichnung, désignation, descripción,
+    "model": """Typ, type, tipo, part number, description, Bezeichnung, désignation, descripción,
         descrizione, omschrijving""",
     "range": "capacity, capacité, capacidad",
     "certificate": "report no, report number",
     "due": "valid until, expiry, expiry date, expiration date, expires, recall date, gültig bis",
     "status": "cal status, calibration status, tool status",
+    "restriction": """restriction/limitation, restrictions/limitations, limitation/restriction,
+        limitations/restrictions, restrictions/remarks, restrictions/notes, limitations/remarks,
+        limitations/notes""",
     "step": """scale step, step size, scale increment, increment, increments, graduation,
         graduations, scale graduation, grad, scale division, scale divisions, scale interval,
         Skalenteilung, Skalenteilungswert, Skalenwert, Skaleneinteilung, Teilung, Schrittweite,
         incrément, échelon, graduación, incremento, división de escala, graduazione,
         schaalverdeling, resolution, Auflösung, resolución, risoluzione, resolutie""",
 }
+# These say what a tool is, where they do not have to stand in for its model.
+_SECONDS = {
+    "description": """description, item description, equipment description, tool description,
+        instrument description, asset description, nomenclature, Bezeichnung, Beschreibung,
+        Benennung, Gerätebezeichnung, Prüfmittelbezeichnung, désignation, libellé, descripción,
+        denominación, descrizione, denominazione, omschrijving, beschrijving""",
+    "type": """type, tool type, equipment type, instrument type, asset type, item type, gage type,
+        gauge type, device type, Typ, Art, Prüfmittelart, Prüfmitteltyp, Geräteart, Gerätetyp,
+        type d'instrument, tipo, tipo de equipo, tipo de instrumento, tipo strumento, soort""",
+    "instrument": """instrument, instrument name, equipment, equipment name, tool, tool name,
+        device, item name, name, Gerät, Gegenstand, Kalibriergegenstand, Prüfmittel, Messmittel,
+        appareil, équipement, outil, instrumento, equipo, herramienta, strumento, gereedschap""",
+    "category": """category, class, family, group, kind, Kategorie, Gruppe, catégorie, famille,
+        categoría, familia, famiglia, categorie""",
+}
+NAMING_COLUMNS = ("description", "instrument", "type", "model", "category")
+"""The one that says best what a tool is comes first."""
 _WITHOUT_ALIASES = ("protocol", "port", "wrench_unit", "baud", "framing", "pull_limit")
 
 
 COLUMNS = Columns(
     required=("serial", "certificate", "due"),
-    optional={*_ALIASES, *_WITHOUT_ALIASES, "chart", "gauge", "step"}.__contains__,
+    optional={*_ALIASES, *_SECONDS, *_WITHOUT_ALIASES, "chart", "gauge", "step"}.__contains__,
     aliases=by_spelling(_ALIASES),
     fallbacks=by_spelling(_FALLBACKS),
+    seconds=by_spelling(_SECONDS),
     dates=("due", "calibrated", "gauge_due"),
     dispensable=("step",),
     can_be_chosen=True,
@@ -110,31 +144,61 @@ _WORDS: dict[Meaning, str] = {
         in servizio, goedgekeurd, actief, in gebruik""",
 }
 _MEANINGS = by_spelling(_WORDS)
+_NO_RESTRICTION = by_spelling(
+    {
+        True: """none, no, n, n/a, nil, 0, false, not applicable, no restriction, no restrictions,
+        no limitation, no limitations, unrestricted, not restricted, unlimited, full range, keine,
+        nein, ohne, entfällt, falsch, keine Einschränkung, keine Einschränkungen, aucune, aucun,
+        néant, non, sans, sans objet, s/o, RAS, ninguna, ninguno, no aplica, sin restricciones,
+        nessuna, nessuno, geen, nee, n.v.t."""
+    }
+)
+_LONGEST_REMARK = 200
+_RANGE_HEADINGS = tuple(by_spelling({"range": f"range, {_ALIASES['range']}"}))
 
 
 @dataclass(frozen=True, slots=True)
 class ServiceStatus:
     text: str
     meaning: Meaning
+    is_assumed: bool = False
+    """The word is not known, or is a restriction, and so is taken as out of service."""
 
     @property
     def in_service(self) -> bool:
         return self.meaning in {"ok", "expired"}
 
 
+def is_range_heading(heading: str) -> bool:
+    """Under Capacity, or a heading that is not known, one figure may be the top of a range."""
+    name = letters(heading)
+    return name.startswith(_RANGE_HEADINGS) and not re.search("[ck]apa|max|upto|bis", name)
+
+
 def read_status(row: Row) -> ServiceStatus | None:
-    """The worse of the columns `status` and `result`. None if both are empty."""
+    """The worst of the status, the result and any restriction. None if all are empty."""
     found = []
     for column in ("status", "result"):
-        if (text := row.text(column)).strip("-–—"):
-            if letters(text) not in _MEANINGS:
-                leave_out = "" if row.typed else f', or leave the column out: --column "{column}="'
-                raise BadInput(
-                    f"{column}: {text!r} is not known; "
-                    f"write ok, out of service or failed{leave_out}"
+        if text := _remark(row, column):
+            meaning = _MEANINGS.get(letters(text))
+            if row.typed and not meaning:
+                raise bad_field(
+                    column, f"{text!r} is not known; write ok, out of service or failed"
                 )
-            found.append(ServiceStatus(text, _MEANINGS[letters(text)]))
-    return min(found, key=lambda status: list(_WORDS).index(status.meaning), default=None)
+            found.append(ServiceStatus(text, meaning or "out", is_assumed=not meaning))
+    worst = min(found, key=lambda status: list(_WORDS).index(status.meaning), default=None)
+    texts = (_remark(row, column) for column in ("restriction", "limitation"))
+    if limits := "; ".join(t for t in texts if t and letters(t) not in _NO_RESTRICTION):
+        if worst and not worst.in_service:
+            return replace(worst, text=f"{worst.text} ({limits})")
+        return ServiceStatus(f"restricted ({limits})", "out", is_assumed=True)
+    return worst
+
+
+def _remark(row: Row, column: str) -> str:
+    """Empty for a dash. A lab's long remark is cut short, and does not refuse its list."""
+    text = row.text(column, CELL_LIMIT)[:_LONGEST_REMARK]
+    return text if text.strip("-–—/. ") else ""
 
 
 def read_as_found(row: Row) -> ServiceStatus | None:

@@ -11,6 +11,7 @@ from torquepass.text.errors import BadInput, bad_field
 from torquepass.wrenches.enrol import enrol, with_earlier_certificate
 from torquepass.wrenches.fields import Links
 from torquepass.wrenches.list_rows import Line
+from torquepass.wrenches.ranges import is_lone_figure
 from torquepass.wrenches.scale import with_given_step
 from torquepass.wrenches.service import Enrolment, with_as_found, with_calibration, with_status
 from torquepass.wrenches.wrench import RegisteredWrench
@@ -65,6 +66,15 @@ def with_listed_step(done: Enrolment, row: Row, consent: bool) -> tuple[Enrolmen
 
 
 def remarks_on(serial: str, lines: list[Line]) -> Iterator[str]:
+    latest = lines[-1]
+    if latest.status and latest.status.is_assumed:
+        yield (
+            f"Row {latest.row.number}: {serial} is out of service, as the list gives it as "
+            f"{latest.status.text!r}. Put it back only if it is fit for all work."
+        )
+    if is_lone_figure(latest.row):
+        torque = latest.row.shown("range")
+        yield f"Row {latest.row.number}: {serial} is taken as preset, and covers only {torque}."
     for line in lines:
         found, text = line.as_found, line.row.shown("as_found").strip("-–—")
         if (line.failed and line is not lines[-1]) or (found and not found.in_service):
@@ -85,8 +95,11 @@ def _with_findings(done: Enrolment, lines: list[Line]) -> Enrolment:
     for number, line in enumerate(lines):
         if line.failed and line is not lines[-1]:
             found, certificate = line.status, ""
-        else:
+        elif line.in_service or line.failed:
             found, certificate = line.as_found, line.certificate
+        else:
+            # Its certificate is not taken as a calibration, but what the lab found still counts.
+            found, certificate = line.as_found, ""
         if found and (line.in_service or not certificate):
             later = [one.certificate for one in lines[number:] if one.in_service]
             dues = [one.due for one in lines[number:] if one.in_service and one.due]

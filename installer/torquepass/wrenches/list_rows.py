@@ -16,7 +16,7 @@ from torquepass.wrenches.ranges import Ends, given_range
 
 _MOST_ROWS_FOR_A_TOOL = 200
 # Where a tool's latest row leaves these empty, its earlier rows give them.
-_LASTING = ("model", "range", "min", "max", "unit", "protocol", "step")
+_LASTING = ("model", "range", "min", "max", "preset", "unit", "protocol", "step")
 
 
 @dataclass(slots=True)

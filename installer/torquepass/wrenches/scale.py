@@ -44,6 +44,8 @@ def with_kept_step(wrench: RegisteredWrench, old: RegisteredWrench | None) -> Re
 def _require_a_scale(wrench: RegisteredWrench) -> None:
     if wrench.protocol != "manual":
         raise BadInput("only a click or hydraulic wrench has a scale step; leave it out")
+    if wrench.min_nm == wrench.max_nm:
+        raise BadInput("a preset wrench has no scale step; leave it out")
 
 
 def _with_step(wrench: RegisteredWrench, step: float, unit: str) -> RegisteredWrench:

@@ -19,6 +19,8 @@ ISO_6789_PULLS = 5000
 
 def range_text(least_nm: float, most_nm: float, unit: str = Dimension.TORQUE.value) -> str:
     least, most = format_in(least_nm, unit), format_in(most_nm, unit)
+    if least_nm == most_nm:
+        return f"preset {most}"
     return f"{least.removesuffix(f' {unit}')}–{most}"
 
 

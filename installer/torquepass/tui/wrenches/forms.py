@@ -24,7 +24,7 @@ _SERIAL = Field("serial", "Serial number")
 _MODEL = Field("model", "Model")
 _RANGE = (
     Field("min", "Range from", hint="with its unit: 20 Nm"),
-    Field("max", "Range to", hint="with its unit: 100 Nm"),
+    Field("max", "Range to", hint="100 Nm; for a preset wrench, the same again"),
 )
 _CALIBRATION = (
     Field("certificate", "Certificate", hint="the calibration certificate's number"),
