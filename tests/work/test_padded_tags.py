@@ -20,4 +20,4 @@ def test_the_listed_spelling_is_named(tmp_path, db, listed, scanned):
         assert [entry.item.asset for entry in matching(read_entries(db), typed)] == [listed]
     assert f"the list has {listed};" in refusal("run", "--work", scanned, *WHO)
     printed = torquepass("run", LOCKING_ASSEMBLY, "--asset", scanned, *WHO, status=1)
-    assert f"The same asset may be {listed}." in printed.stderr
+    assert f"The same asset may be {listed}." in printed.stdout

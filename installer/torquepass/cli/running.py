@@ -80,7 +80,7 @@ def run(
     cautions: list[str] = []
     if tag is None:
         next_job = job_on_joint(db, catalog, wanted.request(catalog), typed)
-        if next_job.last is None and (caution := new_tag_caution(db, typed.asset)):
+        if caution := new_tag_caution(db, typed.asset):
             cautions = [caution]
     else:
         with log_if_any(db) as log:
