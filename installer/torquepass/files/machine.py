@@ -13,8 +13,9 @@ from pathlib import Path
 
 from torquepass.files import paths
 from torquepass.files.writing import replacing
+from torquepass.text import NAME_LIMIT
 
-_NAMES, _SALT, _GIVEN_UP = "names", "salt", "given-up"
+_NAMES, _SALT, _GIVEN_UP, _READABLE = "names", "salt", "given-up", "readable-name"
 
 
 def machine_id(log_path: Path) -> str:
@@ -26,6 +27,16 @@ def machine_name() -> str:
     name = machine_id(paths.default_log())
     _add(_NAMES, [name])
     return name
+
+
+def readable_name() -> str:
+    """What people call this machine: the name given at joining, or else the computer's."""
+    return next(iter(_lines(_READABLE)), socket.gethostname() or "machine")[:NAME_LIMIT]
+
+
+def give_name(name: str) -> None:
+    with replacing(_path(_READABLE)) as draft:
+        draft.write_text(name, encoding="utf-8")
 
 
 def own_names() -> frozenset[str]:

@@ -1,6 +1,7 @@
 """A site document: one line of JSON that signs all that follows it, then the site as JSON."""
 
 import re
+from collections.abc import Callable
 from typing import Annotated
 
 import msgspec
@@ -48,17 +49,25 @@ def seal(site: Site, private: Ed25519PrivateKey) -> bytes:
     return msgspec.json.encode(header) + b"\n" + body
 
 
-def unseal(content: bytes) -> Site:
+def unseal(content: bytes, trusts: Callable[[Signer], bool] = is_trusted) -> Site:
     """Raises `BadInput`. The body is not parsed until a trusted key is known to have signed it."""
-    line, _, body = content.partition(b"\n")
+    signer = signer_of(content)
+    if not trusts(signer):
+        # Only the start of the fingerprint: one that is copied from here would prove nothing.
+        problem = (
+            f"this machine does not trust key {signer.fingerprint[:4]}-... as "
+            f"{printable(signer.name)}'s. If it is your supervisor's, ask the office for its "
+            "fingerprint, and"
+        )
+        raise BadInput(
+            f"{problem} run `torquepass site join PLACE --fingerprint FINGERPRINT`",
+            in_form=f"{problem} join the site with it",
+        )
     try:
-        if (header := decode_versioned(line[:_LONGEST_HEADER], _Header, _FORMAT)) is None:
-            raise BadInput("it was published by a newer torquepass; upgrade to use it")
-        _check_signer(header, body)
-        site = msgspec.json.decode(body, type=Site)
+        site = msgspec.json.decode(content.partition(b"\n")[2], type=Site)
     except DECODE_ERRORS as error:
-        raise BadInput(f"it cannot be read ({str(error)[:200]}); publish it again") from error
-    if site.edition.supervisor != header.supervisor:
+        raise _unreadable(error) from error
+    if site.edition.supervisor != signer.name:
         raise BadInput("it names another supervisor than the one who signed it")
     check_names(site)
     return site
@@ -76,16 +85,22 @@ def check_names(site: Site) -> None:
         seen.add(name.casefold())
 
 
-def _check_signer(header: _Header, body: bytes) -> None:
+def signer_of(content: bytes) -> Signer:
+    """The key that really signed it, whether trusted or not. Raises `BadInput`."""
+    line, _, body = content.partition(b"\n")
+    try:
+        if (header := decode_versioned(line[:_LONGEST_HEADER], _Header, _FORMAT)) is None:
+            raise BadInput("it was published by a newer torquepass; upgrade to use it")
+    except DECODE_ERRORS as error:
+        raise _unreadable(error) from error
     signer = Signer(name=header.supervisor, public_key=header.public_key)
     if not signer.has_signed(_message(header.supervisor, body), header.signature):
         raise BadInput("its signature does not match: it was changed after signing")
-    if not is_trusted(signer):
-        raise BadInput(
-            f"this machine does not trust key {signer.fingerprint} as {printable(signer.name)}'s. "
-            "If it is your supervisor's, get the file from `torquepass key export`, and run "
-            "`torquepass key trust FILE`"
-        )
+    return signer
+
+
+def _unreadable(error: Exception) -> BadInput:
+    return BadInput(f"it cannot be read ({str(error)[:200]}); publish it again")
 
 
 def _message(supervisor: str, body: bytes) -> bytes:

@@ -16,6 +16,7 @@ from torquepass.site.editions import Edition, editions, next_changes
 from torquepass.site.home import in_force, reading, site_root
 from torquepass.site.settings import Settings, load_settings
 from torquepass.site.unpacking import ThisSite, bring_into_force, keep_signed, mark_as_ours, unpack
+from torquepass.sync.heard import listen
 from torquepass.sync.memory import remember_office
 from torquepass.sync.place import Place, check_document
 from torquepass.text.errors import BadInput
@@ -41,7 +42,11 @@ def draft_site(log_path: Path, place: Place, key: Key, *, own_only: bool = False
     """A newer site at the place is applied first, so that this one undoes none of it unseen."""
     remarks, number = _catch_up(place)
     if waits_for_site(key):
-        raise BadInput(f"this key cannot publish the site: {how_to_be_listed(key)}")
+        raise BadInput(
+            f"this key cannot publish the site: {how_to_be_listed(key)}",
+            in_form=f"the site does not list {key.name}'s key, so it cannot publish. "
+            "The office that published the site must first trust this key, and publish again",
+        )
     if not is_trusted(key):
         raise BadInput(f"{key.name}'s key is no longer trusted here, so it cannot publish the site")
     before = in_force()
@@ -96,13 +101,17 @@ def publish_site(
         bring_into_force(site, draft.received)
     people.mark_as_published()
     remember_office(log_path, place.address, edition.number)
+    listen(log_path, place)
     return edition
 
 
 def _catch_up(place: Place) -> tuple[list[str], int]:
     """Returns what happened, and the next number. That is above a refused or damaged one's too."""
     applied, refused = ThisSite().catch_up(place)
-    remarks = [f"Warning: site document {n} was not applied: {error}." for n, error in refused]
+    remarks = [
+        f"Warning: site document {number} was not applied: {error.in_form or error}."
+        for number, error in refused
+    ]
     in_use = ThisSite().number()
     near = (number for number, _ in refused if number <= in_use + _MOST_NUMBERS_SKIPPED)
     return [*remarks, applied] if applied else remarks, max(near, default=in_use) + 1

@@ -5,10 +5,13 @@ force, by replacing one small file. A kill at any moment leaves the old site or 
 """
 
 import shutil
+import tempfile
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
 from torquepass.files.writing import flush_folder, locked, replacing, write_json
+from torquepass.signoff.trust import Signer, is_trusted
 from torquepass.site import contents, editions
 from torquepass.site.document import Site, unseal
 from torquepass.site.home import InForce, in_force, in_force_path, site_root
@@ -25,7 +28,7 @@ _NOT_SENT = (
 )
 _NO_COPY = (
     "The place does not have site {number}, and this machine has no signed copy of it. "
-    "Publish the site again from the office: `torquepass site publish`."
+    "Publish the site again from the office."
 )
 
 
@@ -38,7 +41,8 @@ class ThisSite:
     def exchange(self, sides: Sides) -> None:
         applied, refused = self.catch_up(sides.place)
         for number, error in refused:
-            sides.say(Kind.SKIPPED, f"Site document {number} was not applied: {error}")
+            lead = f"Site document {number} was not applied:"
+            sides.say(Kind.SKIPPED, f"{lead} {error}", in_form=f"{lead} {error.in_form or error}")
         if applied:
             sides.note(applied)
         for edition in editions.editions()[-1:]:
@@ -57,15 +61,14 @@ class ThisSite:
                 return applied, [one for one in refused if one[0] > document.number]
         return "", refused
 
-    def apply(self, document: SiteDocument) -> str:
+    def apply(self, document: SiteDocument, trusts: Callable[[Signer], bool] = is_trusted) -> str:
         """Returns a sentence on what changed, or raises `BadInput` and changes nothing."""
         if document.problem:
             raise BadInput(document.problem)
         with locked(site_root()):
-            return self._apply(document)
+            return self._apply(document, unseal(document.content, trusts))
 
-    def _apply(self, document: SiteDocument) -> str:
-        site = unseal(document.content)
+    def _apply(self, document: SiteDocument, site: Site) -> str:
         edition, before = site.edition, in_force()
         # The number in the file's name is not signed.
         if edition.number != document.number:
@@ -131,16 +134,26 @@ def unpack(site: Site) -> None:
     folder = site_root() / site.edition.folder_name
     shutil.rmtree(folder, ignore_errors=True)
     try:
-        for name, content in site.files.items():
-            with replacing(folder / name) as draft:
-                draft.write_bytes(content)
-        write_json(folder / editions.FILE_NAME, _known_editions(site))
-        contents.check(folder)
+        _write_and_check(site, folder)
     except BadInput:
         shutil.rmtree(folder, ignore_errors=True)
         raise
     for inner in (*(path for path in folder.iterdir() if path.is_dir()), folder, site_root()):
         flush_folder(inner)
+
+
+def try_out(site: Site) -> None:
+    """Raises what `unpack` would, and writes nothing in this machine's folder."""
+    with tempfile.TemporaryDirectory(prefix="torquepass-", ignore_cleanup_errors=True) as folder:
+        _write_and_check(site, Path(folder))
+
+
+def _write_and_check(site: Site, folder: Path) -> None:
+    for name, content in site.files.items():
+        with replacing(folder / name) as draft:
+            draft.write_bytes(content)
+    write_json(folder / editions.FILE_NAME, _known_editions(site))
+    contents.check(folder)
 
 
 def mark_as_ours(site: Site) -> None:

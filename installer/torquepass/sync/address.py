@@ -62,11 +62,17 @@ def _database(rest: str) -> Database:
     return Database(f"postgresql://{login}{server}", secrets)
 
 
-def connect(where: Path | Database, waiting: Callable[[], None] = lambda: None) -> Place:
-    """`waiting` is called often while a server is silent. It can raise, to end the wait."""
+def connect(
+    where: Path | Database, waiting: Callable[[], None] = lambda: None, *, set_up: bool = True
+) -> Place:
+    """`waiting` is called often while a server is silent. It can raise, to end the wait.
+
+    An empty database gets its tables, if it is to be `set_up`.
+    """
     if isinstance(where, Path):
         if where.is_file():
-            raise PlaceFault(f"{where} is a file, not a folder; `torquepass merge` takes in a log")
+            problem = f"{where} is a file, not a folder"
+            raise PlaceFault(f"{problem}; `torquepass merge` takes in a log", in_form=problem)
         if not where.is_dir():
             raise PlaceFault(
                 f"there is no folder {where}; plug in the stick or connect the share. "
@@ -77,9 +83,11 @@ def connect(where: Path | Database, waiting: Callable[[], None] = lambda: None) 
         from torquepass.sync.postgres import Postgres
     except ImportError as error:
         raise PlaceFault(
-            'a PostgreSQL place needs psycopg; run `pip install "torquepass[postgres]"`'
+            'a PostgreSQL place needs psycopg; run `pip install "torquepass[postgres]"`',
+            in_form="this torquepass was installed without PostgreSQL; "
+            "ask whoever installed it to add that, or use a folder",
         ) from error
-    return Postgres(where.url, where.secrets, waiting)
+    return Postgres(where.url, where.secrets, waiting, set_up)
 
 
 @contextmanager

@@ -22,6 +22,7 @@ from torquepass.signoff.trust import is_trusted
 from torquepass.sync.address import Database, connect, make_folder, parse
 from torquepass.sync.facts import facts_mark, send_facts, take_facts
 from torquepass.sync.failures import exchange_failures
+from torquepass.sync.heard import greet, listen
 from torquepass.sync.losses import Losses, spot_check
 from torquepass.sync.memory import CopyState, DamagedMemory, Memory, Setting, open_memory
 from torquepass.sync.place import BadParcel, Parcel, Place, PlaceFault
@@ -31,10 +32,15 @@ from torquepass.sync.sides import Sides
 from torquepass.sync.taking import take
 from torquepass.text.errors import BadInput
 
-_NO_PLACE = "no place is remembered yet; name one: `torquepass sync PLACE`"
+PASSWORD_NOT_KEPT = (
+    "The password is not remembered. Put it in PostgreSQL's password file for next time."
+)
 
 
 class SiteKeeper(Protocol):
+    def number(self) -> int:
+        """The number of the site in force, or 0."""
+
     def exchange(self, sides: Sides) -> None:
         """Takes a newer site from the place, or gives it the one that it lacks."""
 
@@ -99,7 +105,7 @@ def sync(
     which is the way to cancel.
     """
     if place is None and not memory_path(log_path).exists():
-        raise BadInput(_NO_PLACE)
+        raise _no_place()
     repeating = _Repeating(progress)
 
     def attempt(notices: list[SyncNotice]) -> Synced:
@@ -121,6 +127,8 @@ def sync(
                 if site:
                     site.exchange(sides)
                 _move(sides, memory, takes_all)
+                greet(log_path, reached, site.number() if site else None)
+                listen(log_path, reached, sides.memory.parcels())
             except BaseException:
                 with suppress(BadInput):
                     baseline.tell_news()
@@ -134,8 +142,18 @@ def sync(
         return attempt([])
     except DamagedMemory as error:
         if place is None:
-            raise BadInput(f"{error}; name the place again: `torquepass sync PLACE`") from error
+            raise BadInput(
+                f"{error}; name the place again: `torquepass sync PLACE`",
+                in_form=f"{error}; choose the place again",
+            ) from error
         return attempt([SyncNotice(Kind.NOTE, None, str(error))])
+
+
+def _no_place() -> BadInput:
+    return BadInput(
+        "no place is remembered yet; name one: `torquepass sync PLACE`",
+        in_form="no place is remembered yet; choose one",
+    )
 
 
 def _result(sides: Sides, takes_all: bool) -> Synced:
@@ -175,14 +193,13 @@ def _reach(
 ) -> Place:
     remembered = memory.get(Setting.PLACE)
     if typed is None and remembered is None:
-        raise BadInput(_NO_PLACE)
+        raise _no_place()
     where = parse(typed if typed is not None else remembered or "")
     # Later on, a folder that is not there is far more often a missing stick or a typing mistake.
     if not remembered and make_folder(where):
         notices.append(SyncNotice(Kind.NOTE, None, f"Made the folder {where}."))
     if isinstance(where, Database) and where.secrets:
-        text = "The password is not remembered. Put it in PostgreSQL's password file for next time."
-        notices.append(SyncNotice(Kind.NOTE, None, text))
+        notices.append(SyncNotice(Kind.NOTE, None, PASSWORD_NOT_KEPT))
     return connect(where, waiting)
 
 
@@ -216,11 +233,12 @@ def _check_name(
         sides.add_ours(held + strange)
     else:
         take_new_name(utc_now())
-        sides.note(
+        news = (
             f"Another laptop sends as {machine} too, so one is a copy of the other. This one now "
-            f"sends as {sides.machine}. If it was put back from an old copy of itself, "
-            "`torquepass sync --all` brings its later jobs."
+            f"sends as {sides.machine}. If it was put back from an old copy of itself,"
         )
+        text = f"{news} `torquepass sync --all` brings its later jobs."
+        sides.say(Kind.NOTE, text, in_form=f"{news} its later jobs are still at the place.")
     memory.set(Setting.MACHINE, sides.machine)
 
 
@@ -235,9 +253,12 @@ def _look(sides: Sides, memory: Memory, named: bool) -> None:
     address = sides.place.address
     known, found = sides.memory.parcels(), sides.place.parcels()
     if known and not found and not named:
+        problem = (
+            f"{address} is empty, but it held jobs; plug in the right stick or connect the share"
+        )
         raise PlaceFault(
-            f"{address} is empty, but it held jobs; plug in the right stick or connect the share. "
-            "To fill it again, name it: `torquepass sync PLACE`"
+            f"{problem}. To fill it again, name it: `torquepass sync PLACE`",
+            in_form=f"{problem}. To fill it again, choose it as the place",
         )
     if known and known.keys().isdisjoint(found):
         sides.note(f"{address} has nothing that it had last time. Is it another stick?")

@@ -56,8 +56,7 @@ def send_facts(sides: Sides) -> None:
             read_fact(fact)
         except BadFact as error:
             damaged.add(fact.hash)
-            text = f"In this log, {error}, so it is not synced; run `torquepass verify`."
-            sides.say(Kind.DAMAGED_HERE, text)
+            sides.damaged(f"In this log, {error}, so it is not synced")
             continue
         parcel.append(fact)
         filled += size([fact])

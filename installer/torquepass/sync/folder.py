@@ -4,8 +4,9 @@
     jobs/MACHINE/TIME-DIGEST.facts.gz   a parcel of facts
     site/NUMBER-DIGEST.site             a site document
     wrenches/MACHINE-DIGEST.json        a report on a failed wrench
+    laptops/MACHINE.json                a greeting, which its machine replaces at each sync
 
-A file's name has the digest of its bytes. So two machines never write different files with the
+Every other name has the digest of its bytes. So two machines never write different files with the
 same name, and a file that is only half copied is known at once.
 """
 
@@ -32,8 +33,10 @@ from torquepass.records.integrity import History
 from torquepass.sync.place import (
     DOCUMENT_LIMIT,
     FAILURE_LIMIT,
+    GREETING_LIMIT,
     HISTORY_LIMIT,
     JOB_ID,
+    MOST_MACHINES,
     BadParcel,
     Head,
     Parcel,
@@ -158,6 +161,18 @@ class Folder:
 
     def read_failure(self, name: str) -> bytes:
         return _read(self._path / name, _digest_in(name, _FAILURE_NAME), FAILURE_LIMIT)
+
+    def put_greeting(self, machine: str, content: bytes, gist: str) -> None:
+        self._write(self._path / "laptops" / f"{machine}.json", content)
+
+    def greetings(self) -> Sequence[bytes]:
+        found, folder = [], self._path / "laptops"
+        with suppress(OSError):
+            for file in _visible(folder)[:MOST_MACHINES]:
+                with suppress(OSError):
+                    if file.is_file() and file.stat().st_size <= GREETING_LIMIT:
+                        found.append((folder / file.name).read_bytes())
+        return found
 
     def _send(self, machine: str, histories: list[_History], ending: str) -> Parcel:
         packed = gzip.compress(msgspec.json.encode(_Content(FORMAT, histories)), compresslevel=6)

@@ -21,11 +21,23 @@ BYTES_A_PARCEL = 2_000_000
 DOCUMENT_LIMIT = 20_000_000
 FAILURE_LIMIT = 100_000
 """Bytes in a report on a failed wrench."""
+GREETING_LIMIT = 2_000
+MOST_MACHINES = 1_000
 JOB_ID = re.compile(r"\A[0-9A-Za-z_-]{1,64}\Z")
 
 
 class PlaceFault(BadInput):
     """The place as a whole cannot be reached, read or written."""
+
+
+class NotSetUp(PlaceFault):
+    """A database has no tables yet, and they were not to be made."""
+
+    def __init__(self, address: str) -> None:
+        super().__init__(
+            f"{address} is not set up yet; the database's owner must sync with it once"
+        )
+        self.address = address
 
 
 class BadParcel(Exception):
@@ -112,6 +124,13 @@ class Place(Protocol):
 
     def read_failure(self, name: str) -> bytes:
         """Raises `BadParcel`."""
+
+    def put_greeting(self, machine: str, content: bytes, gist: str) -> None:
+        """It stands for the machine's last one. A place that can only grow may leave it out, if it
+        has a recent one with the same `gist`."""
+
+    def greetings(self) -> Sequence[bytes]:
+        """The last of each machine, without any that is too large or cannot be read."""
 
     def close(self) -> None: ...
 

@@ -34,10 +34,13 @@ from torquepass.records.integrity import History, readings_of
 from torquepass.sync.place import (
     DOCUMENT_LIMIT,
     FAILURE_LIMIT,
+    GREETING_LIMIT,
     HISTORY_LIMIT,
     JOB_ID,
+    MOST_MACHINES,
     BadParcel,
     Head,
+    NotSetUp,
     Parcel,
     PlaceFault,
     SiteDocument,
@@ -79,6 +82,19 @@ _READ = f"""
     SELECT events.job, events.seq, time, kind, data, events.hash
     FROM histories CROSS JOIN {_ITS_EVENTS}
     WHERE (parcel, histories.job, last_hash) = (%s, %s, %s) ORDER BY events.seq"""
+
+# Greetings are rows of `events` that belong to no parcel, so release 2.0 never reads them. The job
+# `.heard` has one row for each machine, and `MACHINE.heard` has that machine's greetings. So the
+# last ones are found by the index, however many came before.
+_HEARD = ".heard"
+_NO_TIME = "1970-01-01T00:00:00.000Z"
+_LAST_GREETING = "SELECT seq, time, kind FROM events WHERE job = %s ORDER BY seq DESC LIMIT 1"
+_GREETINGS = f"""
+    SELECT last.data FROM events AS machines, LATERAL (
+        SELECT data FROM events WHERE job = machines.kind || '{_HEARD}' ORDER BY seq DESC LIMIT 1
+    ) AS last
+    WHERE machines.job = '{_HEARD}' AND octet_length(last.data) <= {GREETING_LIMIT}
+    LIMIT {MOST_MACHINES}"""
 
 
 class _Connection(psycopg.Connection[Any]):
@@ -135,14 +151,16 @@ def _connect(settings: dict[str, Any], waiting: Callable[[], None]) -> _Connecti
 
 
 class Postgres:
-    def __init__(self, url: str, passwords: Mapping[str, str], waiting: Callable[[], None]) -> None:
+    def __init__(
+        self, url: str, passwords: Mapping[str, str], waiting: Callable[[], None], set_up: bool
+    ) -> None:
         self._url = url
         with self._guard():
             settings: dict[str, Any] = _CONNECT | conninfo_to_dict(url) | dict(passwords)
             settings |= {"client_encoding": "utf8", "fallback_application_name": "torquepass"}
             self._sql = _connect(settings, waiting)
             try:
-                self._prepare()
+                self._prepare(set_up)
             except BaseException:
                 self._sql.close()
                 raise
@@ -191,12 +209,8 @@ class Postgres:
         return Parcel(name, "0")
 
     def send_facts(self, machine: str, facts: Sequence[StoredEvent]) -> Parcel:
-        name, rows = _new_name(machine) + _OF_FACTS, []
-        for seq, fact in enumerate(facts, 1):
-            own_hash = digest("", name, seq, fact.time, fact.kind, fact.data)
-            rows.append(
-                fact._asdict() | {"job": name, "seq": seq, "hash": own_hash, "previous": ""}
-            )
+        name = _new_name(machine) + _OF_FACTS
+        rows = [_lone_event(name, n, f.time, f.kind, f.data) for n, f in enumerate(facts, 1)]
         with self._guard(), self._sql.transaction():
             self._insert("events", rows)
             self._rows(_ADD_PARCEL, name)
@@ -235,6 +249,17 @@ class Postgres:
             return str(content).encode()
         raise BadParcel("is too large, or was deleted just now")
 
+    def put_greeting(self, machine: str, content: bytes, gist: str) -> None:
+        """No laptop may delete a row, so it adds one an hour at most, unless it has news."""
+        job, hour = machine + _HEARD, f"{datetime.now(UTC):%Y-%m-%dT%H}:00:00.000Z"
+        [(seq, *last)] = self._rows(_LAST_GREETING, job) or [(0,)]
+        if last != [hour, gist]:
+            greeting = _lone_event(job, seq + 1, hour, gist, content.decode())
+            self._insert("events", [_lone_event(_HEARD, 1, _NO_TIME, machine, "{}"), greeting])
+
+    def greetings(self) -> Sequence[bytes]:
+        return [content.encode() for (content,) in self._rows(_GREETINGS)]
+
     def _facts(self, parcel: str) -> list[StoredEvent]:
         return [as_stored(*row) for row in self._rows(_FACTS, parcel)]
 
@@ -255,8 +280,10 @@ class Postgres:
                 pass
             return [] if cursor.description is None else cursor.fetchall()
 
-    def _prepare(self) -> None:
+    def _prepare(self, set_up: bool) -> None:
         if not self._has_tables():
+            if not set_up:
+                raise NotSetUp(self._url)
             with self._sql.transaction():
                 self._rows("SELECT pg_advisory_xact_lock(%s)", _SETUP_LOCK)
                 if not self._has_tables():
@@ -274,9 +301,7 @@ class Postgres:
         try:
             self._sql.execute(resources.files(__package__).joinpath("postgres.sql").read_bytes())
         except (errors.InsufficientPrivilege, errors.InvalidSchemaName) as error:
-            raise PlaceFault(
-                f"{self._url} is not set up yet; the database's owner must sync with it once"
-            ) from error
+            raise NotSetUp(self._url) from error
         except errors.DuplicateTable as error:
             raise PlaceFault(
                 f"{self._url} is in use for something else ({error.diag.message_primary}); "
@@ -308,6 +333,11 @@ def _explain(error: Exception) -> str:
     if isinstance(error, errors.InsufficientPrivilege):
         return f"{cause}; ask the database's owner for a role that may do this"
     return f"{cause}. The log has lost nothing; sync again when this is put right"
+
+
+def _lone_event(job: str, seq: int, time: str, kind: str, data: str) -> Row:
+    stored = StoredEvent(job, seq, time, kind, data, digest("", job, seq, time, kind, data))
+    return stored._asdict() | {"previous": ""}
 
 
 def _event_rows(history: History) -> Iterator[Row]:

@@ -1,6 +1,6 @@
 """What a sync did, for programs and for people."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from torquepass.records.changes import ChangedJob, How
@@ -27,6 +27,8 @@ class SyncNotice:
     kind: Kind
     job: str | None
     text: str
+    in_form: str = ""
+    """What a screen says in place of a text that names a command."""
 
     def __str__(self) -> str:
         return f"Job {self.job[:8]} {self.text}" if self.job else self.text
@@ -58,11 +60,10 @@ class Synced:
         facts = f"{counted(self.facts_sent, 'wrench fact')} sent, {self.facts_taken:,} taken"
         return f"{jobs}; {facts}" if self.facts_sent or self.facts_taken else jobs
 
-    def lines(self, *, attention: bool) -> list[str]:
+    def lines(self, *, attention: bool, in_form: bool = False) -> list[str]:
         """Those that need a person's attention, or the others. They have no control characters."""
-        lines = [
-            (str(notice), notice.kind not in {Kind.NOTE, Kind.WAITING}) for notice in self.notices
-        ]
+        notices = (replace(n, text=n.in_form) if in_form and n.in_form else n for n in self.notices)
+        lines = [(str(notice), notice.kind not in {Kind.NOTE, Kind.WAITING}) for notice in notices]
         for verb, jobs in (("Sent", self.sent), ("Took", self.taken)):
             lines += ((f"{verb} {job}", How.TWO_HISTORIES in job.how) for job in jobs)
         if self.seen:

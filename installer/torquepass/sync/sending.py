@@ -92,7 +92,8 @@ class _Sender:
         else:
             return True
         text = f"{why}, so it is not sent; carry it with `torquepass export --format log`"
-        self._sides.say(Kind.SKIPPED, text, job_id)
+        in_form = f"{why}, so it is not sent; tell your supervisor"
+        self._sides.say(Kind.SKIPPED, text, job_id, in_form=in_form)
         return False
 
 

@@ -69,15 +69,17 @@ class Sides:
             return checked.histories
         found = checked.problems[0]
         event = f"event {found.seq} " if found.seq else ""
-        text = (
-            f"is damaged in this log ({event}{found.problem}), so it is not synced; "
-            "run `torquepass verify`"
+        self.damaged(
+            f"is damaged in this log ({event}{found.problem}), so it is not synced", job_id
         )
-        self.say(Kind.DAMAGED_HERE, text, job_id)
         return None
 
-    def say(self, kind: Kind, text: str, job_id: str | None = None) -> None:
-        self.notices.append(SyncNotice(kind, job_id, text))
+    def say(self, kind: Kind, text: str, job_id: str | None = None, *, in_form: str = "") -> None:
+        self.notices.append(SyncNotice(kind, job_id, text, in_form))
+
+    def damaged(self, problem: str, job_id: str | None = None) -> None:
+        text, in_form = f"{problem}; run `torquepass verify`", f"{problem}; tell your supervisor"
+        self.say(Kind.DAMAGED_HERE, text, job_id, in_form=in_form)
 
     def note(self, text: str) -> None:
         self.say(Kind.NOTE, text)

@@ -15,8 +15,9 @@ from torquepass.sync.last_place import remembered_place
 from torquepass.sync.result import Synced
 from torquepass.text import printable
 from torquepass.text.errors import BadInput
-from torquepass.tui.dialogs import Field, FormDialog, sentence
+from torquepass.tui.dialogs import sentence
 from torquepass.tui.flow import MenuScreen, Stopped
+from torquepass.tui.picker import pick_place
 
 _LINES_SHOWN = 500
 
@@ -26,7 +27,7 @@ class SyncScreen(MenuScreen):
 Sync sends this machine's new work to the place that the crews share, and takes what is new there.
 
 It is safe to stop with Esc: what was moved stays moved, and the next sync does the rest. If the \
-stick has another drive letter today, press p and name it.
+stick has another drive letter today, press p and choose it.
 """
     DEFAULT_CSS = """
     SyncScreen #state { text-style: bold; margin: 1 2; }
@@ -73,10 +74,8 @@ stick has another drive letter today, press p and name it.
             self.dismiss()
 
     async def _ask_for_place(self) -> None:
-        field = Field("place", "Place", remembered_place(self._log_path) or "")
-        text = "A folder, or a postgresql:// address. It is remembered for next time."
-        form = FormDialog("Sync with which place?", text, [field], lambda typed: typed["place"])
-        if place := await self.app.push_screen_wait(form):
+        last = remembered_place(self._log_path) or ""
+        if place := await pick_place(self.app, "Sync with which place?", last):
             await self._sync(place)
 
     async def _sync(self, place: str | None = None) -> None:
@@ -100,7 +99,7 @@ stick has another drive letter today, press p and name it.
                 not all(one.ok for one in done),
             )
         except BadInput as error:
-            state, trouble = f"Not synced. {sentence(error)}", True
+            state, trouble = f"Not synced. {sentence(BadInput(error.in_form or str(error)))}", True
         self._syncing = False
         if self.query("#state"):
             self._show(state, "\n".join(_lines(done[-1])) if done else "", trouble)
@@ -133,7 +132,7 @@ def _state(synced: Synced) -> str:
 
 def _lines(synced: Synced) -> list[str]:
     """What needs attention comes first, as the rest can fill the screen."""
-    lines = synced.lines(attention=True) + synced.lines(attention=False)
+    lines = synced.lines(attention=True, in_form=True) + synced.lines(attention=False, in_form=True)
     if len(lines) > _LINES_SHOWN:
         lines[_LINES_SHOWN:] = [f"And {len(lines) - _LINES_SHOWN:,} more."]
     return lines
