@@ -55,7 +55,10 @@ class _Picker(BaseFileDialog):
     HINT: ClassVar[str] = "The file's name, or its whole path"
     DEFAULT_CSS = """
     _Picker > Dialog { width: 100; max-width: 100%; height: 90%; border: round $accent; }
-    _Picker InputBar { padding: 0; }
+    /* The library's frame is called Dialog too, so the rules of our dialogs reach it. */
+    _Picker > Dialog > Horizontal { height: 1fr; }
+    _Picker > Dialog OptionList { height: 1fr; max-height: 100%; }
+    _Picker > Dialog > InputBar { height: auto; padding: 0; }
     _Picker #cancel { display: none; }
     _Picker #keys { padding: 0 1; }
     _Picker CurrentDirectory { border-bottom: none; text-style: bold; }
