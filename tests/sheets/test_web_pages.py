@@ -22,6 +22,7 @@ def test_spans_are_merges_and_end_with_their_section(seen):
         ("<tr height=0><td>a<td>b", " [it is hidden]"),
         ("<tr class=x><td>a<td>b", " [it is crossed out]"),
         ("<tr><td><s>a<td><del>b</del>", " [it is crossed out]"),
+        ("<tr><td><comment>note</comment>a<td>b<a class=msocomanch>[1]</a>", ""),
         ("<tr class=screen style='line-height:0'><td>a<td>b", ""),
         ("<tr><td>a<span class=gone>sort key</span><td></div>b<script>c</script>", ""),
     ],
@@ -54,6 +55,10 @@ def test_each_table_is_a_sheet_and_one_like_it_is_said(seen, grids):
     assert [grid.sheet for grid in grids(page)[0]] == ["table 1", "table 2"]
     row, remark = seen(page, sheet="table 2")
     assert (row, "another table" in remark) == ("P-1;removal", True)
+
+
+def test_rows_need_no_table_round_them(seen):
+    assert seen("<TR><TH>tag</TH>\n<TH>work</TH>\n</TR>") == ["tag;work"]
 
 
 def test_a_table_with_no_end_is_said(seen):

@@ -145,7 +145,7 @@ def test_ods_is_read_as_it_looks(seen):
     def cell(text, more=""):
         return f"<table-cell {more}><annotation><p>note</p></annotation><p>{text}</p></table-cell>"
 
-    styles = '<style name="x"><text-properties text-line-through-style="solid"/></style>'
+    styles = '<style name="x"><text-properties text-line-through-type="single"/></style>'
     rows = f"""
         <table-row>{cell("P<s/>1")}{cell("removal", 'number-rows-spanned="2"')}</table-row>
         <table-row>{cell("0010", 'value="10"')}<covered-table-cell/>{cell("1,5", 'value="1.5"')}
@@ -160,5 +160,15 @@ def test_ods_is_read_as_it_looks(seen):
         *["2027-03-31;2027-03-31 [it is hidden]"] * 2,
         "P-5 [it is crossed out]",
     ]
-    with pytest.raises(BadInput, match="50000 rows"):
-        seen(ods_with("", f'<table-row number-rows-repeated="999999999">{cell("a")}</table-row>'))
+
+
+@pytest.mark.parametrize(
+    ("row", "cell", "cause"),
+    [
+        ('number-rows-repeated="999999999"', 'value="1"', "50000 rows"),
+        ("", 'number-columns-repeated="999999999" date-value=" "', "far outside"),
+    ],
+)
+def test_ods_cannot_repeat_a_value_without_end(seen, row, cell, cause):
+    with pytest.raises(BadInput, match=cause):
+        seen(ods_with("", f"<table-row {row}><table-cell {cell}/></table-row>"))

@@ -68,8 +68,8 @@ class _Book:
     def _read_style(self, style: Element, values: dict[str, str]) -> None:
         name, parent = values.get("name", ""), values.get("parent-style-name", "")
         own = {key: value for child in style for key, value in attributes(child).items()}
-        if "text-line-through-style" in own:
-            self._struck[name] = own["text-line-through-style"] != "none"
+        if line := own.get("text-line-through-style") or own.get("text-line-through-type"):
+            self._struck[name] = line != "none"
         elif parent in self._struck:
             self._struck[name] = self._struck[parent]
         if own.get("display") == "false":
@@ -99,6 +99,7 @@ class _Book:
             if is_hidden:
                 sheet.left_out[number] = HIDDEN
             for columns, value, marks in filled:
+                sheet.allowance.take_places(columns.stop - columns.start)
                 for column in columns:
                     sheet.put(number, column, value, marks)
 

@@ -18,7 +18,7 @@ _START = 8000
 _SHEETS_NAMED = 20
 _XML_2003 = re.compile(r"<(\w+:)?Workbook[\s>]")
 # A CSV file can have HTML in a cell, but it does not begin with it.
-_HTML = re.compile(r'[^\n",;\t|<]*<(!doctype html|html|head|body|table|meta|style)[\s>]', re.I)
+_HTML = re.compile(r'[^\n",;\t|<]*<(!doctype html|html|head|body|table|tr|meta|style)[\s>]', re.I)
 _TABLE = re.compile(r"<table[\s>]", re.IGNORECASE)
 _MAIL_HEADER = re.compile(rb"mime-version:|content-type:", re.IGNORECASE)
 
@@ -92,7 +92,10 @@ def _text_grids(path: Path, text: str) -> list[Grid]:
     if _HTML.match(start) or (start[0] == "<" and _TABLE.search(text)):
         from torquepass.sheets.web_page import web_page_grids
 
-        return web_page_grids(path, text)
+        # sqlite3 and some scripts write only the rows.
+        return web_page_grids(
+            path, f"<table>{text}</table>" if start[:3].lower() == "<tr" else text
+        )
     if start.startswith("<?xml"):
         raise BadFile(path, None, other_xml(start))
     if re.match(r'(\[\s*)?\{\s*"[^"]*"\s*:', start):

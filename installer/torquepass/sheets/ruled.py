@@ -75,7 +75,8 @@ class _Heading:
     def of(cls, line: str, bars: tuple[int, ...], rule: str) -> "_Heading":
         is_framed = not (line[: bars[0]] + line[bars[-1] + 1 :]).strip()
         is_markdown = _MARKDOWN_RULE.search(rule) is not None
-        return cls(bars, is_framed, is_markdown, len(rule) if "+" in rule and not is_framed else 0)
+        is_psql = "+" in rule and " | " in line and not is_framed
+        return cls(bars, is_framed, is_markdown, len(rule) if is_psql else 0)
 
     @property
     def width(self) -> int:

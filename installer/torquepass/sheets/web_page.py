@@ -8,14 +8,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from torquepass.sheets.elements import MOST_TAGS
-from torquepass.sheets.grid import Cell, Grid, Unusable
-from torquepass.sheets.layout import HIDDEN, LAST_ROW, Allowance, Merge, Sheet
+from torquepass.sheets.grid import CELL_LIMIT, Cell, Grid, Unusable
+from torquepass.sheets.layout import HIDDEN, LAST_COLUMN, LAST_ROW, Allowance, Merge, Sheet
 from torquepass.sheets.refusals import damaged, too_large
 from torquepass.text.errors import BadFile
 
 _MOST_TABLES = 1000
 _DEEPEST_TABLE = 40
 _MOST_OPEN_TAGS = 50_000
+_MOST_ATTRIBUTES = 2_000_000
+_LONGEST_CLASSES = 500
 _PIECE = 250_000
 # A picture or a script can be part of the page, so this is far more than a cell needs.
 _PIECES_IN_ONE_TAG = 4
@@ -24,17 +26,24 @@ _WIDEST_CELL = 1000
 _SECTIONS = {"thead", "tbody", "tfoot"}
 _EMPTY = {"br", "hr", "img", "input", "meta", "link", "col", "wbr", "frame", "base"}
 _BREAKS = {"br", "hr", "p", "div", "li", "tr", "h1", "h2", "h3", "h4", "h5", "h6"}
-_STRIKES = {"s", "strike", "del"}
 _HIDES = re.compile(r"display\s*:\s*none|visibility\s*:\s*(hidden|collapse)")
 _CROSSES_OUT = re.compile(r"line-through(?!-|\s*:)")
 _NO_HEIGHT = re.compile(r"(?<![-\w])height\s*:\s*0+(\.0+)?[a-z]*\s*(;|$)")
-_SELECTOR = re.compile(r"([a-z0-9]*)([.#][-\w]+)(\s*>?\s*td)?")
+_SELECTOR = re.compile(r"(\w*[.#][-\w]+)(?:\s*>?\s*td)?|(\w+)")
 _INNER_TABLE = Unusable("a table inside a cell; give the cell one value")
 
 
 class _Look(NamedTuple):
     is_hidden: bool = False
     is_struck: bool = False
+
+
+_PLAIN = _Look()
+_USUAL_RULES = {
+    **dict.fromkeys(("s", "strike", "del"), _Look(is_struck=True)),
+    # LibreOffice and Excel put a comment, or its number, into the cell that it is about.
+    **dict.fromkeys(("script", "comment", ".msocomanch"), _Look(is_hidden=True)),
+}
 
 
 class _Open(NamedTuple):
@@ -78,6 +87,8 @@ class _Table:
             self.sheet.allowance.take_places(1)
             self.column += 1
         left, self.column = self.column, self.column + across
+        if left >= LAST_COLUMN:
+            raise too_large(self.sheet.allowance.path, "has cells far outside its table")
         if down > 1:
             self.sheet.allowance.take_places(across)
             self.spans.update(dict.fromkeys(range(left, self.column), len(merges)))
@@ -88,7 +99,8 @@ class _Table:
 
     def end_cell(self) -> None:
         if cell := self.cell:
-            value = _INNER_TABLE if cell.has_table else " ".join("".join(cell.pieces).split())
+            words = "".join(cell.pieces).split(maxsplit=CELL_LIMIT)
+            value = _INNER_TABLE if cell.has_table else " ".join(words)
             self.sheet.put(self.row, cell.column, value, cell.struck)
             self.struck |= cell.struck
             self.cell = None
@@ -142,9 +154,9 @@ class _Page(HTMLParser):
         self._tables: list[_Table] = []
         self._open: list[_Open] = []
         self._places: dict[str, list[int]] = {}
-        self._rules: dict[str, _Look] = {}
+        self._rules = dict(_USUAL_RULES)
         self._css: list[str] = []
-        self._has_ended = False
+        self._attributes, self._has_ended = 0, False
 
     def read(self, text: str) -> list[_Table]:
         # close() is never called: in older Pythons it takes hours over tags that do not end.
@@ -166,6 +178,9 @@ class _Page(HTMLParser):
         return self._done
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        self._attributes += len(attrs)
+        if self._attributes > _MOST_ATTRIBUTES:
+            raise too_large(self._path, "has too many cells or styles")
         values = {name: value or "" for name, value in attrs}
         table = self._tables[-1] if self._tables else None
         if tag in _BREAKS and table and table.cell:
@@ -208,13 +223,10 @@ class _Page(HTMLParser):
             self._close_from(place)
 
     def handle_data(self, data: str) -> None:
-        tag, look = self._open[-1] if self._open else ("", _Look())
+        tag, look = self._open[-1] if self._open else ("", _PLAIN)
         if tag == "style":
             self._css.append(data)
-        elif tag != "script" and self._tables and (cell := self._tables[-1].cell):
-            # Excel hides the end of a text that is too long for its column. It is still the value.
-            if look.is_hidden and not self._is_from_excel:
-                return
+        elif not look.is_hidden and self._tables and (cell := self._tables[-1].cell):
             cell.pieces.append(data)
             if not data.isspace():
                 cell.struck.add(look.is_struck)
@@ -268,7 +280,7 @@ class _Page(HTMLParser):
         return max([places[-1] for tag in tags if (places := self._places.get(tag))], default=-1)
 
     def _push(self, tag: str, values: dict[str, str]) -> _Look:
-        own, around = self._look(tag, values), self._open[-1].look if self._open else _Look()
+        own, around = self._look(tag, values), self._open[-1].look if self._open else _PLAIN
         look = _Look(own.is_hidden or around.is_hidden, own.is_struck or around.is_struck)
         if len(self._open) == _MOST_OPEN_TAGS:
             raise damaged(self._path, f"more than {_MOST_OPEN_TAGS} of its tags have no end")
@@ -290,18 +302,21 @@ class _Page(HTMLParser):
                 self._tables[-1].end_row()
 
     def _look(self, tag: str, values: dict[str, str]) -> _Look:
+        of_tag = self._rules.get(tag, _PLAIN)
         if not values:
-            return _Look(False, tag in _STRIKES)
-        looks = [_Look("hidden" in values, tag in _STRIKES), _styled(values.get("style", ""))]
-        if self._rules:
-            names = [f".{name}" for name in values.get("class", "").lower().split()]
-            names.append(f"#{values.get('id', '').lower()}")
-            keys = (key for name in names for key in (name, tag + name))
-            looks += filter(None, map(self._rules.get, keys))
+            return of_tag
+        style = values.get("style", "")
+        # Excel hides the end of a text that is too long for its column. It is still the value.
+        if self._is_from_excel and tag == "span" and style == "display:none":
+            return of_tag
+        names = [f".{name}" for name in values.get("class", "")[:_LONGEST_CLASSES].lower().split()]
+        names.append(f"#{values.get('id', '').lower()}")
+        looks = [self._rules.get(key, _PLAIN) for name in names for key in (name, tag + name)]
+        looks += of_tag, _Look("hidden" in values), _styled(style) if style else _PLAIN
         return _Look(*map(any, zip(*looks, strict=True)))
 
     def _read_rules(self) -> None:
-        """Only rules for a plain class or id are followed, and none that is for printing."""
+        """Only rules for a plain tag, class or id are followed, and none that is for printing."""
         css = re.sub(r"/\*.*?(\*/|\Z)|<!--|-->", "", "".join(self._css).lower(), flags=re.DOTALL)
         self._css.clear()
         depth = 0
@@ -310,7 +325,7 @@ class _Page(HTMLParser):
             if depth == 0 and "{" not in selectors and any(look := _styled(style)):
                 for selector in selectors.rpartition(";")[2].split(","):
                     if found := _SELECTOR.fullmatch(selector.strip()[:200]):
-                        self._rules[found[1] + found[2]] = look
+                        self._rules[found[1] or found[2]] = look
             depth = max(depth + rule.count("{") - 1, 0)
 
 
