@@ -9,15 +9,19 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from support.jobs import SHRINK_DISC, Play, plan_for
+from support.office import agree, open_file
 from support.screens import drive, see, until
-from support.signoff import troubled_job
+from support.signoff import make_key, troubled_job
 from support.trainee import Trainee, attempt_at
+from support.wrenches import enrol
 from torquepass.catalog import load_catalog
 from torquepass.machine.answers import Yes
 from torquepass.machine.events import Started
+from torquepass.office.settings import as_typed, save_settings
 from torquepass.runner import Runner
 from torquepass.tui.job.demo import DemoScreen
 from torquepass.tui.job.screen import JobScreen
+from torquepass.tui.office import OfficeScreen
 from torquepass.tui.review import ReviewScreen
 from torquepass.tui.training.debrief import DebriefScreen
 from torquepass.wrenches.setup import Setup
@@ -81,9 +85,33 @@ def debrief(catalog, log):
     drive(log, lambda: DebriefScreen(result), lambda pilot: save(pilot, "debrief"))
 
 
+def office(catalog, log):
+    file = log.with_name("week-9.csv")
+    lines = (
+        "Order,Equipment,Description,Basic finish date,System status",
+        "4000101,CV-12,100 x 145 RfN 7012,15.03.2027,REL",
+        "4000102,CV-13,LOCKING ASSY RFN7012 110X155,15.03.2027,REL",
+        "4000103,PUMP-7,Remove 110 RfN 4071,16.03.2027,REL",
+        "4000104,FAN-2,Taper Lock 2517,12.03.2027,TECO",
+    )
+    file.write_text("\n".join(lines), encoding="utf-8")
+    make_key()
+    save_settings(as_typed() | {"company": "Company A"})
+    enrol()
+
+    async def script(pilot):
+        await open_file(pilot, "o", file, "1 bad")
+        await save(pilot, "import")
+        await pilot.press("a")
+        await agree(pilot, "Imported")
+        await save(pilot, "office")
+
+    drive(log, OfficeScreen, script)
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         os.environ["TORQUEPASS_HOME"] = folder
         os.environ.pop("NO_COLOR", None)
-        for shot in (job, lap, review, debrief):
+        for shot in (job, lap, review, debrief, office):
             shot(load_catalog(), Path(folder) / f"{shot.__name__}.db")

@@ -104,7 +104,7 @@ def test_importing_again_updates_and_keeps_each_items_job(db, catalog):
         "changed (device)",
         "added",
     ]
-    assert imported.remarks == ["Open items that are not in this file: 1. --replace drops them."]
+    assert (imported.remarks, imported.left) == ([], 1)
     assert [(e.item.work_order, e.state) for e in entries(db)] == [
         ("4", "planned"),
         ("1", "done"),

@@ -15,6 +15,7 @@ from torquepass.text.errors import BadInput, BadRows
 COMMANDS = {
     "demo": "screens",
     "review": "screens",
+    "office": "screens",
     "devices": "devices",
     "show": "devices",
     "plan": "planning",

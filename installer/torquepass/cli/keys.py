@@ -8,8 +8,14 @@ import click
 from torquepass.cli.input import ask_passphrase, at_terminal
 from torquepass.cli.options import json_option
 from torquepass.cli.output import print_json, print_table, say
-from torquepass.files.writing import write_json
-from torquepass.signoff.keys import find_key, new_key, own_keys, unused_name
+from torquepass.signoff.keys import (
+    export_key,
+    find_key,
+    new_key,
+    own_keys,
+    public_half,
+    unused_name,
+)
 from torquepass.signoff.trust import (
     Signer,
     how_to_be_listed,
@@ -20,7 +26,6 @@ from torquepass.signoff.trust import (
 )
 from torquepass.signoff.trust import trust as trust_signer
 from torquepass.signoff.trust import untrust as untrust_signer
-from torquepass.text.errors import BadFile
 
 
 @click.group(no_args_is_help=False)
@@ -70,13 +75,10 @@ def list_keys(as_json: bool) -> None:
 def export(name: str, output: Path | None) -> None:
     """Write the public half of a key, for other machines to trust."""
     held = find_key(name)
-    public = {"name": held.name, "public_key": held.public_key}
     if output is None:
-        print_json(public)
+        print_json(public_half(held))
         return
-    if output.exists():
-        raise BadFile(output, None, "exists already; name a new file")
-    write_json(output, public)
+    export_key(held, output)
     click.echo(f"Wrote the public half of key {held.fingerprint}.")
 
 

@@ -18,6 +18,7 @@ from torquepass.people import (
     state_of,
 )
 from torquepass.sheets import Hints, read_table
+from torquepass.sheets.remembered import remembered
 
 
 @click.group(no_args_is_help=False)
@@ -45,7 +46,8 @@ def import_file(file: Path, **hints: Any) -> None:
     It needs the column name. It can have first name, badge, until, status and left on. Those who
     have left are removed. If any row is bad, nothing is imported.
     """
-    preview = import_people(read_table(file, COLUMNS, Hints(**hints)))
+    table = read_table(file, COLUMNS, Hints(**hints), remembered("people").layouts)
+    preview = import_people(table)
     rows = ((*row.values, row.result) for row in preview.rows if not row.left_out)
     print_table((*preview.header, "Result"), rows)
     say(*preview.remarks)

@@ -18,7 +18,7 @@ from torquepass.text import counted, field, number_runs
 from torquepass.text.errors import BadInput
 from torquepass.text.local_time import utc_minute
 from torquepass.text.names import same_serial
-from torquepass.work.recalls import Recalled, jobs_not_here, plan_recall
+from torquepass.work.recalls import RECALL_WORKS, Recalled, advice, jobs_not_here, plan_recall
 from torquepass.wrenches.facts import known_wrenches
 
 _WRENCHES_NAMED = 20
@@ -69,18 +69,13 @@ def _print_plan(serial: str, planned: list[Recalled], as_json: bool) -> None:
         names = ("asset", "position", "designation", "work", "reason")
         print_json([{n: getattr(p.item, n) for n in names} | {"action": p.action} for p in planned])
         return
-    if not planned:
-        say(f"No joint is in doubt because of {serial}, so no work is listed.")
-        return
-    works = {"install": "refit", "recheck": "re-check"}
-    rows = ((p.item.joint_name, p.item.designation, works[p.item.work], p.action) for p in planned)
-    print_table(("Joint", "Device", "Work", "Result"), rows)
-    if any(one.item.work == "install" for one in planned):
-        say(
-            "Where the wrench gave too much, a re-check cannot show the harm, so a refit is listed."
+    if planned:
+        rows = (
+            (p.item.joint_name, p.item.designation, RECALL_WORKS[p.item.work], p.action)
+            for p in planned
         )
-    if any(one.unknown_direction for one in planned):
-        say("Nothing shows which way the wrench was wrong. If it gave too much, refit instead.")
+        print_table(("Joint", "Device", "Work", "Result"), rows)
+    say(*advice(serial, planned))
     if any(one.action == "added" for one in planned):
         say(
             "They are on this machine's work list. `torquepass site publish` sends it to the crews."

@@ -13,7 +13,6 @@ from torquepass.log.store import Log
 from torquepass.records.filters import Filter
 from torquepass.records.findings import context_at
 from torquepass.site.settings import Paper, load_settings
-from torquepass.text import counted
 from torquepass.text.errors import BadFile
 
 
@@ -68,23 +67,14 @@ def dossier(output: Path, paper: Paper | None, db: Path, job: str | None, **chos
     Exits with 1 if a record is broken.
     """
     from torquepass.report.dossier.survey import Addressed
-    from torquepass.report.dossier.verdict import verdict
-    from torquepass.report.dossier.writing import write_dossier
+    from torquepass.report.dossier.writing import outcome, write_dossier
 
     addressed = Addressed.typed(**{one.name: chosen.pop(one.name) for one in fields(Addressed)})
     with Log(db, read_only=True) as log, log.snapshot(), progress_line() as progress:
         named = "" if job is None else named_job(log, job, chosen["training"])
         filter = Filter(job=named, **chosen)
         survey = write_dossier(log, filter, output, paper, progress, addressed)
-    if not survey.lines:
-        click.echo("torquepass: no job matches, so the file holds none", err=True)
-    broken = [line.row for line in survey.lines if line.broken]
-    for row in broken:
-        problem = f"job {row.short_id} on {row.joint_name} is broken, and is only listed"
-        say(f"torquepass: {problem}; see `torquepass verify`", err=True)
-    if any(job.elsewhere for part in survey.parts for job in part.joint.life.standing):
-        lacking = "some jobs are not in this log; `torquepass sync --all` brings their certificates"
-        say(f"torquepass: {lacking}", err=True)
-    held = f"{counted(len(survey.parts), 'joint')} and {counted(len(survey.lines), 'job')}"
-    say(f"Wrote {output}, with {held}.", verdict(survey).answer)
-    return int(bool(broken))
+    results, warnings = outcome(survey, output)
+    say(*(f"torquepass: {warning}" for warning in warnings), err=True)
+    say(*results)
+    return int(any(line.broken for line in survey.lines))

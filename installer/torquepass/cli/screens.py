@@ -72,3 +72,13 @@ def review(db: Path) -> None:
     from torquepass.tui.review import ReviewScreen
 
     show_screen(db, lambda: ReviewScreen(db))
+
+
+@click.command()
+@db_option
+def office(db: Path) -> None:
+    """Run a shutdown on one screen: the lists, the laptops, signing and the dossier."""
+    need_terminal("see `torquepass --help` for commands that need none")
+    from torquepass.tui.office import OfficeScreen
+
+    show_screen(db, OfficeScreen)

@@ -104,8 +104,7 @@ def publish(ctx: click.Context, place: str, supervisor: str, own_only: bool, db:
     key = find_key(supervisor)
     with open_place(place, make=remembered_place(db) is None) as opened:
         draft = draft_site(db, opened, key, own_only=own_only)
-        counts = ", ".join(f"{part} {number:,}" for part, number in draft.counts.items())
-        say(f"Site {draft.number} has the settings, and: {counts}.", *draft.remarks)
+        say(draft.summary, *draft.remarks)
         publish_site(db, opened, draft, key, ask_passphrase(f"Passphrase of {key.name}"))
         say(
             f"Published site {draft.number} at {opened.address}. Each laptop that has joined "

@@ -66,6 +66,8 @@ def import_file(
         ((o.item.joint_name, o.item.designation, o.item.work, o) for o in imported.outcomes),
     )
     say(*imported.remarks)
+    if imported.left:
+        say(f"Open items that are not in this file: {imported.left}. --replace drops them.")
 
 
 @work.command(name="list")

@@ -14,6 +14,7 @@ from torquepass.cli.wrench_setup import detect, format_
 from torquepass.quantities.units import symbol
 from torquepass.records.wrench_checks import complete_check
 from torquepass.sheets import Hints, Row, read_table
+from torquepass.sheets.remembered import remembered
 from torquepass.site.settings import load_settings
 from torquepass.sync.last_place import remembered_place
 from torquepass.text.errors import BadInput
@@ -100,7 +101,7 @@ def import_(file: Path, protocol: str | None, replace: bool, db: Path, **hints: 
     of `wrench add` can be columns too. Other tools are left out, and named. If a wrench's row is
     bad, nothing is imported.
     """
-    table = read_table(file, COLUMNS, Hints(**hints))
+    table = read_table(file, COLUMNS, Hints(**hints), remembered("wrenches").layouts)
     done = import_wrenches(table, consent=replace, protocol=protocol, log_path=db)
     click.echo("\n".join([*map(str, done.enrolments), *done.remarks]))
 

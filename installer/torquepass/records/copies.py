@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path
 
 from torquepass.files.writing import replacing
@@ -10,8 +10,11 @@ from torquepass.log.facts import INSERT_FACT, FactRow, fact_rows
 from torquepass.log.rows import JobRow
 from torquepass.log.schema import TABLES, migrate
 from torquepass.log.store import Log
+from torquepass.records.progress import Progress, quietly
 from torquepass.text.errors import BadFile
 from torquepass.wrenches.facts import lacking_facts
+
+_PAGES_A_STEP = 2000
 
 
 def refuse_own_file(log: Log, target: Path) -> None:
@@ -23,14 +26,24 @@ def refuse_own_file(log: Log, target: Path) -> None:
             raise BadFile(target, None, "is the log itself; name another file")
 
 
-def back_up(log: Log, target: Path, more_facts: Iterable[FactRow] = ()) -> None:
+def back_up(
+    log: Log, target: Path, more_facts: Iterable[FactRow] = (), progress: Progress = quietly
+) -> None:
     """The log as it is at one moment, with all facts that are known. Jobs go on meanwhile."""
     refuse_own_file(log, target)
     if target.exists():
         raise BadFile(target, None, "exists already; name a new file")
     lacking = lacking_facts(log, more_facts)
     with _new_file(log, target) as copy:
-        log.sql.backup(copy)
+        # In a snapshot, or each write by a job would start the copy again.
+        with nullcontext() if log.sql.in_transaction else log.snapshot():
+            log.sql.execute("PRAGMA schema_version").fetchall()
+            log.sql.backup(
+                copy,
+                pages=_PAGES_A_STEP,
+                progress=lambda _, left, pages: progress("Copying", pages - left, pages),
+                sleep=0.05,
+            )
         if lacking:
             from sqlite_utils import Database
 

@@ -50,11 +50,15 @@ def load_letterhead() -> Letterhead:
 
 def read_logo(path: Path) -> Logo:
     """Drawn anew on white, so that nothing but the picture is handed on."""
-    way_out = "correct `logo` in settings.toml"
+
+    def refusal(problem: str) -> BadFile:
+        way_out = "choose another in the Office's settings, or correct `logo` in settings.toml"
+        return BadFile(path, None, f"{problem}; {way_out}", in_form=f"{path.name}: {problem}")
+
     if "\0" in str(path) or not path.is_file():
-        raise BadFile(path, None, f"there is no such file; {way_out}")
+        raise refusal("there is no such file")
     if not (content := read_bytes(path)):
-        raise BadFile(path, None, f"is empty; {way_out}")
+        raise refusal("is empty")
     try:
         with (
             warnings.catch_warnings(action="ignore"),
@@ -66,7 +70,7 @@ def read_logo(path: Path) -> Logo:
     except Image.DecompressionBombError as error:
         raise BadFile(path, None, "is too large for a logo; save it smaller") from error
     except (OSError, ValueError, SyntaxError) as error:
-        raise BadFile(path, None, f"is not a whole PNG or JPEG picture; {way_out}") from error
+        raise refusal("is not a whole PNG or JPEG picture") from error
     picture.thumbnail(_KEPT_SIZE)
     on_white, png = Image.new("RGB", picture.size, "white"), BytesIO()
     on_white.paste(picture, mask=picture)

@@ -5,8 +5,8 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
-from itertools import islice
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice
 from pathlib import Path
 from typing import TypeVar
 
@@ -23,6 +23,7 @@ T = TypeVar("T")
 _CELLS_ABOVE_HEADER = 20_000
 _LONGEST_HEADING = 120
 _HEADINGS_SHOWN = 30
+_TITLE_LINES = 10
 _UNIT_IN_HEADING = (
     re.compile(r"([^(\[]+?) ?[(\[](.+)[)\]]"),
     re.compile(r"(.+?)[ _,/]+(?:in )?([^\W\d]{1,3}[ _.·*-][^\W\d]{1,3})"),
@@ -120,12 +121,21 @@ class HeaderSearch:
         found: list[tuple[Grid, Line]] = []
         nearest: list[Heading] = []
         for grid in grids:
-            for line in islice(grid.lines, LINES_ABOVE_HEADER):
+            lines = list(islice(grid.lines, LINES_ABOVE_HEADER))
+            best: tuple[int, int] | None = None
+            for place, line in enumerate(lines):
                 headings = self._rough_headings(line)
-                if not self._missing(headings):
-                    found.append((grid, line))
+                if self._missing(headings):
+                    nearest = max(nearest, headings, key=self._closeness)
+                    continue
+                known = sum(self._columns.has(heading.name) for heading in headings)
+                best = (known, place) if best is None or known > best[0] else best
+                # A title such as "Technicians" would do for a list that needs only a name.
+                if len(headings) > 1 or place > _TITLE_LINES:
                     break
-                nearest = max(nearest, headings, key=self._closeness)
+            if best:
+                below = chain(lines[best[1] + 1 :], grid.lines)
+                found.append((replace(grid, lines=below), lines[best[1]]))
             if found and not grid.sheet:
                 break
         if not found:

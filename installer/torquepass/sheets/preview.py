@@ -36,6 +36,13 @@ class Preview:
         left_out = {row.number: row.left_out for row in self.rows if row.left_out}
         return [*self.table.remarks, *left_out_remarks(left_out), *self.notes]
 
+    def every_row(self) -> list[SeenRow]:
+        """With those that the importer never got, as they are no data or could not be split."""
+        table = self.table
+        faults = (SeenRow(n, problems=(BadInput(why),)) for n, why in table.faults.items())
+        left_out = (SeenRow(number, left_out=why) for number, why in table.left_out.items())
+        return sorted((*self.rows, *faults, *left_out), key=lambda row: row.number)
+
     def refuse_bad_rows(self) -> None:
         faults = {r.number: " | ".join(map(str, r.problems)) for r in self.rows if r.problems}
         if faults := faults | dict(self.table.faults):

@@ -45,6 +45,8 @@ class Table:
     hints: Hints
     """All that it was read with, also what was remembered."""
     sheets: tuple[str, ...]
+    stamp: int
+    """It changes with the file's cells."""
 
     @property
     def unused(self) -> list[Heading]:
@@ -54,7 +56,8 @@ class Table:
     @property
     def remarks(self) -> list[str]:
         """What was assumed or left out, for the user to see."""
-        return list(map(printable, (*self.notes, *left_out_remarks(self.left_out))))
+        columns = _column_notes(self.headings, self.places)
+        return list(map(printable, (*self.notes, *columns, *left_out_remarks(self.left_out))))
 
     def row(self, number: int) -> Row:
         return self.others.get(number) or next(row for row in self.rows if row.number == number)
@@ -140,12 +143,13 @@ def read_table(
         rows=tuple(every.values()),
         faults=faults,
         left_out=left_out,
-        notes=(*notes, *grid.remarks, *_column_notes(headings, places)),
+        notes=(*notes, *grid.remarks),
         headings=tuple(headings),
         places=places,
         examples=tuple(_example(data, place) for place in range(len(headings))),
         hints=hints,
         sheets=tuple(header.sheets),
+        stamp=hash(tuple((line.number, *line.cells) for line in lines)),
     )
 
 

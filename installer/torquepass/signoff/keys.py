@@ -17,11 +17,11 @@ from msgspec import Meta, json
 
 from torquepass.files import paths
 from torquepass.files.reading import read_json
-from torquepass.files.writing import locked, replacing, when_free
+from torquepass.files.writing import locked, replacing, when_free, write_json
 from torquepass.signoff.trust import Signer, person, trust
 from torquepass.site.home import own_files
 from torquepass.text import field
-from torquepass.text.errors import BadInput, blaming
+from torquepass.text.errors import BadFile, BadInput, blaming
 
 SHORTEST_PASSPHRASE = 8
 SCRYPT_LOG_N = 17
@@ -88,6 +88,16 @@ def new_key(name: str, passphrase: str, repeated: str) -> Key:
         # Before the key is in place, so that a failure never leaves one that is not trusted.
         trust(key)
     return key
+
+
+def public_half(key: Signer) -> dict[str, str]:
+    return {"name": key.name, "public_key": key.public_key}
+
+
+def export_key(key: Signer, output: Path) -> None:
+    if output.exists():
+        raise BadFile(output, None, "exists already; name a new file")
+    write_json(output, public_half(key))
 
 
 def _key_of(name: str) -> Key | None:

@@ -37,6 +37,11 @@ class SiteDraft:
     """The folder of another machine's site that this one carries on, if any."""
     remarks: list[str]
 
+    @property
+    def summary(self) -> str:
+        counts = ", ".join(f"{part} {number:,}" for part, number in self.counts.items())
+        return f"Site {self.number} has the settings, and: {counts}."
+
 
 def draft_site(log_path: Path, place: Place, key: Key, *, own_only: bool = False) -> SiteDraft:
     """A newer site at the place is applied first, so that this one undoes none of it unseen."""

@@ -6,12 +6,14 @@ from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct, ValidationError, convert
 
+from torquepass.files import paths
 from torquepass.files.reading import read_json, read_toml
 from torquepass.plan.tolerances import Tolerances, WrenchChecks
 from torquepass.site.home import is_the_sites, laid_over
 from torquepass.text.errors import BadFile
 
 SITE_FILE_NAME = "settings.json"
+_OWN_FILE_NAME = "settings.toml"
 
 Hours = Annotated[float, Meta(gt=0, le=100_000)]
 Paper = Literal["a4", "letter"]
@@ -52,8 +54,12 @@ def stated_settings() -> Mapping[str, Any]:
     return laid_over(lambda folder: _sites(folder) if is_the_sites(folder) else _own(folder))
 
 
+def own_path() -> Path:
+    return paths.home() / _OWN_FILE_NAME
+
+
 def _own(folder: Path) -> dict[str, Any]:
-    if not (path := folder / "settings.toml").is_file():
+    if not (path := folder / _OWN_FILE_NAME).is_file():
         return {}
     read_toml(path, Settings)  # For errors that name the line.
     return read_toml(path, dict[str, Any])

@@ -91,12 +91,14 @@ def connect(
 
 
 @contextmanager
-def open_place(typed: str, *, make: bool = False) -> Iterator[Place]:
+def open_place(
+    typed: str, *, make: bool = False, waiting: Callable[[], None] = lambda: None
+) -> Iterator[Place]:
     """A folder must exist already, unless it is to be made. Raises `PlaceFault`."""
     where = parse(typed)
     if make:
         make_folder(where)
-    with closing(connect(where)) as place:
+    with closing(connect(where, waiting)) as place:
         yield place
 
 

@@ -13,7 +13,7 @@ from textual.screen import ModalScreen, Screen
 from textual.widgets import Input, Label, OptionList, Static
 
 from torquepass.text import capital, printable
-from torquepass.text.errors import BadInput
+from torquepass.text.errors import BadFile, BadInput
 
 T = TypeVar("T")
 
@@ -202,5 +202,7 @@ def _lines(text: str) -> str:
 
 
 def sentence(error: BadInput) -> str:
-    text = printable(str(error))
+    """An error that is not about one field has its words for a screen used, if it has any."""
+    is_whole = error.in_form and (isinstance(error, BadFile) or not error.field)
+    text = printable(error.in_form if is_whole else str(error))
     return capital(text) + ("" if text.endswith((".", "?")) else ".")

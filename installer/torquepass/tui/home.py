@@ -19,7 +19,7 @@ from textual.widgets import OptionList, Static
 from textual.widgets.option_list import Option
 
 from torquepass.files import paths
-from torquepass.site.home import in_force, layers, winning_files
+from torquepass.site.home import in_force, in_force_path, layers, winning_files
 from torquepass.sync.last_place import remembered_place
 from torquepass.text import printable
 from torquepass.text.errors import BadInput
@@ -175,6 +175,9 @@ The maker's instructions for the part in hand take precedence over this program.
             ),
             "s": _MenuLine("Select", "check a duty, or find what fits a shaft", self._select),
             "r": _MenuLine("Review", "look over, sign and print jobs", self._review),
+            "o": _MenuLine(
+                "Office", "run a shutdown: lists, laptops, signing and the dossier", self._office
+            ),
             "w": _MenuLine("Wrenches", "the register, ports and a test pull", self._wrenches),
             "t": _MenuLine("Training", "drills on a simulated joint", self._train),
             "d": _MenuLine("Demo", "one job on a simulated wrench", self._demo),
@@ -183,6 +186,8 @@ The maker's instructions for the part in hand take precedence over this program.
             self._menu["y"] = _MenuLine(
                 "Sync", f"send and take jobs: {printable(place)}", self._sync
             )
+        if not in_force_path().exists():
+            self._menu["j"] = _MenuLine("Join", "connect this laptop to its office", self._join)
         if self._has_list or self._work:
             work = _MenuLine("Work list", "all of it, to see or print", self._list)
             self._menu = {"l": work} | self._menu
@@ -332,6 +337,16 @@ The maker's instructions for the part in hand take precedence over this program.
         from torquepass.tui.review import ReviewScreen
 
         await self.app.push_screen_wait(ReviewScreen(app_of(self).log_path))
+
+    async def _office(self) -> None:
+        office = await asyncio.to_thread(import_module, "torquepass.tui.office")
+        await self.app.push_screen_wait(office.OfficeScreen())
+
+    async def _join(self) -> None:
+        from torquepass.tui.join import join_site
+
+        await join_site(app_of(self))
+        app_of(self).read_settings()
 
     async def _wrenches(self) -> None:
         from torquepass.tui.wrenches import WrenchesScreen

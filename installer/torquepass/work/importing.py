@@ -48,6 +48,8 @@ class ImportedItem:
 class ImportedWork:
     outcomes: list[ImportedItem]
     remarks: list[str]
+    left: int
+    """How many open items stay on the list, though the file does not have them."""
 
 
 def look_at_work(
@@ -93,12 +95,8 @@ def import_work(
         write_json(own_path(), as_stored(change.listed))
     if answers:
         remember(KIND, answers)
-    remarks = preview.remarks + change.notes
-    if change.left and not whole:
-        remarks.append(
-            f"Open items that are not in this file: {change.left}. --replace drops them."
-        )
-    return ImportedWork(change.outcomes, remarks)
+    left = 0 if whole else change.left
+    return ImportedWork(change.outcomes, preview.remarks + change.notes, left)
 
 
 class _Change:

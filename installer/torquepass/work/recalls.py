@@ -19,6 +19,7 @@ from torquepass.log.derive import BrokenHistory
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
 from torquepass.plan.build import Request, with_earlier_answers
+from torquepass.records.progress import Progress, quietly
 from torquepass.records.record import Record, read_record
 from torquepass.records.rework import gave_too_much, outages_behind, wrench_doubts
 from torquepass.text.errors import BadInput
@@ -27,6 +28,8 @@ from torquepass.work.items import ID_LENGTH, Item, as_stored, own_path, read_fil
 from torquepass.work.last_time import USED, is_condition
 from torquepass.work.progress import ListedWork
 from torquepass.work.rechecks import answers_of
+
+RECALL_WORKS = {"install": "refit", "recheck": "re-check"}
 
 _Doubts = list[tuple[Record, Finding]]
 
@@ -39,22 +42,46 @@ class Recalled:
     """Nothing shows whether the wrench gave too little or too much."""
 
 
-def plan_recall(log: Log, catalog: Catalog, serial: str, jobs: Sequence[JobRow]) -> list[Recalled]:
-    """`jobs` are those that the wrench has touched. Giving it again adds nothing."""
-    with locked(own_path()), closing(ListedWork(log)) as work:
+def look_at_recall(
+    log: Log, catalog: Catalog, serial: str, jobs: Sequence[JobRow], progress: Progress = quietly
+) -> list[Recalled]:
+    """What `plan_recall` would list. `jobs` are those that the wrench has touched."""
+    recalled = []
+    with closing(ListedWork(log)) as work:
         lives = (work.lives.find(row.asset, row.job) for row in jobs)
         by_first_job = {found[0].jobs[0].row.job: found[0] for found in lives if found}
-        recalled = [
-            _recalled(work, catalog, life, doubts)
-            for life in by_first_job.values()
-            if (doubts := list(_open_doubts(work, life, serial)))
-        ]
+        for done, life in enumerate(by_first_job.values()):
+            progress("Looking at the joints", done, len(by_first_job))
+            if doubts := list(_open_doubts(work, life, serial)):
+                recalled.append(_recalled(work, catalog, life, doubts))
+    return sorted(recalled, key=lambda one: (in_order(one.item.asset), in_order(one.item.position)))
+
+
+def plan_recall(
+    log: Log, catalog: Catalog, serial: str, jobs: Sequence[JobRow], progress: Progress = quietly
+) -> list[Recalled]:
+    """Giving it again adds nothing."""
+    with locked(own_path()):
+        recalled = look_at_recall(log, catalog, serial, jobs, progress)
         if added := [one.item for one in recalled if one.action == "added"]:
             # A refit takes the place of the re-check that an earlier recall listed.
             recalls = {item.recall for item in added}
             kept = [item for item in read_file(own_path()) if item.recall not in recalls]
             write_json(own_path(), as_stored([*kept, *added]))
-    return sorted(recalled, key=lambda one: (in_order(one.item.asset), in_order(one.item.position)))
+    return recalled
+
+
+def advice(serial: str, planned: Sequence[Recalled]) -> list[str]:
+    told = [] if planned else [f"No joint is in doubt because of {serial}, so no work is listed."]
+    if any(one.item.work == "install" for one in planned):
+        told.append(
+            "Where the wrench gave too much, a re-check cannot show the harm, so a refit is listed."
+        )
+    if any(one.unknown_direction for one in planned):
+        told.append(
+            "Nothing shows which way the wrench was wrong. If it gave too much, refit instead."
+        )
+    return told
 
 
 def jobs_not_here(log: Log, serial: str) -> int:

@@ -168,8 +168,9 @@ class Devices:
     def _answer(self, row: Row, text: str) -> str | None:
         if not self._confirmed:
             return None
+        asset = row.shown("asset") or row.shown("location")
         for_all = self._confirmed.get(device_key(text))
-        return self._confirmed.get(device_key(text, row.shown("asset")), for_all)
+        return self._confirmed.get(device_key(text, asset), for_all)
 
     def _by_name(self, text: str) -> str:
         if text not in self._named:

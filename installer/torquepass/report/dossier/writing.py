@@ -8,10 +8,12 @@ from torquepass.records.filters import Filter
 from torquepass.records.progress import Progress, quietly
 from torquepass.report.dossier.binder import write_binder
 from torquepass.report.dossier.survey import Addressed, Reader, Survey, take_survey
+from torquepass.report.dossier.verdict import verdict
 from torquepass.report.dossier.web_page import FIRST_BYTES, write_web_page
 from torquepass.report.letterhead import load_letterhead
 from torquepass.report.output import refuse_other_files, usual_paper
 from torquepass.site.settings import Paper, load_settings
+from torquepass.text import counted
 from torquepass.text.errors import BadFile
 
 
@@ -40,3 +42,17 @@ def write_dossier(
     else:
         write_web_page(survey, reader, output, imperial, letterhead)
     return survey
+
+
+def outcome(survey: Survey, output: Path) -> tuple[list[str], list[str]]:
+    """What was written and what it answers, and then any warnings."""
+    warnings = [] if survey.lines else ["no job matches, so the file holds none"]
+    for row in (line.row for line in survey.lines if line.broken):
+        problem = f"job {row.short_id} on {row.joint_name} is broken, and is only listed"
+        warnings.append(f"{problem}; see `torquepass verify`")
+    if any(job.elsewhere for part in survey.parts for job in part.joint.life.standing):
+        warnings.append(
+            "some jobs are not in this log; `torquepass sync --all` brings their certificates"
+        )
+    held = f"{counted(len(survey.parts), 'joint')} and {counted(len(survey.lines), 'job')}"
+    return [f"Wrote {output}, with {held}.", verdict(survey).answer], warnings
