@@ -2,10 +2,11 @@
 
 from datetime import date
 
+import openpyxl
 import pytest
 
 from support.cli import printed_json, refusal, torquepass
-from support.work import DISC, RING, UNPRINTED, entries, import_lines, states
+from support.work import DISC, RING, UNPRINTED, entries, import_file, import_lines, states
 from torquepass.text.errors import BadInput, BadRows
 
 SAP = "Order,Operation,Functional loc.,Equipment,Description,Basic finish date,System status"
@@ -152,3 +153,20 @@ def test_one_of_two_columns_with_the_same_heading_can_be_chosen(db, catalog):
         import_lines(db, catalog, *lines)
     import_lines(db, catalog, *lines, columns=[("device", "Description (2)")])
     assert entries(db)[0].item.designation == RING
+
+
+def test_headings_over_two_rows_and_a_removal_merged_over_two(db, catalog, tmp_path):
+    book = openpyxl.Workbook()
+    for row in (
+        ["Asset", "Device", "Work", "Hours"],
+        [None, None, None, "planned"],
+        ["CV-12", RING, "removal", 4],
+        ["CV-13", RING, None, 2],
+    ):
+        book.active.append(row)
+    for cells in ("A1:A2", "B1:B2", "C1:C2", "C3:C4"):
+        book.active.merge_cells(cells)
+    book.save(tmp_path / "week.xlsx")
+    imported = import_file(db, tmp_path / "week.xlsx", catalog)
+    assert states(db) == [("CV-12", "removal", "planned"), ("CV-13", "removal", "planned")]
+    assert "Left out row 2: it is part of the headings." in imported.remarks

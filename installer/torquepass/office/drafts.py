@@ -59,7 +59,8 @@ class Draft(ABC):
         results, remarks = self._store(preview.table, progress)
         remember(self.KIND, self.answers, preview.table)
         counts = ", ".join(f"{count:,} {word}" for word, count in Counter(results).items())
-        return [f"Imported: {counts}.", *remarks]
+        seen = set(preview.table.column_notes)
+        return [f"Imported: {counts}.", *(one for one in remarks if one not in seen)]
 
     def fields_of(self, row: Row) -> list[str]:
         """The columns that a person is offered to change."""

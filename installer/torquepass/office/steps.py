@@ -181,7 +181,7 @@ class _Reader:
             need = "On each laptop, choose Join and give the two lines below. Then sync here."
             return StepState("none heard yet", need=need if editions() else "")
         oldest = min(heard, key=lambda one: one.time)
-        who = f"longest silent: {oldest.name}" if heard[1:] else oldest.name
+        who = f"oldest: {oldest.name}" if heard[1:] else oldest.name
         return StepState(f"{len(heard):,} heard; {who}, {local_minute(oldest.time)}", is_done=True)
 
     def joints(self) -> StepState:

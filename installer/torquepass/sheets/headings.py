@@ -117,7 +117,8 @@ class HeaderSearch:
         self._wanted = {*columns.required, *(name for name in self._chosen if self._chosen[name])}
         self._cells_left = _CELLS_ABOVE_HEADER
 
-    def find(self, grids: Sequence[Grid]) -> Header:
+    def find(self, grids: Sequence[Grid], notes: Sequence[str]) -> Header:
+        """`notes` are on how the file was opened, and may explain why no table is found."""
         found: list[tuple[Grid, Line]] = []
         nearest: list[Heading] = []
         for grid in grids:
@@ -129,9 +130,10 @@ class HeaderSearch:
                     nearest = max(nearest, headings, key=self._closeness)
                     continue
                 known = sum(self._columns.has(heading.name) for heading in headings)
+                known = 0 if line.left_out else known
                 best = (known, place) if best is None or known > best[0] else best
                 # A title such as "Technicians" would do for a list that needs only a name.
-                if len(headings) > 1 or place > _TITLE_LINES:
+                if (len(headings) > 1 and not line.left_out) or place > _TITLE_LINES:
                     break
             if best:
                 below = chain(lines[best[1] + 1 :], grid.lines)
@@ -139,7 +141,10 @@ class HeaderSearch:
             if found and not grid.sheet:
                 break
         if not found:
-            raise self._not_found(nearest)
+            error = self._not_found(nearest)
+            problem = ". ".join((error.problem, *(note.rstrip(".") for note in notes)))
+            told = BadFile(self._path, None, problem, in_form=error.in_form)
+            raise told.asking(error.field, error.offers)
         if len(found) > 1:
             sheets = ", ".join(grid.sheet for grid, _ in found)
             problem = f"has such a table on the sheets {sheets}; choose with --sheet"

@@ -42,7 +42,9 @@ def find_no_data(
         if line.fault or not (cells := _filled(line)):
             continue
         place, cell = next(iter(cells.items()))
-        if cell in titles and heading_texts(line)[: len(titles)] == titles:
+        if 0 < line.merged_from <= header.number:
+            found[line.number] = NoData("it is part of the headings")
+        elif cell in titles and heading_texts(line)[: len(titles)] == titles:
             found[line.number] = NoData("it repeats the headings")
         elif _is_total(list(cells.values())):
             found[line.number] = NoData("it is a total")

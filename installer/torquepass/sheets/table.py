@@ -1,7 +1,7 @@
 """Finds the table in a file by its column names, and reads all of its rows or none."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
@@ -56,8 +56,16 @@ class Table:
     @property
     def remarks(self) -> list[str]:
         """What was assumed or left out, for the user to see."""
-        columns = _column_notes(self.headings, self.places)
-        return list(map(printable, (*self.notes, *columns, *left_out_remarks(self.left_out))))
+        told = (*self.notes, *self.column_notes, *left_out_remarks(self.left_out))
+        return list(map(printable, told))
+
+    @property
+    def column_notes(self) -> list[str]:
+        used = ((name, self.headings[place]) for name, place in self.places.items())
+        guessed = ((name, one.text) for name, one in used if one.rank < 1 and one.name == name)
+        notes = [f"The column {text} is taken as {name}." for name, text in guessed]
+        unused = ", ".join(one.text for one in self.unused)
+        return [*notes, f"Columns not used: {unused}."] if unused else notes
 
     def row(self, number: int) -> Row:
         return self.others.get(number) or next(row for row in self.rows if row.number == number)
@@ -108,7 +116,7 @@ def read_table(
 ) -> Table:
     """A file with the headings of one of `layouts` is read as that one was."""
     grids, notes, hints = open_as_before(path, hints, layouts)
-    header = HeaderSearch(path, columns, hints.columns).find(grids)
+    header = HeaderSearch(path, columns, hints.columns).find(grids, notes)
     grid, headings = header.grid, header.headings
     lines = _data_lines(path, grid, progress)
     places = column_places(path, columns, header, [line for line in lines if not line.left_out])
@@ -173,15 +181,6 @@ def _cell(line: Line, place: int) -> Cell:
 def _example(lines: Sequence[Line], place: int) -> str:
     shown = (Row({"": _cell(line, place)}).shown("") for line in lines[:_EXAMPLE_ROWS])
     return next(filter(None, shown), "")
-
-
-def _column_notes(headings: Sequence[Heading], places: Mapping[str, int]) -> Iterator[str]:
-    for name, place in places.items():
-        if headings[place].rank < 1 and headings[place].name == name:
-            yield f"The column {headings[place].text} is taken as {name}."
-    used = set(places.values())
-    if unused := [one.text for place, one in enumerate(headings) if one.text and place not in used]:
-        yield f"Columns not used: {', '.join(unused)}."
 
 
 def left_out_remarks(reasons: Mapping[int, str]) -> list[str]:

@@ -39,7 +39,7 @@ class SiteDraft:
 
     @property
     def summary(self) -> str:
-        counts = ", ".join(f"{part} {number:,}" for part, number in self.counts.items())
+        counts = ", ".join(f"{part} {number:,}" for part, number in self.counts.items() if number)
         return f"Site {self.number} has the settings, and: {counts}."
 
 

@@ -87,13 +87,13 @@ The columns' meanings and your answers on devices are remembered for the next fi
         self._is_changed = self._is_stale = False
 
     def compose(self) -> ComposeResult:
-        heading = f" Import {self._draft.TITLE}: {printable(self._draft.path.name)}"
+        heading = f" Import {self._draft.TITLE} (nothing is stored yet): {printable(self._draft.path.name)}"
         yield Static(heading, classes="bar heading", markup=False)
         for name in ("state", "columns", "notes"):
             yield Static(id=name, markup=False)
         yield self._list
         yield Static(id="details", markup=False)
-        keys = " i: import   Enter: mend   x: leave out   c: columns   o: options   ?: help   Esc"
+        keys = " i: import  Enter: mend  x: leave out  c: columns  o: options  ?: help  Esc"
         yield Static(keys, classes="bar", markup=False)
 
     def on_mount(self) -> None:
@@ -105,7 +105,7 @@ The columns' meanings and your answers on devices are remembered for the next fi
         left_out = sum(bool(row.left_out) for row in rows)
         ready = len(rows) - len(self._bad) - left_out
         counts = f"{ready:,} ready, {len(self._bad):,} bad, {left_out:,} left out."
-        then = "Mend each bad row, or leave it out." if self._bad else "Press i to import."
+        then = "Mend each bad row, or leave it out." if self._bad else "Press i to import them."
         self._say("state", f"{counted(len(rows), 'row')}: {counts} {then}")
         self.query_one("#state").set_class(bool(self._bad), "trouble")
         pairs = meanings(preview.table).items()

@@ -40,6 +40,8 @@ async def _menu(app: TorquepassApp, title: str, choices: Sequence[tuple[str, Men
 async def keys(app: TorquepassApp) -> None:
     if not (held := own_keys()):
         await app.push_screen_wait(key_form(app))
+        # The Office shows the key itself, and the notice would cover the next form.
+        app.call_later(app.clear_notifications)
         return
     choices: list[tuple[str, MenuAction]] = [
         ("Make a key for another supervisor", lambda: app.push_screen_wait(key_form(app))),
