@@ -250,7 +250,7 @@ def test_laptops_from_one_image_are_heard_apart(office, new_laptop, joins, monke
         patch.setattr(this_machine, "_name", lambda _, *salt: real(office.home, *salt))
         for name in ("Crew A", "Crew B"):
             joins(new_laptop(name, trusting=False), office.key, name)
-    office.sync()
+    office.publish()
     assert [one.name for one in machines_heard(office.db)] == ["Crew B", "Crew A"]
 
 

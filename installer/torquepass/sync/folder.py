@@ -171,7 +171,7 @@ class Folder:
             for file in _visible(folder)[:MOST_MACHINES]:
                 with suppress(OSError):
                     if file.is_file() and file.stat().st_size <= GREETING_LIMIT:
-                        found.append((folder / file.name).read_bytes())
+                        found.append(when_free((folder / file.name).read_bytes))
         return found
 
     def _send(self, machine: str, histories: list[_History], ending: str) -> Parcel:
