@@ -21,6 +21,8 @@ from pathlib import Path
 import psycopg
 
 PASSWORD = "Zq7-s3cret"
+EVIDENCE = "events WHERE right(job, 6) != '.heard'"
+"""All events but the greetings, which come with the hour."""
 
 
 class Database:
@@ -48,7 +50,7 @@ class Database:
             return cursor.fetchall() if cursor.description else None
 
     def state(self):
-        return [self.sql(f"SELECT * FROM {table} ORDER BY 1, 2") for table in ("parcels", "events")]
+        return [self.sql(f"SELECT * FROM {table} ORDER BY 1, 2") for table in ("parcels", EVIDENCE)]
 
     def lose_fact(self, fact):
         self.sql("DELETE FROM events WHERE data = %s", fact.data)

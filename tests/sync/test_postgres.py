@@ -10,7 +10,7 @@ from support.cli import refusal, torquepass
 from support.jobs import Play
 from support.logs import SUPERVISOR, fork, sign, sql
 from support.places import check, how, notices
-from support.postgres import PASSWORD, Database, free_port
+from support.postgres import EVIDENCE, PASSWORD, Database, free_port
 from support.signoff import AWKWARD, PASSPHRASE, make_key, troubled_job
 from torquepass.log.rows import JOB_COLUMNS, READING_COLUMNS
 from torquepass.log.store import Log
@@ -70,7 +70,7 @@ def test_dashboards_see_what_the_log_shows(catalog, plan, database, laptops):
         query = f"SELECT {columns} FROM {table} ORDER BY 1, 2"
         assert as_in_sqlite(database.sql(query)) == sql(crew.db, query)
     columns = "job, seq, time, kind, data, hash"
-    assert sorted(database.sql(f"SELECT {columns} FROM events")) == sorted(
+    assert sorted(database.sql(f"SELECT {columns} FROM {EVIDENCE}")) == sorted(
         sql(crew.db, f"SELECT {columns} FROM events UNION SELECT {columns} FROM rivals")
     )
     assert database.sql("SELECT job FROM jobs WHERE two_histories") == [(parted.id,)]
@@ -138,7 +138,7 @@ def test_only_the_office_may_publish(database, login):
 def test_a_fact_is_a_row_of_events_that_a_laptop_may_add(database, login):
     with open_place(database.address_of(login("laptop"))) as place:
         name = place.send_facts("crew", [check(1), check(2)]).name
-    assert database.sql("SELECT job, seq, data, previous FROM events ORDER BY seq") == [
+    assert database.sql(f"SELECT job, seq, data, previous FROM {EVIDENCE} ORDER BY seq") == [
         (name, seq, check(seq).data, "") for seq in (1, 2)
     ]
 

@@ -37,6 +37,9 @@ def test_a_history_that_was_continued_is_never_read(plan, folder, laptops, monke
 
 def test_the_site_comes_first(plan, folder, laptops):
     class Site:
+        def number(self):
+            return 0
+
         def exchange(self, sides):
             sides.note(f"{len(sides.taken.jobs())} so far")
 

@@ -22,7 +22,7 @@ from torquepass.files.reading import DamagedFile, read_json
 from torquepass.text.errors import BadFile
 
 _FolderName = Annotated[str, Meta(pattern=r"\A(\d+-[0-9a-f]+)?\Z")]
-_MEND = "delete it, and `torquepass sync` brings the site again"
+_MEND = "delete it, and the next sync brings the site again"
 
 K = TypeVar("K")
 V = TypeVar("V")
