@@ -46,6 +46,7 @@ def last_row(table):
     [
         "Digital Caliper;0-150 mm",
         "Multimeter;",
+        "Laser alignment kit;N/A",
         "Pressure gauge;N/A",
         "Torque wrench tester;10-1000 Nm",
         "TESTER, TORQUE WRENCH;10-1000 Nm",
@@ -106,6 +107,9 @@ def test_a_wrench_is_not_taken_for_another_tool(last_row, description):
         "M9;;30-150 lbs",
         "M9;;40 a 200",
         "M9;;",
+        "M9;Norbar 200;",
+        "M9;Click type;",
+        "M9;Manoskop;40-200",
         "M9;;40 200 Nm",
         "M9;;20/100 Nm",
         "M9;;max 200 Nm",

@@ -106,10 +106,6 @@ def _inch_size(row: Row, column: str) -> str:
 
 def _figure_cell(row: Row, column: str) -> dict[str, str]:
     name, unit = column.replace(".", "_"), row.units.get(column)
-    # Only in a torque's place is lb/ft a torque. Elsewhere it is a weight or a spring's rate.
-    is_ratio = re.search(r"(lb[fs]?|oz|n) ?/ ?(ft|in|m)\b", row.headings.get(column, "").lower())
-    if is_ratio and "torque" not in name and not _figures().get(name):
-        return {name: f"{row.text(column)} {is_ratio[0]}"}
     dimension = _figures().get(name) or (UNITS[unit].dimension if unit else None)
     if dimension is None:
         if row.is_number(column):

@@ -33,7 +33,8 @@ _WRENCH_LAST = _pattern(r"wrench spanner nut_runner schl(ue|u)ssel schrauber\b s
 _WRENCH_FIRST = _pattern(r"\bcle[fs]?\b \bllaves?\b \bchiav[ei]\b torquimetro visseuse avvitatore")
 _OTHER = _pattern(
     r"""tester analy[sz]er checker calibrator transducer sensor multiplier screw_driver
-    torque_(driver|meter|gau?ge|cell) test_(bench|rig|stand) call?iper vernier micrometer
+    torque_(driver|meter|gau?ge|cell|adapt[eo]r)
+    measuring_(device|instrument) test_(bench|rig|stand) call?iper vernier micrometer
     (multi|volt|am|ohm|thermo|hygro|tacho|mano|baro|pyro|duro|dynamo|clino)m(et(er|re|ro)s?)\b
     clamp_meter megger \bdmm\b os[cz]illos load_cell gau?ge_block surface_plate stop_watch
     tape_measure measuring_tape \bruler?\b protractor \bbalances?\b \bweights?\b \bpumps?\b
@@ -51,13 +52,15 @@ _OTHER = _pattern(
 )
 # These also name a part of a wrench, or a kind of wrench.
 _GAUGE = _pattern(r"\bgau?ges?\b \bindicators?\b \bmeters?\b \bscales?\b \bjauge \bgalga")
+_OF_A_WRENCH = _pattern("torq moment couple coppia click knarre ratchet hydraul hytorc preset")
 _SECOND_NAME = re.compile(
     r"[,;/(&+]| - |\b(?:with|for|and|incl|mit|f[üu]e?r|und|avec|pour|et|con|para|per|met|voor)\b"
 )
 _OTHER_UNITS = re.compile(
     r"""([mcμu]?m|in|inch|inches|zoll|"|thou|[mk]?v|[mμu]?a|[km]?(ω|ohms?)|[km]?hz|°|deg|°?[cf]
     |deg[cf]|m?bar|barg|psi[ag]?|[hkm]?pa|inhg|mmhg|inh2o|m?g|t|kn|%|%rh|rh|rpm|dba?|lu?x|s|sec
-    |hr[bc]|hv|kgf?/cm2|lbf?/in2|n/mm2|l/min|gpm|k?w)(ac|dc|ac/dc)?""",
+    |hr[bc]|hv|kgf?/cm2|lbf?/in2|n/mm2
+    |mm/m|m/s|l/min|gpm|k?w)(ac|dc|ac/dc)?""",
     re.VERBOSE,
 )
 # Each is also what is left of a torque's unit when a part of it is lost.
@@ -69,11 +72,12 @@ def other_tools(rows: Sequence[Row], register: BySerial) -> dict[int, str]:
     measures = {row.number: _measure(row) for row in rows}
     models = {letters(wrench.model) for wrench in register.values()}
     models |= {letters(r.shown("model")) for r in rows if measures[r.number] == "torque"}
+    naming = _columns_that_name_wrenches([r for r in rows if measures[r.number] == "torque"])
     reasons, blank, wrenches, others = {}, [], set[str](), dict[str, str]()
     for row in rows:
         if (key := key_of(row)) in register or row.filled("chart"):
             wrenches.add(key)
-        elif what := _other_tool(row, measures[row.number], models):
+        elif what := _other_tool(row, measures[row.number], models, naming):
             reasons[row.number] = others[key] = _reason(row, what)
         elif any(map(row.filled, (*NAMING_COLUMNS, "range", "min", "max"))):
             wrenches.add(key)
@@ -83,11 +87,17 @@ def other_tools(rows: Sequence[Row], register: BySerial) -> dict[int, str]:
     return reasons | {n: others[key] for n, key in blank if key in others and key not in wrenches}
 
 
+def _columns_that_name_wrenches(rows: Sequence[Row]) -> list[str]:
+    """Those in which the list calls each of its wrenches a wrench. `rows` have torque ranges."""
+    kinds = {column: {_named(row.shown(column)) for row in rows} for column in NAMING_COLUMNS}
+    return [column for column, named in kinds.items() if "wrench" in named and "" not in named]
+
+
 def _reason(row: Row, what: str) -> str:
     return f"{row.shown('serial')[:40] or 'it'} is not a torque wrench ({what[:80]})"
 
 
-def _other_tool(row: Row, measure: _Measure, wrench_models: set[str]) -> str:
+def _other_tool(row: Row, measure: _Measure, wrench_models: set[str], naming: list[str]) -> str:
     """What it is, or an empty string for a wrench."""
     names = list(filter(None, map(row.shown, NAMING_COLUMNS)))
     for name in (*names, row.section):
@@ -99,11 +109,14 @@ def _other_tool(row: Row, measure: _Measure, wrench_models: set[str]) -> str:
         if named.startswith("wrench"):
             return ""
     model = letters(row.shown("model"))
-    if measure != "other" or (model and model in wrench_models):
+    if (model and model in wrench_models) or _OF_A_WRENCH.search(letters(" ".join(names))):
         return ""
-    if any(re.search("torq|moment|couple|coppia|click|hytorc", letters(name)) for name in names):
-        return ""
-    return ", ".join((*names[:1], _range_text(row)))
+    if measure == "other":
+        return ", ".join((*names[:1], _range_text(row)))
+    # No list of words has every tool. This one has no range, and its name is no model's number.
+    unknown = (name for name in map(row.shown, naming) if letters(name))
+    has_figure = re.compile(r"\d").search
+    return next((name for name in unknown if not has_figure(name + _range_text(row))), "")
 
 
 @lru_cache(maxsize=4096)
