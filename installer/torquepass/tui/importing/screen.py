@@ -87,7 +87,8 @@ The columns' meanings and your answers on devices are remembered for the next fi
         self._is_changed = self._is_stale = False
 
     def compose(self) -> ComposeResult:
-        heading = f" Import {self._draft.TITLE} (nothing is stored yet): {printable(self._draft.path.name)}"
+        name = printable(self._draft.path.name)
+        heading = f" Import {self._draft.TITLE} (nothing is stored yet): {name}"
         yield Static(heading, classes="bar heading", markup=False)
         for name in ("state", "columns", "notes"):
             yield Static(id=name, markup=False)
