@@ -97,7 +97,7 @@ def office(catalog, log):
     file.write_text("\n".join(lines), encoding="utf-8")
     make_key()
     save_settings(as_typed() | {"company": "Company A"})
-    enrol()
+    enrol(new=True)
 
     async def script(pilot):
         await open_file(pilot, "o", file, "1 bad")

@@ -85,6 +85,7 @@ def test_headings_totals_and_page_headers_are_left_out_and_said(db, catalog):
         "Crusher house,,",
         f"CV-13,{RING},2",
         "Total,2 jobs,6",
+        "-,,---",
     )
     assert [asset for asset, *_ in states(db)] == ["CV-12", "CV-13"]
     assert imported.remarks[1:] == [
@@ -92,6 +93,7 @@ def test_headings_totals_and_page_headers_are_left_out_and_said(db, catalog):
         "Left out rows 4, 8: it is a total.",
         "Left out row 5: it repeats the headings.",
         "Left out row 6: 'Crusher house' is a heading or a note.",
+        "Left out row 9: it has only dashes.",
     ]
 
 
@@ -170,3 +172,11 @@ def test_headings_over_two_rows_and_a_removal_merged_over_two(db, catalog, tmp_p
     imported = import_file(db, tmp_path / "week.xlsx", catalog)
     assert states(db) == [("CV-12", "removal", "planned"), ("CV-13", "removal", "planned")]
     assert "Left out row 2: it is part of the headings." in imported.remarks
+
+
+def test_a_row_of_units_and_numbers_that_are_codes(db, catalog):
+    rows = ",,,[kNm]", f'"10,004,711",{RING},4000101.0,5', f"12.0,{RING},7.0,"
+    imported = import_lines(db, catalog, "asset,device,order,duty", *rows)
+    items = [(e.item.asset, e.item.work_order, e.item.duty_nm) for e in entries(db)]
+    assert items == [("10004711", "4000101", 5000), ("12.0", "7", None)]
+    assert "Left out row 2: it gives the columns' units." in imported.remarks

@@ -51,7 +51,7 @@ def news(log: Log, before: set[str]) -> list[News]:
         with suppress(BadInput):
             if read_record(log, job, Context()).unsettled:
                 found.append(
-                    News("two histories", job, "has two histories; see `torquepass compare`")
+                    News("two histories", job, "has two histories; compare them in the review")
                 )
     return found
 

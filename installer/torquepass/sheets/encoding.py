@@ -78,7 +78,8 @@ def decode(path: Path, content: bytes, encoding: str | None, declared: str = "")
             raise refusal.asking("encoding", ENCODINGS) from error
     words = dict.fromkeys(word[:30] for word in re.split(r'[\s,;"<>|]', text) if not word.isascii())
     sample = ", ".join(list(words)[:5])
-    return text, f"Read as Windows-1252 ({sample}). If that is misspelled, give --encoding."
+    way_out = "If that is misspelled, choose another alphabet (--encoding)."
+    return text, f"Read as Windows-1252 ({sample}). {way_out}"
 
 
 def _declared_code_page(content: bytes, declared: str) -> str | None:

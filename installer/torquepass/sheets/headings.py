@@ -26,7 +26,7 @@ _HEADINGS_SHOWN = 30
 _TITLE_LINES = 10
 _UNIT_IN_HEADING = (
     re.compile(r"([^(\[]+?) ?[(\[](.+)[)\]]"),
-    re.compile(r"(.+?)[ _,/]+(?:in )?([^\W\d]{1,3}[ _.·*-][^\W\d]{1,3})"),
+    re.compile(r"(.+?)[ _,/]+(?:in )?([^\W\d]{1,3}[ _.·*/-][^\W\d]{1,3})"),
     re.compile(r"(.+?)[ _,/]+(?:in )?([^ _,/]+)"),
 )
 _DATE_PATTERN_IN_HEADING = re.compile(r" ?[(\[][dmytj./ -]{6,}[)\]]$")
@@ -183,9 +183,8 @@ class HeaderSearch:
         for pattern in _UNIT_IN_HEADING:
             if (parts := pattern.fullmatch(heading)) and matters(self._our_name(parts[1])):
                 self._cells_left -= len(Dimension)
-                for dimension in Dimension:
-                    with suppress(BadInput):
-                        return parts[1], parse_unit(parts[2], dimension)
+                if unit := _unit(parts[2]):
+                    return parts[1], unit
         return heading, ""
 
     def _missing(self, headings: Sequence[Heading]) -> list[str]:
@@ -213,6 +212,24 @@ class HeaderSearch:
             raise BadFile(self._path, None, problem)
         headings = [self._heading(text, lambda _: True) for text in heading_texts(line)]
         return Header(grid, line.number, headings, [sheet for sheet in sheets if sheet])
+
+
+def _unit(text: str) -> str:
+    for dimension in Dimension:
+        with suppress(BadInput):
+            return parse_unit(text, dimension)
+    return ""
+
+
+def with_units_from(header: Header, line: Line) -> Header | None:
+    """None unless the line holds nothing but the columns' units, and no heading has another."""
+    texts = [_text(cell).strip("()[]-– ") if isinstance(cell, str) else "0" for cell in line.cells]
+    units = {place: _unit(text) for place, text in enumerate(texts[:COLUMN_LIMIT]) if text}
+    if not units or not all(units.values()) or max(units) >= len(header.headings):
+        return None
+    headings = [replace(h, unit=h.unit or units.get(n, "")) for n, h in enumerate(header.headings)]
+    agree = all(headings[place].unit == unit for place, unit in units.items())
+    return replace(header, headings=headings) if agree else None
 
 
 def heading_texts(line: Line) -> list[str]:

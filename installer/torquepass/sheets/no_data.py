@@ -46,6 +46,8 @@ def find_no_data(
             found[line.number] = NoData("it is part of the headings")
         elif cell in titles and heading_texts(line)[: len(titles)] == titles:
             found[line.number] = NoData("it repeats the headings")
+        elif all(isinstance(one, str) and not one.strip("-–—=_ ") for one in cells.values()):
+            found[line.number] = NoData("it has only dashes")
         elif _is_total(list(cells.values())):
             found[line.number] = NoData("it is a total")
         elif len(cells) == 1 and isinstance(cell, str):

@@ -9,7 +9,14 @@ from typing import TypeVar
 
 from torquepass.sheets.dates import settled_orders
 from torquepass.sheets.grid import Cell, Grid, Line
-from torquepass.sheets.headings import Columns, HeaderSearch, Heading, choose_column, column_places
+from torquepass.sheets.headings import (
+    Columns,
+    HeaderSearch,
+    Heading,
+    choose_column,
+    column_places,
+    with_units_from,
+)
 from torquepass.sheets.layouts import Hints, Layout, open_as_before
 from torquepass.sheets.no_data import find_no_data
 from torquepass.sheets.row import Notation, Row
@@ -117,8 +124,10 @@ def read_table(
     """A file with the headings of one of `layouts` is read as that one was."""
     grids, notes, hints = open_as_before(path, hints, layouts)
     header = HeaderSearch(path, columns, hints.columns).find(grids, notes)
+    lines = _data_lines(path, header.grid, progress)
+    if with_units := with_units_from(header, lines[0]):
+        header, lines[0] = with_units, replace(lines[0], left_out="it gives the columns' units")
     grid, headings = header.grid, header.headings
-    lines = _data_lines(path, grid, progress)
     places = column_places(path, columns, header, [line for line in lines if not line.left_out])
     no_data = find_no_data(header, places, columns.required, lines)
     left_out = {number: found.reason for number, found in no_data.items()}

@@ -268,7 +268,9 @@ The maker's instructions for the part in hand take precedence over this program.
         if not (part := fold(self._tag.typed)) or room < 1:
             return []
         shown = {fold(entry.item.asset) for entry in self._work if entry.is_open}
-        found = [name for key, name in self._assets.items() if part in key and key not in shown]
+        others = ((key, name) for key, name in self._assets.items() if key not in shown)
+        # A scanner can pad a tag with zeros.
+        found = [name for key, name in others if (part.lstrip("0") or part) in key]
         return [
             (
                 Content.assemble(f"{'   Asset':13}", (printable(name), "bold")),

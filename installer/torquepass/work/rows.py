@@ -11,7 +11,7 @@ from msgspec import structs
 
 from torquepass.catalog import Catalog
 from torquepass.catalog.device import SCREW_LIMIT
-from torquepass.catalog.threads import parse_thread
+from torquepass.catalog.threads import parse_thread, same_thread
 from torquepass.plan.build import Request, questions
 from torquepass.plan.model import Plan, Screws, Work
 from torquepass.plan.questions import (
@@ -67,7 +67,7 @@ def items_of(row: Row, devices: Devices, answers: Answers, problems: Problems) -
 
     asset, designation, works = "", "", tuple[Work, ...]()
     with problems.noted():
-        asset = row.name("location" if is_on_a_location(row) else "asset")
+        asset = _code(row, "location" if is_on_a_location(row) else "asset")
     with problems.noted():
         designation = devices.of(row)
     with problems.noted():
@@ -79,7 +79,7 @@ def items_of(row: Row, devices: Devices, answers: Answers, problems: Problems) -
         position=read("position", Row.name, ""),
         designation=designation,
         work="install",
-        work_order=read("work_order", _work_order, ""),
+        work_order=read("work_order", _code, ""),
         due=read("due", _due, None),
         technician=read("technician", Row.text, ""),
         duty_nm=read("duty", _duty_nm, None),
@@ -152,9 +152,13 @@ def _is_given(row: Row, column: str) -> bool:
     return letters(row.text(column, COMMENT_LIMIT)) not in _NOTHING
 
 
-def _work_order(row: Row, column: str) -> str:
-    """Some exports write every number with a point."""
-    return re.sub(r"^(\d+)\.0$", r"\1", row.name(column))
+def _code(row: Row, column: str) -> str:
+    """Some exports write a tag or an order as they write any number."""
+    text = row.name(column)
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3}){2,}(\.0+)?", text):
+        text = text.replace(",", "")
+    # A short tag such as 12.0 can be a place in a drawing.
+    return re.sub(r"^(\d{4,})\.0+$" if column == "asset" else r"^(\d+)\.0+$", r"\1", text)
 
 
 def _due(row: Row, column: str) -> date:
@@ -258,7 +262,7 @@ def _other_figure(row: Row, column: str, group: Screws, figure: str) -> str:
         return f"{group.count} screws"
     if figure == "thread" and group.thread:
         with row.blaming(column):
-            return group.thread if parse_thread(row.text(column)) != group.thread else ""
+            return "" if same_thread(parse_thread(row.text(column)), group.thread) else group.thread
     if figure == "torque" and (ours := group.torque_nm):
         differs = abs(row.quantity(column, Dimension.TORQUE) / ours - 1) > _ROUNDING
         return f"{group.torque_name} {format_number(ours, 3)} N·m" if differs else ""

@@ -100,7 +100,8 @@ async def _choose_device(app: App[Any], draft: WorkDraft, row: Row) -> bool:
     dialog = ChoiceDialog(f"Row {row.number}: {asset}", about, choices, None)
     chosen = await app.push_screen_wait(dialog)
     if chosen == _SEARCH:
-        device = await app.push_screen_wait(DeviceScreen(draft.catalog, part_text(text), asset))
+        search = DeviceScreen(draft.catalog, part_text(text), asset, may_describe=True)
+        device = await app.push_screen_wait(search)
         chosen = device.designation if device else None
     if chosen is None:
         return False

@@ -41,7 +41,7 @@ class WrenchesScreen(Screen[None]):
         "c  Record a check on a torque tester.\n"
         "o  Take it out of service, or put it back.\n"
         "x  Remove it. Its readings stay in the log.\n\n"
-        "To register many at once: torquepass wrench import FILE"
+        "To register many at once, import the lab's list in the Office."
     )
     DEFAULT_CSS = """
     WrenchesScreen #title { padding: 0 1; background: $primary; color: $text; text-style: bold; }
