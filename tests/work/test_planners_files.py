@@ -85,7 +85,7 @@ def test_headings_totals_and_page_headers_are_left_out_and_said(db, catalog):
         "Crusher house,,",
         f"CV-13,{RING},2",
         "Total,2 jobs,6",
-        "-,,---",
+        "-,,-",
     )
     assert [asset for asset, *_ in states(db)] == ["CV-12", "CV-13"]
     assert imported.remarks[1:] == [
@@ -180,3 +180,30 @@ def test_a_row_of_units_and_numbers_that_are_codes(db, catalog):
     items = [(e.item.asset, e.item.work_order, e.item.duty_nm) for e in entries(db)]
     assert items == [("10004711", "4000101", 5000), ("12.0", "7", None)]
     assert "Left out row 2: it gives the columns' units." in imported.remarks
+
+
+def test_a_command_remembers_its_columns_for_a_file_that_needs_them(tmp_path):
+    file = tmp_path / "week.csv"
+    file.write_text(f"Obj,Device,Kind,Date\nCV-12,{RING},removal,03/04/2027", encoding="utf-8")
+    columns = "--column", "asset=Obj", "--column", "work=Kind"
+    torquepass("work", "import", file, *columns, "--dates", "dmy")
+    assert "could be 2027-03-04 or 2027-04-03" in refusal("work", "import", file)
+    said = torquepass("work", "import", file, "--dates", "dmy").stdout
+    assert "removal  unchanged" in said
+    assert "As last time: Obj gives asset, Kind gives work." in said
+
+
+def test_a_description_that_ends_in_fitting_stays_an_installation(db, catalog):
+    imported = import_lines(
+        db,
+        catalog,
+        "Asset,Description,Material,Due,Cost",
+        "Area:,Crusher,,,",
+        f"A-1,Replace bearing 22222,{RING},2027-03-14-16.00.00.000000,",
+        f"A-2,Remove guard and fit ring,{RING},,",
+        f"A-3,Pulley job,{RING},,",
+        "Crusher Total,,,,$100.00",
+    )
+    assert [work for _, work, _ in states(db)] == ["install"] * 3
+    assert entries(db)[0].item.due == date(2027, 3, 14)
+    assert "Only the installation is listed for rows 3-4" in imported.remarks[-1]

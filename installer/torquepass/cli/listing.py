@@ -19,10 +19,10 @@ from torquepass.records.export import Line, job_lines, lines, write_csv, write_j
 from torquepass.records.filters import STATUSES, Filter, count_jobs, find_jobs, parse_date
 from torquepass.records.findings import context_of
 from torquepass.records.lists import listed
-from torquepass.records.progress import Progress, quietly
 from torquepass.signoff.signatures import standing, trusted
 from torquepass.text.errors import BadFile, BadInput
 from torquepass.text.local_time import utc_minute
+from torquepass.text.progress import Progress, quietly
 
 _HEADER = ("Job", "Started (UTC)", "Asset", "Device", "Technician", "Status", "Sign-off")
 _SQLITE_HEADER = b"SQLite format 3\0"

@@ -10,8 +10,8 @@ import click
 from rich.cells import cell_len, set_cell_size
 
 from torquepass.files import paths
-from torquepass.records.progress import Progress, quietly
 from torquepass.text import printable
+from torquepass.text.progress import Progress, quietly
 
 
 def print_json(value: object) -> None:

@@ -7,7 +7,7 @@ import click
 
 from torquepass.cli.options import json_option
 from torquepass.cli.output import print_json, print_table, say
-from torquepass.cli.sheet_options import column_option, dates_option, sheet_options
+from torquepass.cli.sheet_options import column_option, dates_option, importing, sheet_options
 from torquepass.people import (
     COLUMNS,
     add_person,
@@ -17,8 +17,6 @@ from torquepass.people import (
     remove_person,
     state_of,
 )
-from torquepass.sheets import Hints, read_table
-from torquepass.sheets.remembered import remembered
 
 
 @click.group(no_args_is_help=False)
@@ -46,8 +44,8 @@ def import_file(file: Path, **hints: Any) -> None:
     It needs the column name. It can have first name, badge, until, status and left on. Those who
     have left are removed. If any row is bad, nothing is imported.
     """
-    table = read_table(file, COLUMNS, Hints(**hints), remembered("people").layouts)
-    preview = import_people(table)
+    with importing("people", file, COLUMNS, hints) as table:
+        preview = import_people(table)
     rows = ((*row.values, row.result) for row in preview.rows if not row.left_out)
     print_table((*preview.header, "Result"), rows)
     say(*preview.remarks)

@@ -3,9 +3,17 @@
 Each gives an argument that is named as a field of `Hints`.
 """
 
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
 import click
 
 from torquepass.cli.options import Command, with_options
+
+if TYPE_CHECKING:
+    from torquepass.sheets import Columns, Table
 
 _OPTIONS = (
     click.option("--sheet", metavar="NAME", help="The sheet to read, if several have the table."),
@@ -48,3 +56,17 @@ dates_option = click.option(
 def sheet_options(command: Command) -> Command:
     """Adds the options that every import takes."""
     return with_options(command, *_OPTIONS)
+
+
+@contextmanager
+def importing(
+    kind: str, file: Path, columns: "Columns", hints: Mapping[str, Any]
+) -> Iterator["Table"]:
+    """Reads the file as earlier ones were read. If the block succeeds, --column is remembered."""
+    from torquepass.sheets import Hints
+    from torquepass.sheets.remembered import read_as_before, remember
+
+    table = read_as_before(kind, file, columns, Hints(**hints))
+    yield table
+    if hints["columns"]:
+        remember(kind, {}, table, by_command=True)

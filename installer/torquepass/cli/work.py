@@ -7,7 +7,7 @@ import click
 
 from torquepass.cli.options import db_option, json_option, paper_option
 from torquepass.cli.output import print_json, print_table, progress_line, say
-from torquepass.cli.sheet_options import column_option, dates_option, sheet_options
+from torquepass.cli.sheet_options import column_option, dates_option, importing, sheet_options
 from torquepass.log.store import log_if_any
 from torquepass.site.settings import Paper
 from torquepass.text.errors import BadInput
@@ -44,8 +44,6 @@ def import_file(
     duty and the procedure's options. Every row is planned, and if any is bad, nothing is imported.
     """
     from torquepass.catalog import load_catalog
-    from torquepass.sheets import Hints, read_table
-    from torquepass.sheets.remembered import remembered
     from torquepass.work.columns import work_columns
     from torquepass.work.importing import KIND, import_work
     from torquepass.work.words import device_key
@@ -56,8 +54,8 @@ def import_file(
             raise BadInput('--match: write it like "RING 100X145=100 x 145 RfN 7012"')
         confirmed[device_key(text)] = device.strip() and catalog.find(device).designation
     answers = {"device": confirmed} if confirmed else None
-    with log_if_any(db) as log, progress_line() as progress:
-        table = read_table(file, work_columns(), Hints(**hints), remembered(KIND).layouts, progress)
+    table_of = importing(KIND, file, work_columns(), hints)
+    with table_of as table, log_if_any(db) as log, progress_line() as progress:
         imported = import_work(
             table, catalog, log, whole=replace, answers=answers, progress=progress
         )

@@ -8,13 +8,12 @@ import click
 
 from torquepass.cli.options import db_option, json_option
 from torquepass.cli.output import print_json, print_table, say
-from torquepass.cli.sheet_options import column_option, dates_option, sheet_options
+from torquepass.cli.sheet_options import column_option, dates_option, importing, sheet_options
 from torquepass.cli.wrench_link import listen, ports, simulate
 from torquepass.cli.wrench_setup import detect, format_
 from torquepass.quantities.units import symbol
 from torquepass.records.wrench_checks import complete_check
-from torquepass.sheets import Hints, Row, read_table
-from torquepass.sheets.remembered import remembered
+from torquepass.sheets import Row
 from torquepass.site.settings import load_settings
 from torquepass.sync.last_place import remembered_place
 from torquepass.text.errors import BadInput
@@ -101,8 +100,8 @@ def import_(file: Path, protocol: str | None, replace: bool, db: Path, **hints: 
     of `wrench add` can be columns too. Other tools are left out, and named. If a wrench's row is
     bad, nothing is imported.
     """
-    table = read_table(file, COLUMNS, Hints(**hints), remembered("wrenches").layouts)
-    done = import_wrenches(table, consent=replace, protocol=protocol, log_path=db)
+    with importing("wrenches", file, COLUMNS, hints) as table:
+        done = import_wrenches(table, consent=replace, protocol=protocol, log_path=db)
     click.echo("\n".join([*map(str, done.enrolments), *done.remarks]))
 
 

@@ -9,9 +9,9 @@ from typing import ClassVar
 from torquepass import people
 from torquepass.catalog import Catalog
 from torquepass.log.store import log_if_any
-from torquepass.records.progress import Progress
 from torquepass.sheets import Columns, Hints, Preview, Row, Table, read_table
-from torquepass.sheets.remembered import remember, remembered
+from torquepass.sheets.remembered import read_as_before, remember, remembered
+from torquepass.text.progress import Progress
 from torquepass.work import importing as work_importing
 from torquepass.work.columns import work_columns
 from torquepass.wrenches import lab_words
@@ -46,8 +46,10 @@ class Draft(ABC):
 
     def look(self, progress: Progress) -> Preview:
         if self._table is None or self._table.hints != self.hints:
-            layouts = () if self._table else remembered(self.KIND).layouts
-            table = read_table(self.path, self.columns, self.hints, layouts, progress)
+            if self._table:
+                table = read_table(self.path, self.columns, self.hints, (), progress)
+            else:
+                table = read_as_before(self.KIND, self.path, self.columns, self.hints, progress)
             # A mend belongs to one row of one sheet, as it was when the person saw it.
             if self._table and self._table.stamp != table.stamp:
                 self.mends, self.without = {}, set()

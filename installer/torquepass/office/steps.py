@@ -16,7 +16,6 @@ from torquepass.office.handed import What, last_made, log_mark
 from torquepass.people import read_people
 from torquepass.records.attention import sift
 from torquepass.records.filters import Filter, find_jobs
-from torquepass.records.progress import Progress, quietly
 from torquepass.records.recall import recall_wrench
 from torquepass.report.lives import tally
 from torquepass.signoff.keys import own_keys
@@ -29,6 +28,7 @@ from torquepass.sync.last_place import remembered_place
 from torquepass.text import counted
 from torquepass.text.errors import BadInput
 from torquepass.text.local_time import local_day, local_minute
+from torquepass.text.progress import Progress, quietly
 from torquepass.work.items import read_items
 from torquepass.work.recalls import look_at_recall
 from torquepass.wrenches.facts import known_facts

@@ -10,8 +10,8 @@ from torquepass.log.facts import INSERT_FACT, FactRow, fact_rows
 from torquepass.log.rows import JobRow
 from torquepass.log.schema import TABLES, migrate
 from torquepass.log.store import Log
-from torquepass.records.progress import Progress, quietly
 from torquepass.text.errors import BadFile
+from torquepass.text.progress import Progress, quietly
 from torquepass.wrenches.facts import lacking_facts
 
 _PAGES_A_STEP = 2000

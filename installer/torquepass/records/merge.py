@@ -20,11 +20,11 @@ from torquepass.records.changes import ChangedJob, Changes
 from torquepass.records.histories import Heads, heads, store, stored_heads, stored_job, unite
 from torquepass.records.integrity import History, Problem
 from torquepass.records.news import News, news, troubles
-from torquepass.records.progress import Progress, quietly
 from torquepass.records.verified import fingerprint, remember_verified, verified_digests
 from torquepass.records.verify import fact_problems, file_problems, job_ids
 from torquepass.signoff.settlements import is_unsettled
 from torquepass.text.errors import BadFile, BadInput
+from torquepass.text.progress import Progress, quietly
 from torquepass.wrenches.facts import lacking_facts
 
 CLAIMS_HELD = 100

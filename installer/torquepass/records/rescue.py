@@ -11,8 +11,8 @@ from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
 from torquepass.records.copies import extract
 from torquepass.records.integrity import check_job
-from torquepass.records.progress import Progress
 from torquepass.text.errors import BadFile
+from torquepass.text.progress import Progress
 
 # The last event of each history. Damage to one table seldom reaches the others.
 _LAST_EVENTS = (

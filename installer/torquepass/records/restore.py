@@ -25,10 +25,10 @@ from torquepass.log.schema import APPLICATION_ID
 from torquepass.log.store import Log
 from torquepass.log.uri import sqlite_uri
 from torquepass.records.copies import back_up
-from torquepass.records.progress import Progress, quietly
 from torquepass.records.rescue import Shortfall, rescue
 from torquepass.records.verify import verify_log
 from torquepass.text.errors import BadFile, BadInput, StorageFault
+from torquepass.text.progress import Progress, quietly
 from torquepass.wrenches.facts import readable_rows
 
 _ASIDE = "before-restore"

@@ -19,7 +19,7 @@ from torquepass.log.facts import BadFact, fact_row, fact_rows
 from torquepass.log.schema import TABLES
 from torquepass.log.store import Log
 from torquepass.records.integrity import Problem, check_job
-from torquepass.records.progress import Progress, quietly
+from torquepass.text.progress import Progress, quietly
 
 JOBS_A_BATCH = 25
 JOBS_FOR_TWO_PROCESSES = 400

@@ -5,7 +5,7 @@ that settles it.
 """
 
 from torquepass.sheets.headings import Columns, by_spelling, letters
-from torquepass.sheets.layouts import Hints
+from torquepass.sheets.hints import Hints
 from torquepass.sheets.preview import Preview, Problems, SeenRow
 from torquepass.sheets.row import Notation, Row
 from torquepass.sheets.table import Table, read_table

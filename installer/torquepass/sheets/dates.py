@@ -21,7 +21,11 @@ _MONTHS = (
     "januari februari maart april mei juni juli augustus september oktober november december",
 )
 _OTHER_SPELLINGS = {"mrz": 3, "maerz": 3, "jän": 1, "jänner": 1, "mrt": 3}
-_TIME = re.compile(r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z|[+-]\d\d:?\d\d)?$")
+# The second form is DB2's, which Maximo passes on.
+_TIME = re.compile(
+    r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z|[+-]\d\d:?\d\d)?$"
+    r"|(?<=-\d\d)-\d\d\.\d\d\.\d\d(\.\d+)?$"
+)
 _IN_FIGURES = re.compile(r"[0-9]{1,2}([-/.]) ?[0-9]{1,2}\1 ?[0-9]{2,4}")
 _MONTH_ONLY = (
     re.compile(r"(?P<month>[0-9]{1,2}|[^\W\d]+)[-/., ]{1,3}(?P<year>[0-9]{4})"),

@@ -12,16 +12,18 @@ from torquepass.sheets.headings import Header, heading_texts
 from torquepass.sheets.row import tidy
 
 _TOTAL = re.compile(
-    r"\W*((grand|sub|overall)\W?)?(totals?|sum|count|(gesamt|zwischen)?summe|gesamt|anzahl|"
-    r"totaal|totale|(number|no\.?) of \w+)(?![\w-])|\*+$",
+    r"\W*((grand|sub|overall)\W?)?(totals?|sum|count|(gesamt|zwischen)?summe|gesamt(ergebnis)?|anzahl|"
+    r"totaal|totale|(number|no\.?) of \w+)(?![\w-])|\*+$|.+ (sub)?(total|ergebnis):?$",
     re.IGNORECASE,
 )
-_AMOUNT = re.compile(r"[-+]?[\d.,' ]+( ?[^\W\d][^\d]{0,15})?")
+_AMOUNT = re.compile(r"[-+$€£]?[\d.,' ]+( ?[^\d\s.,][^\d]{0,15})?")
 _AREA = re.compile(
     r"\W*(area|section|zone|department|dept|building|plant|week|day|shift|page|bereich|abschnitt|"
-    r"halle|werk|woche|seite)( |:|$)|.*:$",
+    r"line|halle|werk|woche|seite)( |:|$)|.*(:| area| section| building)$",
     re.IGNORECASE,
 )
+_LABEL = re.compile(r"[^\W\d][^\d]*:")
+"""Such as "Area:" or "Printed by:", with its value in the next cell."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +52,9 @@ def find_no_data(
             found[line.number] = NoData("it has only dashes")
         elif _is_total(list(cells.values())):
             found[line.number] = NoData("it is a total")
+        elif len(cells) == 2 and isinstance(cell, str) and _LABEL.fullmatch(cell):
+            text = " ".join(map(str, cells.values()))
+            found[line.number] = NoData(f"{text[:40]!r} is a heading or a note", text)
         elif len(cells) == 1 and isinstance(cell, str):
             lone.append((line, place, cell))
         elif needed <= cells.keys():

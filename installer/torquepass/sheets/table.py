@@ -17,11 +17,12 @@ from torquepass.sheets.headings import (
     column_places,
     with_units_from,
 )
-from torquepass.sheets.layouts import Hints, Layout, open_as_before
+from torquepass.sheets.hints import Hints, Layout, open_as_before
 from torquepass.sheets.no_data import find_no_data
 from torquepass.sheets.row import Notation, Row
 from torquepass.text import number_runs, printable
 from torquepass.text.errors import BadFile, BadInput, BadRows
+from torquepass.text.progress import Progress, quietly
 
 ROW_LIMIT = 10_000
 BY_CHOICE = "you left it out"
@@ -119,7 +120,7 @@ def read_table(
     columns: Columns,
     hints: Hints,
     layouts: Sequence[Layout] = (),
-    progress: Callable[[str, int, int], None] = lambda doing, done, total: None,
+    progress: Progress = quietly,
 ) -> Table:
     """A file with the headings of one of `layouts` is read as that one was."""
     grids, notes, hints = open_as_before(path, hints, layouts)
@@ -170,7 +171,7 @@ def read_table(
     )
 
 
-def _data_lines(path: Path, grid: Grid, progress: Callable[[str, int, int], None]) -> list[Line]:
+def _data_lines(path: Path, grid: Grid, progress: Progress) -> list[Line]:
     lines: list[Line] = []
     for line in grid.lines:
         if line.fault or _has_content(line.cells):

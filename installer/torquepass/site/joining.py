@@ -16,7 +16,6 @@ import msgspec
 from torquepass.files import machine, paths
 from torquepass.files.reading import DECODE_ERRORS
 from torquepass.log.chain import utc_now
-from torquepass.records.progress import Progress, quietly
 from torquepass.signoff import trust
 from torquepass.signoff.trust import Signer
 from torquepass.site import contents
@@ -34,6 +33,7 @@ from torquepass.sync.sides import Sides
 from torquepass.text import counted, optional_field
 from torquepass.text.errors import BadInput, blaming
 from torquepass.text.local_time import local_minute
+from torquepass.text.progress import Progress, quietly
 
 _DIGITS = 24
 _LOOK_ALIKE = str.maketrans("oli", "011")

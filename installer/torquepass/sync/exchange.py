@@ -16,7 +16,6 @@ from torquepass.log.chain import utc_now
 from torquepass.log.facts import FACTS
 from torquepass.log.store import Log
 from torquepass.records.news import news, troubles
-from torquepass.records.progress import Progress, quietly
 from torquepass.signoff.keys import own_keys
 from torquepass.signoff.trust import is_trusted
 from torquepass.sync.address import Database, connect, make_folder, parse
@@ -31,6 +30,7 @@ from torquepass.sync.sending import send
 from torquepass.sync.sides import Sides
 from torquepass.sync.taking import take
 from torquepass.text.errors import BadInput
+from torquepass.text.progress import Progress, quietly
 
 PASSWORD_NOT_KEPT = (
     "The password is not remembered. Put it in PostgreSQL's password file for next time."

@@ -11,10 +11,10 @@ from torquepass.log.store import Log
 from torquepass.records.changes import Changes
 from torquepass.records.histories import holds, stored_job
 from torquepass.records.integrity import History
-from torquepass.records.progress import Progress
 from torquepass.sync.memory import CopyState, PlaceMemory
 from torquepass.sync.place import Head, Parcel, Place
 from torquepass.sync.result import Kind, SyncNotice
+from torquepass.text.progress import Progress
 
 
 @dataclass(slots=True)

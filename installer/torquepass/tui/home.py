@@ -341,6 +341,7 @@ The maker's instructions for the part in hand take precedence over this program.
         await self.app.push_screen_wait(ReviewScreen(app_of(self).log_path))
 
     async def _office(self) -> None:
+        await self._ways()  # Its imports must not race with those of the Office.
         office = await asyncio.to_thread(import_module, "torquepass.tui.office")
         await self.app.push_screen_wait(office.OfficeScreen())
 

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 
 from torquepass.files.machine import readable_name
-from torquepass.records.progress import Progress
 from torquepass.site.joining import Joined, join, read_fingerprint, read_name
 from torquepass.sync.exchange import PASSWORD_NOT_KEPT
 from torquepass.sync.last_place import remembered_place
 from torquepass.text.errors import BadInput
+from torquepass.text.progress import Progress
 from torquepass.tui.app import TorquepassApp
 from torquepass.tui.dialogs import Field, FormDialog, MessageDialog, sentence
 from torquepass.tui.flow import Stopped

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 from textual.app import App, ComposeResult
 from textual.widgets import ProgressBar, Static
 
-from torquepass.records.progress import Progress
 from torquepass.text import printable
+from torquepass.text.progress import Progress
 from torquepass.tui.dialogs import Dialog
 from torquepass.tui.flow import Stopped
 

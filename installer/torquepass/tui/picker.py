@@ -1,5 +1,6 @@
 """Files and folders are chosen from a list. A name can also be typed or pasted at any time."""
 
+import sys
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any, ClassVar
@@ -47,6 +48,11 @@ async def pick_place(app: App[Any], title: str, start: str = "") -> str | None:
     return picker.chosen if await app.push_screen_wait(picker) else None
 
 
+class _OpenFolder(CurrentDirectory):
+    def update(self, content: object = "", *, layout: bool = True) -> None:
+        super().update(printable(str(content)), layout=layout)
+
+
 class _Picker(BaseFileDialog):
     """The cursor stays in the box. Moving in the list puts a name there, and Enter takes it."""
 
@@ -78,7 +84,9 @@ class _Picker(BaseFileDialog):
 
     def _header_area(self) -> ComposeResult:
         yield Static(self.KEYS, id="keys", markup=False)
-        yield CurrentDirectory(markup=False)
+        if sys.platform == "win32":
+            yield Static(" For another drive, type its letter, as in E:\\", markup=False)
+        yield _OpenFolder(markup=False)
 
     def on_mount(self) -> None:
         self.query_one("Dialog").border_title = Content(printable(self._heading))
@@ -102,6 +110,9 @@ class _Picker(BaseFileDialog):
             if isinstance(entry := listed.highlighted_option, DirectoryEntry):
                 self._from_list = entry.location.name
                 self._offer(self._from_list)
+
+    def on_drive_navigation_drive_selected(self) -> None:
+        self.query_one(Input).focus()
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
         self._take(event)

@@ -41,7 +41,7 @@ _FALLBACKS = {
         Maschine, {_PLACES}""",
     "position": "side, Seite",
     "device": f"""part, coupling, Kupplung, Typ, material description, item description,
-        part description, Materialkurztext, component, {_TEXTS}, material, item""",
+        part description, Materialkurztext, component, material, {_TEXTS}, item""",
     "work": "task, action, activity, operation, job, Vorgang",
     "work_order": "order, order no, order number, job no, job number",
     "due": f"""finish date, {_SAP_DATES}, target finish, targcompdate, scheduled finish,

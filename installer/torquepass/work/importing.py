@@ -9,12 +9,12 @@ from msgspec.structs import replace
 from torquepass.catalog import Catalog
 from torquepass.files.writing import locked, write_json
 from torquepass.log.store import Log
-from torquepass.records.progress import Progress, quietly
 from torquepass.sheets import Preview, Table
 from torquepass.sheets.remembered import Answers, remember, remembered
 from torquepass.site.home import is_the_sites, layers
 from torquepass.text.errors import BadFile
 from torquepass.text.names import fold
+from torquepass.text.progress import Progress, quietly
 from torquepass.work.items import FILE_NAME, Item, as_stored, own_path, read_file
 from torquepass.work.progress import Entry, work_list
 from torquepass.work.reading import ListReader

@@ -12,17 +12,17 @@ from torquepass.log.chain import utc_now
 from torquepass.log.store import Log
 from torquepass.plan.build import Request
 from torquepass.plan.procedure import procedure_paths
-from torquepass.records.progress import Progress
 from torquepass.sheets import Preview, Problems, Row, SeenRow, Table
 from torquepass.sheets.remembered import Answers
 from torquepass.sheets.table import named_rows
 from torquepass.site.settings import load_settings
 from torquepass.text.errors import BadInput
+from torquepass.text.progress import Progress
 from torquepass.work.columns import answer_columns
 from torquepass.work.items import ID_LENGTH, WORK_VERBS, Item, read_items
 from torquepass.work.rechecks import last_installation
 from torquepass.work.rows import Planned, is_on_a_location, items_of, plan_row
-from torquepass.work.words import Devices, why_closed
+from torquepass.work.words import BOTH, Devices, speaks_of_taking_off, why_closed
 
 _SHOWN = {
     "asset": "Asset",
@@ -97,6 +97,12 @@ class ListReader:
         ]
         if located := [row.number for row in taken if is_on_a_location(row)]:
             notes.append(f"The location is taken as the asset in {named_rows(located)}.")
+        fitted = (r.row for r in self._rows if [item.work for item in r.items] == ["install"])
+        if replaced := [row.number for row in fitted if speaks_of_taking_off(row)]:
+            notes.append(
+                f"Only the installation is listed for {named_rows(replaced)}, though a text speaks "
+                f'of replacing. To list both, give the work as "{BOTH}".'
+            )
         if "work" not in self._table.places and "work" in {h.name for h in self._table.unused}:
             notes.append(
                 "No column says the work, so it is an installation unless a text says more."

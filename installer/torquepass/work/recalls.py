@@ -19,11 +19,11 @@ from torquepass.log.derive import BrokenHistory
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
 from torquepass.plan.build import Request, with_earlier_answers
-from torquepass.records.progress import Progress, quietly
 from torquepass.records.record import Record, read_record
 from torquepass.records.rework import gave_too_much, outages_behind, wrench_doubts
 from torquepass.text.errors import BadInput
 from torquepass.text.names import in_order, same_serial
+from torquepass.text.progress import Progress, quietly
 from torquepass.work.items import ID_LENGTH, Item, as_stored, own_path, read_file
 from torquepass.work.last_time import USED, is_condition
 from torquepass.work.progress import ListedWork

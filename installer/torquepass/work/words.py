@@ -25,6 +25,7 @@ _MOST_SEARCHES = 200
 
 _Works = tuple[Work, ...]
 _UNCLEAR: _Works = ()
+_REPLACING: _Works = ("removal", "install")
 # These mean the work wherever they stand in a text.
 _VERBS: dict[_Works, str] = {
     ("install",): """install, installation, installing, instl, fit, refit, reinstall, mount,
@@ -33,7 +34,7 @@ _VERBS: dict[_Works, str] = {
         disassemble, disassembly, take off, Demontage, demontieren, Ausbau, ausbauen""",
     ("recheck",): """recheck, rechecks, torque check, retorque, retighten, Nachprüfung,
         nachziehen""",
-    _UNCLEAR: """replace, replacement, replacing, repl, rpl, renew, renewal, exchange, swap,
+    _REPLACING: """replace, replacement, replacing, repl, rpl, renew, renewal, exchange, swap,
         change out, Austausch, Tausch, tauschen, austauschen, Wechsel, wechseln, erneuern,
         ersetzen""",
 }
@@ -41,13 +42,17 @@ _VERBS: dict[_Works, str] = {
 _NOUNS: dict[_Works, str] = {
     ("install",): "fitting, mounting, assembly",
     ("recheck",): "check, Kontrolle",
-    ("removal", "install"): f"{BOTH}, remove and install, remove and refit, remove and reinstall",
+    _REPLACING: f"{BOTH}, remove and install, remove and refit, remove and reinstall",
 }
 _BY_VERB = by_spelling(_VERBS)
-_BY_CELL = by_spelling(_NOUNS) | _BY_VERB
+# A replacement can be by another device, so its removal is listed only if a person says so.
+_BY_CELL = by_spelling(_NOUNS) | {w: found for w, found in _BY_VERB.items() if found != _REPLACING}
 # Beside the part's name, these too may mean that it is not to be fitted.
 _OF_THE_PART = _BY_VERB | by_spelling(
-    {_UNCLEAR: "check, inspect, inspection, change, overhaul, rem, not, prüfen, Kontrolle, nicht"}
+    {
+        _UNCLEAR: "check, inspect, inspection, rem, not, prüfen, Kontrolle, nicht",
+        _REPLACING: "change, overhaul",
+    }
 )
 _WORD = re.compile(
     r"(?<![\w-])(?:re[- ]|take |torque |change (?=out))?[^\W\d_]+(?![\w-])", re.IGNORECASE
@@ -97,7 +102,7 @@ def read_works(row: Row, answers: Answers, device: str) -> _Works:
             is_usual = found == ("install",) and not cell
             is_sure = is_of_the_part or is_usual or letters(verb) == letters(text)
             said.setdefault(found if is_sure else _UNCLEAR, text)
-    if len(said) == 1 and _UNCLEAR not in said:
+    if len(said) == 1 and said.keys().isdisjoint({_UNCLEAR, _REPLACING}):
         return next(iter(said))
     if not (said or letters(cell)):
         return ("install",)
@@ -113,9 +118,25 @@ def _texts_of_work(row: Row) -> Iterator[tuple[str, bool]]:
         yield cell, bool(_A_PART.match(cell))
         return
     yield row.shown("device"), True
+    for text, works in _texts_beside(row):
+        if works and not any("install" in one for one in works):
+            yield text, _names_the_part(text, row)
+
+
+def _texts_beside(row: Row) -> Iterator[tuple[str, set[_Works]]]:
+    """An order's description and the heading above it, with the work that each speaks of."""
     for text in filter(None, (row.shown("description"), row.section)):
-        if any(_verbs(text, False)):
-            yield text, bool(_A_PART.match(text)) or fold(row.shown("device")) in fold(text)
+        yield text, {works for _, works in _verbs(text, _names_the_part(text, row))}
+
+
+def _names_the_part(text: str, row: Row) -> bool:
+    return bool(_A_PART.match(text)) or fold(row.shown("device")) in fold(text)
+
+
+def speaks_of_taking_off(row: Row) -> bool:
+    """Of a row that is taken as an installation only because no cell says otherwise."""
+    spoken = (works for _, found in _texts_beside(row) for works in found)
+    return not row.filled("work") and any("removal" in works for works in spoken)
 
 
 def _verbs(text: str, is_of_the_part: bool) -> Iterator[tuple[str, _Works]]:

@@ -1,6 +1,6 @@
 """Looks at a lab's list of wrenches, and imports it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,6 +10,7 @@ from torquepass.audit.known_facts import KnownFacts
 from torquepass.sheets import Preview, Row, SeenRow, Table
 from torquepass.text.errors import BadFile, BadInput
 from torquepass.text.names import serial_key
+from torquepass.text.progress import Progress, quietly
 from torquepass.wrenches.enrol import NeedsConsent, enrolling
 from torquepass.wrenches.facts import facts_at
 from torquepass.wrenches.fields import (
@@ -40,7 +41,6 @@ from torquepass.wrenches.wrench import RegisteredWrench, range_text
 from torquepass_drivers.ports import list_ports
 
 T = TypeVar("T")
-Progress = Callable[[str, int, int], None]
 
 HEADER = ("Serial", "Model", "Range", "Certificate", "Due", "Status")
 _ROWS_BETWEEN_REPORTS = 100
@@ -53,17 +53,13 @@ class ImportedWrenches:
     remarks: list[str]
 
 
-def _quietly(doing: str, done: int, total: int) -> None:
-    pass
-
-
 def look_at_wrenches(
     table: Table,
     *,
     consent: bool,
     protocol: str | None = None,
     log_path: Path | None = None,
-    progress: Progress = _quietly,
+    progress: Progress = quietly,
 ) -> Preview:
     """What `import_wrenches` would do. It stores nothing."""
     register = by_serial(read_register())
@@ -76,7 +72,7 @@ def import_wrenches(
     """All or nothing. `protocol` is for new wrenches whose rows name none."""
     with enrolling(log_path) as (register, known, enrolments):
         look = _Look(table, register, known, consent, protocol)
-        preview = look.preview(_quietly)
+        preview = look.preview(quietly)
         if look.has_new_wrenches:
             _require_columns(table, protocol)
         preview.refuse_bad_rows()

@@ -14,7 +14,6 @@ from torquepass.log.store import Log
 from torquepass.records.attention import reason_for
 from torquepass.records.filters import Filter, find_jobs
 from torquepass.records.findings import job_findings
-from torquepass.records.progress import Progress
 from torquepass.records.record import Record, read_record
 from torquepass.records.rework import gave_too_much
 from torquepass.report.dossier.wrenches import WrenchUse, WrenchUses
@@ -22,6 +21,7 @@ from torquepass.report.particulars import WHERE_MADE, finding_words
 from torquepass.report.stamps import stamps
 from torquepass.text import optional_field
 from torquepass.text.names import fold, in_order
+from torquepass.text.progress import Progress
 from torquepass.work.progress import ListedWork
 
 

@@ -5,7 +5,6 @@ from pathlib import Path
 from torquepass.log.store import Log
 from torquepass.records.copies import refuse_own_file
 from torquepass.records.filters import Filter
-from torquepass.records.progress import Progress, quietly
 from torquepass.report.dossier.binder import write_binder
 from torquepass.report.dossier.survey import Addressed, Reader, Survey, take_survey
 from torquepass.report.dossier.verdict import verdict
@@ -15,6 +14,7 @@ from torquepass.report.output import refuse_other_files, usual_paper
 from torquepass.site.settings import Paper, load_settings
 from torquepass.text import counted
 from torquepass.text.errors import BadFile
+from torquepass.text.progress import Progress, quietly
 
 
 def write_dossier(

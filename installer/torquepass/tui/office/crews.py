@@ -3,7 +3,6 @@
 from functools import partial
 from pathlib import Path
 
-from torquepass.records.progress import Progress
 from torquepass.signoff.keys import Key, own_keys
 from torquepass.site.editions import editions
 from torquepass.site.publish import SiteDraft, draft_site, publish_site
@@ -13,6 +12,7 @@ from torquepass.sync.last_place import remembered_place
 from torquepass.text.errors import BadInput
 from torquepass.text.local_time import local_minute
 from torquepass.text.names import same_person
+from torquepass.text.progress import Progress
 from torquepass.tui.app import TorquepassApp
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog, MessageDialog, sentence
 from torquepass.tui.long_work import with_progress

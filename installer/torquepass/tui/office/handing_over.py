@@ -12,13 +12,13 @@ from torquepass.office.handed import What, last_made, log_mark, note_made
 from torquepass.office.steps import failed_wrenches
 from torquepass.records.copies import back_up
 from torquepass.records.filters import Filter
-from torquepass.records.progress import Progress
 from torquepass.records.recall import recall_wrench
 from torquepass.report.dossier.survey import Addressed
 from torquepass.report.dossier.writing import outcome, write_dossier
 from torquepass.text import counted
 from torquepass.text.errors import BadInput, bad_field
 from torquepass.text.names import same_serial
+from torquepass.text.progress import Progress
 from torquepass.tui.app import TorquepassApp
 from torquepass.tui.dialogs import ChoiceDialog, Field, FormDialog, MessageDialog
 from torquepass.tui.long_work import with_progress

@@ -31,6 +31,8 @@ class Layout:
     headings: tuple[str, ...]
     """Sorted, as their order can change."""
     hints: Hints
+    by_command: bool = False
+    """It is used only where a file would be refused without it, so that no script is surprised."""
 
 
 def open_as_before(

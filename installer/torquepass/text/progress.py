@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 Progress = Callable[[str, int, int], None]
-"""Called with what is being done, the jobs done so far, and how many there are."""
+"""Called with what is being done, how many things are done, and how many there are."""
 
 
 def quietly(doing: str, done: int, total: int) -> None:
