@@ -71,6 +71,7 @@ def test_next_weeks_export_takes_one_key(db, tmp_path):
             await see(pilot, "Mend each bad row")
             await press(pilot, "enter", "Esc: back")
             await see(pilot, question)
+            assert "--" not in screen_text(pilot.app)
             await pick(pilot, answer)
         await agree(pilot, "Imported: 2 added.")
 
@@ -183,3 +184,20 @@ def test_a_file_that_is_no_table_is_refused_and_the_office_goes_on(db, tmp_path)
 
     drive(db, OfficeScreen, script)
     assert [one["badge"] for one in printed_json("people", "list")] == ["17"]
+
+
+def test_the_dates_of_people_are_asked_for_when_no_heading_gives_them(db, tmp_path):
+    file = written(tmp_path, "Name;Team;Gut bis", "Technician A;North;30.11.2020")
+
+    async def script(pilot):
+        await open_file(pilot, "e", file, "holds the last day on which")
+        await pick(pilot, "Gut bis")
+        await see(pilot, "the badge that is scanned?")
+        await pick(pilot, "None of them")
+        await agree(pilot, "1 added")
+        await open_file(pilot, "e", file, "1 ready")
+
+    drive(db, OfficeScreen, script)
+    assert [(one["badge"], one["until"]) for one in printed_json("people", "list")] == [
+        (None, "2020-11-30")
+    ]

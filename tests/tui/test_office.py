@@ -14,8 +14,8 @@ from support.office import agree, open_file, pick
 from support.review import press
 from support.screens import drive, enter, fill, scan, screen_text, see, start, until
 from support.signoff import PASSPHRASE, SUPERVISOR, make_key
-from support.work import BUSH, RING, entries
-from support.wrenches import check, enrol
+from support.work import BUSH, RING, entries, import_lines
+from support.wrenches import enrol
 from torquepass.office import steps
 from torquepass.report.dossier import writing
 from torquepass.site.editions import editions
@@ -54,7 +54,7 @@ async def next_step(pilot, need, then):
 async def publish(pilot):
     await see(pilot, "Passphrase")
     await enter(pilot, PASSPHRASE)
-    await see(pilot, "Published site")
+    await see(pilot, "Published version")
     await press(pilot, "enter", "Next:")
 
 
@@ -118,8 +118,9 @@ def test_a_whole_shutdown(tmp_path, monkeypatch):
                 await pilot.press("enter")
                 await until(pilot, lambda asked=asked: job.view.prompt != asked)
             await see(pilot, "no doubt and no fault")
-            await press(pilot, "escape", "F5: sync")
+            await press(pilot, "escape", "NOT SENT YET: 1 job")
             await press(pilot, "f5", "1 job sent")
+            await press(pilot, "escape", "send and take jobs")
 
         return script
 
@@ -139,6 +140,8 @@ def test_a_whole_shutdown(tmp_path, monkeypatch):
             await enter(pilot, text)
         await see(pilot, "Approved 2 jobs")
         await press(pilot, "escape", "2 joints: 2 accepted")
+        await next_step(pilot, "Sync, so that the laptops get your signatures", "2 jobs sent")
+        await pilot.press("escape")
         await next_step(pilot, "Each joint is ready", "Customer")
         await enter(pilot, "Customer A")
         await see(pilot, "Save the dossier")
@@ -199,9 +202,15 @@ def published(db, catalog, tmp_path):
 
 
 def test_a_failed_wrench_leads_to_a_recall_and_that_to_publishing(db, published):
-    check(80)
-
     async def script(pilot):
+        await press(pilot, "c", "Recall which wrench?")
+        await press(pilot, "enter", "No failure of this wrench is recorded")
+        await press(pilot, "enter", "Check W-100")
+        for text in ("100 Nm", "80"):
+            await enter(pilot, text)
+        await pick(pilot, "The figures are right")
+        await see(pilot, "Check failed")
+        await pilot.press("enter")
         await next_step(pilot, "Wrench W-100 has failed", "W-100  FAILED")
         await press(pilot, "enter", "was used in 1 job")
         await press(pilot, "enter", "CV-12: re-check, added")
@@ -214,6 +223,7 @@ def test_a_failed_wrench_leads_to_a_recall_and_that_to_publishing(db, published)
         await publish(pilot)
         await see(pilot, "Next: On each laptop")
         await see(pilot, "1 of them under recall")
+        await see(pilot, "1 joint on the work list")
 
     drive(db, OfficeScreen, script)
     assert [(entry.item.asset, entry.item.work) for entry in entries(db)] == [("CV-12", "recheck")]
@@ -252,3 +262,13 @@ def test_a_damaged_file_is_the_trouble_of_its_own_step(db, home):
     assert shutdown.steps[steps.Step.KEY].is_done
     assert shutdown.steps[steps.Step.WRENCHES].is_trouble
     assert "wrenches.json: is damaged" in shutdown.steps[steps.Step.WRENCHES].need
+
+
+def test_importing_the_same_work_again_leaves_nothing_to_publish(db, catalog, published, tmp_path):
+    lines = "asset,device", f"A-1,{RING}"
+    import_lines(db, catalog, *lines)
+    import_lines(db, catalog, "asset,device", f"A-2,{RING}")
+    assert "work list" in dict(steps.read_shutdown(db))[steps.Step.PUBLISH].need
+    torquepass("site", "publish", tmp_path / "share", "--supervisor", SUPERVISOR, input=PASSPHRASE)
+    import_lines(db, catalog, *lines)
+    assert dict(steps.read_shutdown(db))[steps.Step.PUBLISH].is_done

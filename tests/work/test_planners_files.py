@@ -207,3 +207,12 @@ def test_a_description_that_ends_in_fitting_stays_an_installation(db, catalog):
     assert [work for _, work, _ in states(db)] == ["install"] * 3
     assert entries(db)[0].item.due == date(2027, 3, 14)
     assert "Only the installation is listed for rows 3-4" in imported.remarks[-1]
+
+
+def test_removals_under_an_unknown_heading_are_asked_about(db, catalog):
+    lines = "asset,device,Scope", f"A-1,{RING},Removal", f"A-2,{RING},Install"
+    with pytest.raises(BadInput, match="its column Scope seems to give the work"):
+        import_lines(db, catalog, *lines)
+    import_lines(db, catalog, *lines, columns=[("work", "Scope")])
+    assert [work for _, work, _ in states(db)] == ["removal", "install"]
+    assert len(import_lines(db, catalog, *lines, columns=[("work", "")]).outcomes) == 2

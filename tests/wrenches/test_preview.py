@@ -36,7 +36,7 @@ def test_a_look_shows_each_row_and_stores_nothing(table, tmp_path, home):
     before = {*tmp_path.rglob("*"), *home.rglob("*")}
     rows = look_at_wrenches(listed, consent=False, protocol="manual").rows
     assert rows[0].values == ("W-1", "Click", "40.67–203.37 N·m", "C-2", "2098-03-31", "Pass")
-    assert [r.result for r in rows] == ["added", "comes in out of service", "earlier than row 2"]
+    assert [r.result for r in rows] == ["added", "out of service (added)", "earlier than row 2"]
     assert {*tmp_path.rglob("*"), *home.rglob("*")} == before
 
 

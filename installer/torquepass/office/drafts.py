@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import ClassVar
@@ -28,6 +29,8 @@ class Draft(ABC):
     TITLE: ClassVar[str]
     REPLACING: ClassVar[str] = ""
     """What `replacing` does to this list, if it does anything."""
+    WANTED: ClassVar[Mapping[str, str]] = {}
+    """The optional columns that a person is asked for, each with what it holds."""
 
     def __init__(self, path: Path, log_path: Path, columns: Columns) -> None:
         self.path, self.log_path, self.columns = path, log_path, columns
@@ -168,6 +171,10 @@ class WrenchDraft(Draft):
 
 class PeopleDraft(Draft):
     KIND, TITLE = "people", "people"
+    WANTED: ClassVar[Mapping[str, str]] = {
+        "until": "the last day on which a person is qualified",
+        "badge": "the badge that is scanned",
+    }
 
     def __init__(self, path: Path, log_path: Path) -> None:
         super().__init__(path, log_path, people.COLUMNS)

@@ -9,8 +9,9 @@ from pathlib import Path
 
 from torquepass.catalog import load_catalog
 from torquepass.joints.needs import JointState
-from torquepass.joints.register import find_joints
+from torquepass.joints.register import Joint, find_joints
 from torquepass.log.chain import utc_now
+from torquepass.log.rows import JobRow
 from torquepass.log.store import Log, log_or_empty
 from torquepass.office.handed import What, last_made, log_mark
 from torquepass.people import read_people
@@ -24,7 +25,7 @@ from torquepass.site.changes import unpublished
 from torquepass.site.editions import editions
 from torquepass.site.settings import load_settings, own_path, stated_settings
 from torquepass.sync.heard import machines_heard
-from torquepass.sync.last_place import remembered_place
+from torquepass.sync.last_place import remembered_place, unsent
 from torquepass.text import counted
 from torquepass.text.errors import BadInput
 from torquepass.text.local_time import local_day, local_minute
@@ -167,7 +168,8 @@ class _Reader:
         self._log_path, self._progress = log_path, progress
         self._states, self._ready = Counter[JointState](), 0
         self._stuck: list[str] = []
-        self._recalled, self._jobs = set[str](), 0
+        self._recalled, self._rechecked = set[str](), ""
+        self._jobs = self._to_redo = 0
 
     def wrenches(self) -> StepState:
         if not (found := standings(self._log_path)):
@@ -177,12 +179,15 @@ class _Reader:
         return StepState(", ".join(words), is_done=True)
 
     def laptops(self) -> StepState:
+        known = editions()
         if not (heard := machines_heard(self._log_path)):
             need = "On each laptop, choose Join and give the two lines below. Then sync here."
-            return StepState("none heard yet", need=need if editions() else "")
-        oldest = min(heard, key=lambda one: one.time)
-        who = f"oldest: {oldest.name}" if heard[1:] else oldest.name
-        return StepState(f"{len(heard):,} heard; {who}, {local_minute(oldest.time)}", is_done=True)
+            return StepState("none heard yet", need=need if known else "")
+        words, latest = f"{len(heard):,} heard", known[-1].number if known else 0
+        if behind := [one.name for one in heard if one.site is not None and one.site < latest]:
+            return StepState(f"{words}; not up to date: {', '.join(behind)}")
+        oldest = heard[-1]
+        return StepState(f"{words}; oldest: {oldest.name}, {local_minute(oldest.time)}", True)
 
     def joints(self) -> StepState:
         with log_or_empty(self._log_path) as log, closing(find_joints(log, Filter())) as found:
@@ -190,8 +195,7 @@ class _Reader:
                 self._progress("Reading the joints", 0, 1)
                 self._states[joint.state] += 1
                 self._ready += joint.is_ready
-                if any(entry.item.recall for entry in joint.waiting):
-                    self._recalled.update(job.row.job for job in joint.life.jobs)
+                self._note_recall(joint)
                 if joint.state is JointState.REJECTED and not joint.waiting:
                     self._stuck.append(joint.name)
         if not self._states:
@@ -202,6 +206,16 @@ class _Reader:
         )
         return StepState(tally(self._states), self._is_all_ready, need or "")
 
+    def _note_recall(self, joint: Joint) -> None:
+        """The doubted jobs need no signature: that of the re-check closes their doubt."""
+        jobs = [job.row for job in joint.life.standing]
+        if any(entry.item.recall for entry in joint.waiting):
+            self._recalled.update(row.job for row in jobs)
+            self._to_redo += 1
+        elif joint.state is JointState.IN_DOUBT and _is_unsigned_recheck(jobs[-1]):
+            self._recalled.update(row.job for row in jobs if row.signoff == "approved")
+            self._rechecked = joint.name
+
     @property
     def _is_all_ready(self) -> bool:
         return self._ready == self._states.total() > 0
@@ -209,11 +223,14 @@ class _Reader:
     def sync(self) -> StepState:
         if not remembered_place(self._log_path):
             return StepState("after the first publishing")
-        words = "take the crews' jobs, and send your signatures"
+        if waiting := unsent(self._log_path):
+            need = "Sync, so that the laptops get your signatures and wrench checks."
+            return StepState(f"not sent yet: {waiting}", need=need)
         if self._is_all_ready:
-            return StepState(words, is_done=True)
+            return StepState("all is sent", is_done=True)
         count = f"{self._ready:,} of {counted(self._states.total(), 'joint')}"
-        return StepState(words, need=f"Sync to see the crews' work. Ready so far: {count}.")
+        need = f"When the crews have worked and pressed F5, sync here. Ready so far: {count}."
+        return StepState("takes what the laptops have sent", need=need)
 
     def review(self) -> StepState:
         """A job whose joint is being recalled is left until the crews have been there."""
@@ -229,7 +246,10 @@ class _Reader:
         words = f"{counted(waiting, 'job')} for your attention"
         words += f", {recalled:,} of them under recall" if recalled else ""
         now = waiting - recalled
-        return StepState(words, need=f"Look over and sign {counted(now, 'job')}." if now else "")
+        need = f"Look over and sign {counted(now, 'job')}."
+        if self._rechecked:
+            need += f" On {self._rechecked}, sign the re-check, not the job that is in doubt."
+        return StepState(words, need=need if now else "")
 
     def recall(self) -> StepState:
         with log_or_empty(self._log_path) as log:
@@ -245,13 +265,15 @@ class _Reader:
                         f"Wrench {serial} has failed. Recall the {joints} that it leaves in doubt."
                     )
                     return StepState(f"{words}; {joints} to recall", need=need)
-        return StepState(f"{words}; nothing to recall", is_done=True)
+        if self._to_redo:
+            return StepState(f"{words}; {counted(self._to_redo, 'joint')} on the work list")
+        return StepState(f"{words}; nothing more to recall", is_done=not self._recalled)
 
     def publish(self) -> StepState:
         if not (known := editions()):
             need = "Publish the settings and the lists to a folder that the laptops can reach."
             return StepState("not yet", need=need)
-        site = f"site {known[-1].number}"
+        site = f"version {known[-1].number}"
         with log_or_empty(self._log_path) as log:
             changed = ", ".join(unpublished(log))
         if changed:
@@ -274,6 +296,10 @@ class _Reader:
         if is_current:
             return StepState(f"{Path(made.file).name}, {local_minute(made.time)}", is_done=True)
         return StepState(f"the log has changed since {local_minute(made.time)}", need=need)
+
+
+def _is_unsigned_recheck(row: JobRow) -> bool:
+    return row.work == "recheck" and row.signoff == "unsigned"
 
 
 def failed_wrenches(log: Log) -> list[str]:

@@ -65,6 +65,8 @@ class Columns:
     """The column that a heading gives if a better heading has taken its first meaning."""
     suits: Mapping[str, Callable[[Sequence[str]], bool]] = field(default_factory=dict)
     """Tells from the texts under a heading whether they can be this column at all."""
+    telltales: Mapping[str, Callable[[Sequence[str]], bool]] = field(default_factory=dict)
+    """Tells that an unused heading may be this column, which it would be harmful to miss."""
 
     @property
     def named(self) -> list[str]:
@@ -95,6 +97,8 @@ class Header:
     number: int
     headings: Sequence[Heading]
     sheets: Sequence[str]
+    chosen: frozenset[str]
+    """The columns of which a person has said where they are, or that there is none."""
 
 
 class HeaderSearch:
@@ -211,7 +215,9 @@ class HeaderSearch:
             problem = f"has more than {COLUMN_LIMIT} columns; save the table by itself"
             raise BadFile(self._path, None, problem)
         headings = [self._heading(text, lambda _: True) for text in heading_texts(line)]
-        return Header(grid, line.number, headings, [sheet for sheet in sheets if sheet])
+        return Header(
+            grid, line.number, headings, list(filter(None, sheets)), frozenset(self._chosen)
+        )
 
 
 def _unit(text: str) -> str:
@@ -246,12 +252,13 @@ def column_places(
     """Where each of our columns stands, from left to right."""
     headings, places = header.headings, dict[str, int]()
 
+    def texts(place: int) -> list[str]:
+        cells = {line.cells[place] for line in lines if line.cells[place:]}
+        return sorted({f"{c:.15G}" if isinstance(c, float) else _text(c) for c in cells} - {""})
+
     def suits(name: str, place: int) -> bool:
-        if name not in columns.suits or headings[place].rank > 1:
-            return True
-        cells = (line.cells[place] for line in lines if line.cells[place:])
-        texts = {f"{cell:.15G}" if isinstance(cell, float) else _text(cell) for cell in cells}
-        return columns.suits[name](sorted(texts - {""}))
+        is_chosen = headings[place].rank > 1
+        return name not in columns.suits or is_chosen or columns.suits[name](texts(place))
 
     for name in dict.fromkeys(h.name for h in headings if h.name and columns.has(h.name)):
         named = [place for place, heading in enumerate(headings) if heading.name == name]
@@ -267,6 +274,18 @@ def column_places(
     for place, heading in enumerate(headings):
         if heading.second and place not in places.values():
             places.setdefault(heading.second, place)
+    for name in columns.telltales.keys() - places.keys() - header.chosen:
+        for place, heading in enumerate(headings):
+            if (
+                place not in places.values()
+                and heading.text
+                and columns.telltales[name](texts(place))
+            ):
+                problem = (
+                    f"its column {heading.text} seems to give the {name}; say so with "
+                    f'--column "{name}={heading.text}", or deny it with --column "{name}="'
+                )
+                raise which_column(path, problem, name, [heading]).asking(name, [heading.text, ""])
     return dict(sorted(places.items(), key=lambda pair: pair[1]))
 
 

@@ -33,8 +33,9 @@ def unpublished(log: Log) -> list[str]:
 def _decided(content: bytes) -> list[Mapping[str, object]]:
     """The items or the wrenches of a file, without what was worked out from the log."""
     stored = msgspec.json.decode(content)
+    things = [*stored.get("items", ()), *stored.get("wrenches", ())]
     return [
         {name: value for name, value in one.items() if not name.startswith(_DERIVED)}
-        for one in (*stored.get("items", ()), *stored.get("wrenches", ()))
+        for one in sorted(things, key=lambda one: str(one.get("id") or one.get("serial")))
         if not one.get("follows")
     ]

@@ -40,7 +40,7 @@ class SiteDraft:
     @property
     def summary(self) -> str:
         counts = ", ".join(f"{part} {number:,}" for part, number in self.counts.items() if number)
-        return f"Site {self.number} has the settings, and: {counts}."
+        return f"Version {self.number} of the site has the settings, and: {counts}."
 
 
 def draft_site(log_path: Path, place: Place, key: Key, *, own_only: bool = False) -> SiteDraft:

@@ -20,7 +20,7 @@ from textual.widgets.option_list import Option
 
 from torquepass.files import paths
 from torquepass.site.home import in_force, in_force_path, layers, winning_files
-from torquepass.sync.last_place import remembered_place
+from torquepass.sync.last_place import remembered_place, unsent
 from torquepass.text import printable
 from torquepass.text.errors import BadInput
 from torquepass.text.local_time import local_minute
@@ -66,7 +66,7 @@ The maker's instructions for the part in hand take precedence over this program.
         super().__init__()
         self._menu: dict[str, _MenuLine] = {}
         self._actions: list[MenuAction | None] = []
-        self._has_list = False
+        self._has_list, self._unsent = False, ""
         self._assets: dict[str, str] = {}
         """The known ones, by what `fold` gives."""
         self._worked_on: JobRow | None = None
@@ -90,7 +90,7 @@ The maker's instructions for the part in hand take precedence over this program.
         self._draw(keep_place=True)
 
     def returned(self) -> None:
-        self._tag.typed, self._has_list, self._unfinished = "", False, []
+        self._tag.typed, self._has_list, self._unfinished, self._unsent = "", False, [], ""
         trouble = ""
         try:
             # Not `work.has_work_list`, whose imports would delay the first screen.
@@ -117,6 +117,7 @@ The maker's instructions for the part in hand take precedence over this program.
     async def _load_the_rest(self) -> None:
         try:
             self._work, trouble = await self._read_work(), ""
+            self._unsent = await asyncio.to_thread(unsent, app_of(self).log_path)
         except BadInput as error:
             self._work, trouble = [], str(error)
         # A screen that is closing loses its widgets before its workers are stopped.
@@ -183,9 +184,9 @@ The maker's instructions for the part in hand take precedence over this program.
             "d": _MenuLine("Demo", "one job on a simulated wrench", self._demo),
         }
         if place := remembered_place(app_of(self).log_path):
-            self._menu["y"] = _MenuLine(
-                "Sync", f"send and take jobs: {printable(place)}", self._sync
-            )
+            usual = f"send and take jobs: {printable(place)}"
+            about = f"NOT SENT YET: {self._unsent}. Press F5." if self._unsent else usual
+            self._menu["y"] = _MenuLine("Sync", about, self._sync)
         if not in_force_path().exists():
             self._menu["j"] = _MenuLine("Join", "connect this laptop to its office", self._join)
         if self._has_list or self._work:

@@ -165,7 +165,7 @@ class _NewFilePicker(_Picker):
 
 
 class _PlacePicker(_Picker):
-    KEYS = "Open folders with ↑ ↓ Enter. Or type a path, or a postgresql:// address."
+    KEYS = "Open folders with ↑ ↓ Enter. Or type its path, or a database's address."
     HINT = "Enter: use the folder that is open"
 
     def _shows(self, path: Path) -> bool:

@@ -8,6 +8,7 @@ from torquepass.plan.procedure import load_procedure, procedure_paths
 from torquepass.plan.questions import REFERENCE
 from torquepass.sheets import Columns, Row, by_spelling, letters
 from torquepass.text.errors import BadInput
+from torquepass.work.words import are_works
 
 SCREW_FIGURES = ("count", "thread", "torque")
 
@@ -74,6 +75,7 @@ def work_columns() -> Columns:
         can_be_chosen=True,
         seconds=by_spelling(_SECONDS),
         suits={"asset": bool, "device": _may_be_devices, "work": _may_be_work},
+        telltales={"work": are_works},
     )
 
 

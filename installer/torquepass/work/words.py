@@ -5,7 +5,7 @@ the same words are known next time.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from torquepass.catalog import Catalog
 from torquepass.plan.model import Work
@@ -82,6 +82,12 @@ def why_closed(row: Row) -> str:
     return f"the order is closed ({status})" if letters(status) in _CLOSED else ""
 
 
+def are_works(texts: Sequence[str]) -> bool:
+    """Whether a column's texts mostly name work, and some of it is no installation."""
+    works = [_BY_CELL[key] for key in map(letters, texts) if key in _BY_CELL]
+    return 2 * len(works) >= len(texts) and any(one != ("install",) for one in works)
+
+
 def work_key(row: Row) -> str:
     """The same for rows whose work is in doubt for the same words."""
     return "\n".join(fold(text) for text, _ in _texts_of_work(row))
@@ -108,8 +114,9 @@ def read_works(row: Row, answers: Answers, device: str) -> _Works:
         return ("install",)
     text = next(reversed(said.values()), cell)[:80]
     doubt = f"{text!r} does not say clearly whether the part is to be fitted, removed or checked"
+    asked = f"fit, remove or check? {text!r} does not say clearly"
     way_out = "write install, removal or re-check in a column work, and give a replacement two rows"
-    raise bad_field("work", f"{doubt}; {way_out}", in_form=doubt, offers=WORK_CHOICES)
+    raise bad_field("work", f"{doubt}; {way_out}", in_form=asked, offers=WORK_CHOICES)
 
 
 def _texts_of_work(row: Row) -> Iterator[tuple[str, bool]]:

@@ -199,7 +199,7 @@ class _Look:
             return BadInput(
                 "protocol: is empty; fill it in, or give --protocol NAME, such as manual",
                 field=column,
-                in_form="the list does not say what this wrench speaks; choose its protocol",
+                in_form="is it a click wrench, or which kind of digital one?",
                 offers=self._links.protocols,
             )
         column = "range" if column in {"min", "max"} and column not in row.cells else column

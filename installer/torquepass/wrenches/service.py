@@ -45,9 +45,9 @@ class Enrolment:
         if not self.lasting:
             return self.action
         if self.action == "added":
-            return "comes in out of service"
+            return "out of service (added)"
         stays = self.story.lasting(self.wrench.certificate)
-        return f"{self.action}, stays out of service" if stays else "goes out of service"
+        return f"out of service ({f'as before; {self.action}' if stays else 'taken out'})"
 
     def adding(self, facts: Iterable[Fact], change: str = "", consent: bool = False) -> "Enrolment":
         done = replace(self, facts=(*self.facts, *facts))

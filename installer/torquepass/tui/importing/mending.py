@@ -17,6 +17,13 @@ from torquepass.tui.importing.rows import words
 from torquepass.work.words import NO_DEVICE, candidates, device_key, part_text, work_key
 
 _LEAVE_OUT, _SEARCH, _TYPE = " leave out", " search", " type"
+_PROTOCOLS = {
+    "manual": "a click or hydraulic wrench, with no cable or radio",
+    "tohnichi": "a digital wrench by Tohnichi",
+    "nortronic": "a NorTronic digital wrench by Norbar",
+    "open-protocol": "a tool that speaks Atlas Copco's Open Protocol",
+    "line": "another digital tool, which sends a line of text",
+}
 
 
 async def mend(app: App[Any], draft: Draft, seen: SeenRow, row: Row) -> bool:
@@ -76,9 +83,14 @@ async def _type(app: App[Any], draft: Draft, row: Row, columns: Sequence[str], t
 async def _choose_value(app: App[Any], draft: Draft, row: Row, problem: BadInput) -> bool:
     key = {"work": work_key(row), "protocol": NEW_WRENCHES}.get(problem.field)
     is_for_all = key is not None and (problem.field == "work" or not row.filled(problem.field))
-    text = f"{capital(words(problem))}"
+    text = capital(words(problem))
+    choices = [(offer, offer) for offer in problem.offers]
+    if problem.field == "protocol":
+        text = "How does this wrench give its readings?"
+        offers = sorted(problem.offers, key=lambda name: name != "manual")
+        choices = [(f"{name:<15}{_PROTOCOLS.get(name, '')}", name) for name in offers]
+    choices.append(("Leave this row out", _LEAVE_OUT))
     text += "\nYour answer also holds for each row like this one." if is_for_all else ""
-    choices = [*((offer, offer) for offer in problem.offers), ("Leave this row out", _LEAVE_OUT)]
     value = await app.push_screen_wait(ChoiceDialog(f"Row {row.number}", text, choices, None))
     if value == _LEAVE_OUT:
         draft.without.add(row.number)

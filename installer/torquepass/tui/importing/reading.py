@@ -44,14 +44,30 @@ def is_about_the_file(problem: BadInput) -> bool:
 
 async def settle(app: App[Any], draft: Draft, problem: BadInput) -> bool:
     """Puts an error of the whole file as a question. False if it is not answered."""
-    text = sentence(problem)
+    text = sentence(BadInput(problem.in_form or str(problem)))
     if is_about_the_file(problem):
         return await _ask_hint(app, draft, problem.field, text, problem.offers)
-    choices = [(heading, heading) for heading in problem.offers]
+    choices = [(heading or "None of them", heading) for heading in problem.offers]
     heading = await app.push_screen_wait(ChoiceDialog(draft.path.name, text, choices, None))
-    if heading:
+    if heading is not None:
         draft.choose_column(problem.field, heading)
-    return bool(heading)
+    return heading is not None
+
+
+async def ask_for_wanted(app: App[Any], draft: Draft, table: Table) -> bool:
+    """A column that matters must not be lost only because its heading is unknown."""
+    unused, said = table.unused, {ours for ours, _ in draft.hints.columns}
+    examples = dict(zip(table.headings, table.examples, strict=True))
+    for name, what in draft.WANTED.items():
+        if name not in table.places and name not in said and unused:
+            choices = [(f"{one.text[:30]:<31}{examples[one][:36]}", one.text) for one in unused]
+            question = f"Which column of the file holds {what}?"
+            dialog = ChoiceDialog(draft.path.name, question, [*choices, ("None of them", "")], None)
+            heading = await app.push_screen_wait(dialog)
+            if heading is not None:
+                draft.choose_column(name, heading)
+            return heading is not None
+    return False
 
 
 async def change_options(app: App[Any], draft: Draft, table: Table) -> bool:

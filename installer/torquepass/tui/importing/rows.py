@@ -92,10 +92,10 @@ class RowList(Widget, can_focus=True):
         return widths
 
     def _widths(self) -> list[int]:
-        """The widest columns give way first."""
+        """The widest columns give way first, and the result never does."""
         widths, room = list(self._natural), self.size.width - _LEAD - len(self._natural) + 1
-        while sum(widths) > room and max(widths, default=0) > _NARROWEST:
-            widths[widths.index(max(widths))] -= 1
+        while sum(widths) > room and max(widths[1:], default=0) > _NARROWEST:
+            widths[widths.index(max(widths[1:]), 1)] -= 1
         return widths
 
 

@@ -17,7 +17,13 @@ from torquepass.text.errors import BadFile, BadInput
 from torquepass.tui.dialogs import ChoiceDialog, MessageDialog
 from torquepass.tui.flow import MenuScreen, Stopped
 from torquepass.tui.importing.mending import mend
-from torquepass.tui.importing.reading import change_column, change_options, meanings, settle
+from torquepass.tui.importing.reading import (
+    ask_for_wanted,
+    change_column,
+    change_options,
+    meanings,
+    settle,
+)
 from torquepass.tui.importing.rows import RowList, words
 from torquepass.tui.long_work import with_progress
 from torquepass.tui.picker import pick_file
@@ -30,15 +36,17 @@ async def import_file(app: App[Any], kind: type[Draft], draft_of: Callable[[Path
     title = f"Choose the file with the {kind.TITLE}"
     if path := await pick_file(app, title, start=Path(last) if last else None):
         draft = draft_of(path)
-        if preview := await _look(app, draft):
+        if preview := await _look(app, draft, is_first=True):
             await app.push_screen_wait(ImportScreen(draft, preview))
 
 
-async def _look(app: App[Any], draft: Draft) -> Preview | None:
+async def _look(app: App[Any], draft: Draft, is_first: bool = False) -> Preview | None:
     """None if a question about the file is not answered."""
     while True:
         try:
-            return await with_progress(app, f"Reading {draft.path.name}", draft.look)
+            preview = await with_progress(app, f"Reading {draft.path.name}", draft.look)
+            if not (is_first and await ask_for_wanted(app, draft, preview.table)):
+                return preview
         except BadFile as error:
             if not (error.field and error.offers):
                 raise
@@ -67,7 +75,10 @@ The columns' meanings and your answers on devices are remembered for the next fi
     ImportScreen #columns { max-height: 3; padding: 0 1; }
     ImportScreen #notes { max-height: 2; padding: 0 1; color: $text-warning; }
     ImportScreen RowList { margin-top: 1; }
-    ImportScreen #details { height: 5; padding: 0 1; border-top: solid $panel-lighten-2; }
+    ImportScreen #details {
+        height: auto; min-height: 5; max-height: 9; padding: 0 1;
+        border-top: solid $panel-lighten-2;
+    }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "leave"),

@@ -13,6 +13,7 @@ from torquepass.plan.model import WORK_NOUNS, PullStep, Screws, goes_until_flush
 from torquepass.quantities.units import format_torque
 from torquepass.records.findings import context_of
 from torquepass.records.record import read_record
+from torquepass.sync.last_place import remembered_place
 from torquepass.text import capital, counted, printable
 from torquepass.text.errors import BadInput
 from torquepass.tui.dialogs import sentence
@@ -26,6 +27,7 @@ _ENDINGS = {
     Status.ABORTED: "The job is aborted. The joint must not be put to work: keep it locked out.",
 }
 _AFTER_THE_END = "A pull came after the end, and may have disturbed a screw. The record shows it."
+_TO_SEND = "To send it to the office, press F5 on the home screen."
 _FINDINGS_SHOWN = 2
 
 
@@ -38,6 +40,7 @@ class Ending:
     next_item: str = ""
     trouble: str = ""
     """Why the job could not be audited."""
+    syncs: bool = False
 
 
 def read_ending(log_path: Path, row: JobRow) -> Ending:
@@ -49,7 +52,8 @@ def read_ending(log_path: Path, row: JobRow) -> Ending:
     except BadInput as error:
         return Ending(trouble=sentence(error))
     recheck = next_recheck(log_path, row)
-    return Ending(findings, recheck.recheck_words if recheck else "", next_item)
+    syncs = not row.training and bool(remembered_place(log_path))
+    return Ending(findings, recheck.recheck_words if recheck else "", next_item, syncs=syncs)
 
 
 def _next_item(log: Log, asset: str) -> str:
@@ -75,6 +79,7 @@ def end_page(job: Job, ending: Ending | None, keys: str, imperial: bool) -> Page
         *(_of_the_audit(ending, row) if ending else [("The audit is reading the record…", "")]),
         (ending.recheck if ending else "", "bold"),
         (printable(ending.next_item) if ending else "", "bold"),
+        (_TO_SEND if ending and ending.syncs else "", ""),
     ]
     return Page(headline or "DONE", headline, look, parts, keys)
 

@@ -61,7 +61,7 @@ async def publish(app: TorquepassApp) -> None:
                 raise
             refused = ["", sentence(error)]
     app.read_settings()
-    told = f"Published site {draft.number}. A laptop that has joined gets it at its next sync."
+    told = f"Published version {draft.number}. A laptop that has joined gets it at its next sync."
     await app.push_screen_wait(
         MessageDialog("Publish", "\n".join([told, "", *how_to_join(log_path)]))
     )
@@ -86,12 +86,16 @@ async def _place(app: TorquepassApp) -> str | None:
 
 async def laptops(app: TorquepassApp) -> None:
     heard, known = machines_heard(app.log_path), editions()
-    lines = [f"{'Laptop':<24} {'Last heard':<24} Site"] if heard else ["None is heard yet."]
+    lines = [f"{'Laptop':<24} {'Last heard':<24} Version"] if heard else ["None is heard yet."]
     for one in heard:
         is_old = one.site is not None and known and one.site < known[-1].number
         site = f"{'not known' if one.site is None else one.site}{', an old one' if is_old else ''}"
         lines.append(f"{one.name[:24]:<24} {local_minute(one.time):<24} {site}")
-    lines += ["", "This is as of the office's last sync.", *how_to_join(app.log_path)]
+    lines += [
+        "",
+        "This is as of the office's last sync. A laptop is heard when it syncs.",
+        *how_to_join(app.log_path),
+    ]
     choices = [("Sync now", True), ("Back", False)]
     syncs = await app.push_screen_wait(ChoiceDialog("Laptops", "\n".join(lines), choices))
     if syncs:

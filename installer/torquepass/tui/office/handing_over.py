@@ -15,7 +15,7 @@ from torquepass.records.filters import Filter
 from torquepass.records.recall import recall_wrench
 from torquepass.report.dossier.survey import Addressed
 from torquepass.report.dossier.writing import outcome, write_dossier
-from torquepass.text import counted
+from torquepass.text import counted, printable
 from torquepass.text.errors import BadInput, bad_field
 from torquepass.text.names import same_serial
 from torquepass.text.progress import Progress
@@ -26,8 +26,10 @@ from torquepass.tui.picker import pick_new_file
 from torquepass.tui.review import ReviewScreen
 from torquepass.tui.review.joints import JointsScreen
 from torquepass.tui.review.lists import LifeScreen
+from torquepass.tui.wrenches import forms
 from torquepass.work.recalls import RECALL_WORKS, advice, plan_recall
 from torquepass.wrenches.facts import known_wrenches
+from torquepass.wrenches.register import find_wrench
 
 _JOBS_NAMED = 8
 _ADDRESSED = {
@@ -47,20 +49,21 @@ async def review(app: TorquepassApp) -> None:
 
 
 async def recall(app: TorquepassApp) -> None:
-    def read_wrenches(progress: Progress) -> list[tuple[str, str]]:
+    def read_wrenches(progress: Progress) -> list[tuple[str, tuple[str, bool]]]:
         with log_or_empty(app.log_path) as log:
             failed, used = failed_wrenches(log), known_wrenches(log)
         sound = (one for one in used if not any(same_serial(one, other) for other in failed))
-        return [*((f"{one}  FAILED", one) for one in failed), *((one, one) for one in sound)]
+        first = [(f"{one}  FAILED", (one, True)) for one in failed]
+        return first + [(one, (one, False)) for one in sound]
 
     if not (wrenches := await with_progress(app, "Recall", read_wrenches)):
         raise BadInput("no job has come in yet, so no wrench has touched a joint")
     text = "A recall shows what a wrench has touched, and lists the work that is in doubt."
-    if serial := await app.push_screen_wait(ChoiceDialog("Recall which wrench?", text, wrenches)):
-        await _recall(app, serial)
+    if chosen := await app.push_screen_wait(ChoiceDialog("Recall which wrench?", text, wrenches)):
+        await _recall(app, *chosen)
 
 
-async def _recall(app: TorquepassApp, serial: str) -> None:
+async def _recall(app: TorquepassApp, serial: str, has_failed: bool) -> None:
     def find(progress: Progress) -> list[JobRow]:
         with Log(app.log_path, read_only=True) as log:
             return [touched.job for touched in recall_wrench(log, serial, None, training=False)]
@@ -77,12 +80,17 @@ async def _recall(app: TorquepassApp, serial: str) -> None:
     lines = [f"{serial} was used in {counted(len(jobs), 'job')}."]
     lines += (f"  {job.joint_name}, {job.designation}, {job.work}" for job in jobs[:_JOBS_NAMED])
     lines += [f"  and {len(jobs) - _JOBS_NAMED:,} more"] if jobs[_JOBS_NAMED:] else []
-    lines.append("A joint is in doubt once the wrench's failure is recorded, under Wrenches.")
-    choices = [("Put the joints that are in doubt on the work list", True), ("Back", False)]
+    step = "Put the joints that are in doubt on the work list"
+    if not has_failed:
+        lines.append("No failure of this wrench is recorded, so it puts no joint in doubt.")
+        step = "Record a check on a torque tester"
+    choices = [(step, True), ("Back", False)]
     agreed = await app.push_screen_wait(ChoiceDialog("Recall", "\n".join(lines), choices))
-    if agreed:
+    if agreed and has_failed:
         told = await with_progress(app, "Recall", plan)
         await app.push_screen_wait(MessageDialog("Recall", "\n".join(told)))
+    elif agreed and (result := await forms.check(app, find_wrench(serial))):
+        app.notify(printable(result), markup=False)
 
 
 async def dossier(app: TorquepassApp) -> None:

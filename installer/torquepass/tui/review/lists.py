@@ -231,7 +231,7 @@ F5     read the log again
             return
         self._set_marks(self._list.marked | found)
         if not self._list.marked:
-            self._say("#marks", "No job in this list is clean and waits for approval.")
+            self._say("#marks", "No job in this list is clean to sign unread. Open one with Enter.")
 
     def _set_marks(self, job_ids: set[str]) -> None:
         self._list.set_marks(job_ids)

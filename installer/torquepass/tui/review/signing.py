@@ -187,8 +187,9 @@ async def _ask_and_sign(
         return True
 
     needs_why = ruling.needs_comment(records)
+    hint = "why" if needs_why else "Enter skips it. The passphrase is next."
     fields = [
-        Field("comment", "Comment", hint="why" if needs_why else "optional", required=needs_why),
+        Field("comment", "Comment", hint=hint, required=needs_why),
         Field("passphrase", "Passphrase", password=True),
     ]
     action = "Approve" if ruling.decision == "approved" else "Reject"
