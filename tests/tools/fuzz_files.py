@@ -2,7 +2,7 @@
 
     python tests/tools/fuzz_files.py TARGET [SECONDS]
 
-The targets are quantities, dates, tables, toml, json, parcels, facts, sites, pdfs and drawings,
+The targets are quantities, dates, tables, work, toml, json, parcels, facts, sites, pdfs, drawings,
 and for each kind of imported file: texts, pages, web_archives, xml_2003, xlsx, ods and zips.
 A parser may give a value or raise `BadInput`. Anything else, and any input that takes more than
 two seconds of processor time, is printed once for each place in the code, and the exit status is 1.
@@ -29,6 +29,7 @@ with atheris.instrument_imports(include=["torquepass", "tomllib"]):
     from support import sealed, sheet_files
     from torquepass.audit import Context
     from torquepass.audit.wrench_story import Use
+    from torquepass.catalog import load_catalog
     from torquepass.files import reading
     from torquepass.machine import pump_chart
     from torquepass.plan.procedure import ProcedureFile
@@ -44,6 +45,9 @@ with atheris.instrument_imports(include=["torquepass", "tomllib"]):
     from torquepass.signoff.keys import Key
     from torquepass.site.settings import Settings
     from torquepass.text.errors import BadInput
+    from torquepass.work.columns import work_columns
+    from torquepass.work.importing import import_work, look_at_work
+    from torquepass.work.items import read_items
     from torquepass.wrenches.facts import known_facts
     from torquepass.wrenches.importing import import_wrenches
     from torquepass.wrenches.lab_words import COLUMNS
@@ -52,6 +56,14 @@ with atheris.instrument_imports(include=["torquepass", "tomllib"]):
 ROOT = Path(__file__).parents[2]
 RELEASED = ROOT / "tests/fixtures/1.0"
 SLOWEST_S = 2
+CATALOG, WORK_COLUMNS = load_catalog(), work_columns()
+WORK = (
+    "Order;Operation;Functional loc.;Equipment;Description;Basic finish date;Status;Duty;Options\n"
+    ";;;;;;;[Nm];\nArea 1;;;;;;;;\n"
+    "1;0010;A-1;47;Remove 36 RfN 4071;01.03.2027;REL;;\n"
+    "2;0010;A-2;;36 RfN 4071;00.00.0000;CRTD;100;condition=used\n"
+    "3;0010;A-3;48;Oil;;TECO;;\nTotal;3;;;;;;;\n"
+)
 WORDS = (
     *("²", "½", "٣", "１", "\u202e", "\xa0", "…", "–", "ß", "İ", "\u0301", "1e999", "nan", "inf"),
     *("9999-12-31", "0001-01-01", "9" * 30, "März", "Nm", "lbf·ft", "psi", " bis ", '"""', "\\u"),
@@ -113,6 +125,26 @@ def tables(data, folder):
     for wrench in read_register():
         assert 0 <= wrench.min_nm < wrench.max_nm
         list(known_facts(None).story(wrench.serial).troubles(USE))
+
+
+def work(data, folder):
+    """Each row is ready, bad or left out, and the import agrees with its preview."""
+    (folder / "work.json").unlink(missing_ok=True)
+    (folder / "list").write_bytes(data)
+    try:
+        table = read_table(folder / "list", WORK_COLUMNS, Hints())
+        rows = look_at_work(table, CATALOG, None, whole=False).every_row()
+    except BadInput:
+        return
+    assert all(row.problems or row.left_out or row.result for row in rows)
+    is_ready = any(row.result for row in rows) and not any(row.problems for row in rows)
+    try:
+        import_work(table, CATALOG, None, whole=False)
+    except BadInput:
+        assert not is_ready
+    else:
+        assert is_ready
+        assert all(item.asset and item.id for item in read_items())
 
 
 def _of_grids(read):
@@ -285,6 +317,7 @@ SEEDS = {
     quantities: ["12,5 Nm", "1 254.5 lbf·ft", '3 15/16"', "-1.2E+03", "20 °C", "1,200"],
     dates: ["2027-03-31", "31.03.27", "3/4/2027 12:00 AM", "March 31st, 2027", "03/2027"],
     tables: [LIST, LIST.encode("utf-16"), LIST.replace(";", "\t"), PARTS[SHEET]],
+    work: [WORK, "Asset,Device,Work,Count\nA,28 x 55 RfN 7012,remove and refit,10\n"],
     toml: [path.read_bytes() for path in RELEASED.rglob("*.toml")],
     json: [path.read_bytes() for path in (RELEASED / "wrenches.json", *RELEASED.glob("keys/*"))],
     pdfs: [path.read_bytes() for path in (ROOT / "tests").rglob("*.pdf")],
