@@ -31,6 +31,7 @@ PYTHON_SHA256 = "009d6bf7e3b2ddca3d784fa09f90fe54336d5b60f0e0f305c37f400bf83cfd3
 SIZE_LIMIT = 60_000_000
 
 _LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice|authors", re.IGNORECASE)
+_MIT_TERMS = "Permission is hereby granted"
 # Fonts written as Python, and lexers that no screen uses. Compiled, they only add megabytes.
 _NOT_COMPILED = re.compile(r"pymupdf_fonts|pygments.(lexers|styles)")
 # A logo is a PNG or a JPEG. Pillow reads those without these 6 MB.
@@ -150,6 +151,19 @@ def _uv(*arguments: str | Path) -> None:
         raise click.ClickException("uv failed, as it says above; it comes with '.[bundle]'")
 
 
+def named_licence(package: metadata.Distribution) -> str:
+    """For a wheel that only names its licence and its author, as textual-fspicker's does.
+
+    The MIT licence has the same terms for everyone, so they are taken from Textual's copy.
+    """
+    about, lib = package.metadata.json, Path(str(package.locate_file("")))
+    copies = lib.glob("textual-[0-9]*.dist-info/**/LICENSE")
+    text = "".join(copy.read_text(encoding="utf-8") for copy in copies)
+    if about.get("license_expression") != "MIT" or "author" not in about or _MIT_TERMS not in text:
+        raise click.ClickException(f"{package.name} comes with no licence to pass on")
+    return f"MIT License\n\nCopyright (c) {about['author']}\n\n{text[text.index(_MIT_TERMS) :]}"
+
+
 def gather_licences(folder: Path) -> None:
     licences, python = folder / "licences", folder / "python"
     (licences / "Python").mkdir(parents=True)
@@ -163,7 +177,9 @@ def gather_licences(folder: Path) -> None:
             if _LICENCE_FILE.search(str(file)) and file.suffix not in {".py", ".pyc"}
         ]
         if not texts and package.name != "torquepass":
-            raise click.ClickException(f"{package.name} comes with no licence to pass on")
+            target = licences / f"{package.name}-{package.version}" / "LICENSE.txt"
+            target.parent.mkdir()
+            target.write_text(named_licence(package), encoding="utf-8")
         for text in texts:
             name = "-".join(text.parts[1:]).removeprefix("licenses-") or text.name
             target = licences / f"{package.name}-{package.version}" / name

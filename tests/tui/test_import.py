@@ -119,7 +119,7 @@ def test_all_that_a_row_lacks_is_typed_in_one_form(db, tmp_path):
     async def script(pilot):
         await open_file(pilot, "o", file, "1 bad")
         await press(pilot, "enter", "The file itself is not changed")
-        await pilot.press(*"2027-03-01", "down", *"10", "enter")
+        await pilot.press(*"2027-03-01", "enter", *"10", "enter")
         await agree(pilot, "Imported: 1 added.")
 
     drive(db, OfficeScreen, script)

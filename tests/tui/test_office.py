@@ -54,7 +54,7 @@ async def next_step(pilot, need, then):
 async def publish(pilot):
     await see(pilot, "Passphrase")
     await enter(pilot, PASSPHRASE)
-    await see(pilot, "Published version")
+    await see(pilot, "Published site version")
     await press(pilot, "enter", "Next:")
 
 
@@ -136,8 +136,7 @@ def test_a_whole_shutdown(tmp_path, monkeypatch):
         await press(pilot, "m", "2 jobs marked")
         await press(pilot, "s", "Who signs?")
         await press(pilot, "enter", "Approve 2 jobs")
-        for text in ("", PASSPHRASE):
-            await enter(pilot, text)
+        await enter(pilot, PASSPHRASE)
         await see(pilot, "Approved 2 jobs")
         await press(pilot, "escape", "2 joints: 2 accepted")
         await next_step(pilot, "Sync, so that the laptops get your signatures", "2 jobs sent")

@@ -178,7 +178,7 @@ def test_approval_takes_each_deviation_and_the_right_passphrase(catalog, db):
         await go_on(pilot, "Deviation 1 of 2")
         await press(pilot, "down enter", "Deviation 2 of 2")
         await press(pilot, "down enter", play.job.row.last_hash)
-        await press(pilot, "question_mark left_square_bracket enter", "?[")
+        await press(pilot, "up question_mark left_square_bracket enter", "?[")
         await enter(pilot, "a wrong guess")
         await see(pilot, "not the passphrase")
         assert (pilot.app.focused.password, pilot.app.focused.value) == (True, "")

@@ -6,8 +6,10 @@ import openpyxl
 import pytest
 
 from support.cli import printed_json, refusal, torquepass
-from support.work import DISC, RING, UNPRINTED, entries, import_file, import_lines, states
+from support.signoff import decide, make_key
+from support.work import DISC, RING, UNPRINTED, begin, entries, import_file, import_lines, states
 from torquepass.text.errors import BadInput, BadRows
+from torquepass.work.starting import job_for_item
 
 SAP = "Order,Operation,Functional loc.,Equipment,Description,Basic finish date,System status"
 STORES_TEXT = "LOCKING ASSY RFN7012 100X145"
@@ -216,3 +218,16 @@ def test_removals_under_an_unknown_heading_are_asked_about(db, catalog):
     import_lines(db, catalog, *lines, columns=[("work", "Scope")])
     assert [work for _, work, _ in states(db)] == ["removal", "install"]
     assert len(import_lines(db, catalog, *lines, columns=[("work", "")]).outcomes) == 2
+
+
+def test_an_installation_is_warned_of_a_part_that_has_not_come_off(db, catalog):
+    def warnings():
+        return " ".join(job_for_item(db, catalog, entries(db)[1].item).warnings)
+
+    import_lines(db, catalog, "asset,device,work", f"A-1,{RING},removal and install")
+    assert f"first has this, which is not done: remove {RING} on A-1" in warnings()
+    begin(db, "A-1", catalog).until().save(db)
+    assert warnings() == ""
+    job = begin(db, "A-1", catalog).until().save(db)
+    decide(db, job.id, make_key(), "rejected", comment="Wrong lubricant")
+    assert "take it off first" in warnings()

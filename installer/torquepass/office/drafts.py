@@ -12,6 +12,7 @@ from torquepass.catalog import Catalog
 from torquepass.log.store import log_if_any
 from torquepass.sheets import Columns, Hints, Preview, Row, Table, read_table
 from torquepass.sheets.remembered import read_as_before, remember, remembered
+from torquepass.text import counted
 from torquepass.text.progress import Progress
 from torquepass.work import importing as work_importing
 from torquepass.work.columns import work_columns
@@ -65,7 +66,13 @@ class Draft(ABC):
         remember(self.KIND, self.answers, preview.table)
         counts = ", ".join(f"{count:,} {word}" for word, count in Counter(results).items())
         seen = set(preview.table.column_notes)
-        return [f"Imported: {counts}.", *(one for one in remarks if one not in seen)]
+        rows = sum(not row.left_out for row in preview.rows)
+        more = (
+            f" They came from {counted(rows, 'row')}."
+            if rows != len(results) - results.count("dropped")
+            else ""
+        )
+        return [f"Imported: {counts}.{more}", *(one for one in remarks if one not in seen)]
 
     def fields_of(self, row: Row) -> list[str]:
         """The columns that a person is offered to change."""

@@ -62,6 +62,7 @@ class StepState:
     """What to do, if this step needs a person now."""
     is_trouble: bool = False
     was_done: bool = False
+    is_urgent: bool = False
 
 
 _SETUP = (Step.SETTINGS, Step.WRENCHES, Step.PEOPLE, Step.WORK, Step.PUBLISH)
@@ -89,7 +90,7 @@ class Shutdown:
         """None when all is done. A step of the set-up that was passed over is not asked for."""
         done = [place for place, step in enumerate(_SETUP) if self._has_begun(step)]
         passed = _SETUP[: max(done, default=0)]
-        for step in _URGENCY:
+        for step in sorted(_URGENCY, key=lambda step: not self.steps[step].is_urgent):
             if self.steps[step].need and (self.steps[step].is_trouble or step not in passed):
                 return step
         return None
@@ -224,8 +225,10 @@ class _Reader:
         if not remembered_place(self._log_path):
             return StepState("after the first publishing")
         if waiting := unsent(self._log_path):
-            need = "Sync, so that the laptops get your signatures and wrench checks."
-            return StepState(f"not sent yet: {waiting}", need=need)
+            is_urgent = self._states[JointState.REJECTED] > 0
+            what = "hear of the rejected work" if is_urgent else "get your signatures and checks"
+            need = f"Sync, so that the laptops {what}."
+            return StepState(f"not sent yet: {waiting}", need=need, is_urgent=is_urgent)
         if self._is_all_ready:
             return StepState("all is sent", is_done=True)
         count = f"{self._ready:,} of {counted(self._states.total(), 'joint')}"
@@ -273,7 +276,7 @@ class _Reader:
         if not (known := editions()):
             need = "Publish the settings and the lists to a folder that the laptops can reach."
             return StepState("not yet", need=need)
-        site = f"version {known[-1].number}"
+        site = f"site version {known[-1].number}"
         with log_or_empty(self._log_path) as log:
             changed = ", ".join(unpublished(log))
         if changed:

@@ -34,7 +34,7 @@ def unsent(log_path: Path) -> str:
         if jobs := sum(last not in there for (last,) in log.rows("SELECT last_hash FROM jobs")):
             return counted(jobs, "job")
         facts = log.rows("SELECT hash FROM facts")
-        return "news of the wrenches" if any(one not in there for (one,) in facts) else ""
+        return "wrench records" if any(one not in there for (one,) in facts) else ""
 
 
 def _ask(log_path: Path, query: str) -> list[Any] | None:

@@ -129,8 +129,13 @@ class FormDialog(Dialog[T]):
         text: str,
         fields: Sequence[Field],
         submit: Callable[[Mapping[str, str]], T],
+        *,
+        each_field: bool = False,
+        start: str = "",
     ) -> None:
+        """With `each_field`, Enter stops at optional fields too. The cursor begins at `start`."""
         super().__init__()
+        self._each_field, self._start = each_field, start
         self._title, self._text, self._fields, self._submit = title, text, fields, submit
 
     def compose(self) -> ComposeResult:
@@ -150,9 +155,13 @@ class FormDialog(Dialog[T]):
                     )
                     if some_needed and not field.required:
                         yield Static("optional", classes="optional")
-            if not all(field.required for field in self._fields[1:]):
+            if not (self._each_field or all(field.required for field in self._fields[1:])):
                 yield Static(_SKIPS if some_needed else _ENDS, classes="reach")
             yield Static(markup=False, classes="error")
+
+    def on_mount(self) -> None:
+        if self._start:
+            self.set_focus(self.query_one(f"#{self._start}"))
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
         for field, label in zip(self._fields, self.query(Label), strict=False):
@@ -169,7 +178,7 @@ class FormDialog(Dialog[T]):
             return
         self._say("")
         # Every required field is passed on the way, so that a prefilled one is seen.
-        following = [box for field, box in inputs[here + 1 :] if field.required]
+        following = [box for field, box in inputs[here + 1 :] if field.required or self._each_field]
         empty = [box for field, box in inputs if field.required and not box.value.strip()]
         if following or empty:
             (following or empty)[0].focus()

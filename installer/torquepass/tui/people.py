@@ -128,7 +128,9 @@ class PeopleScreen(MenuScreen):
             # A value left alone must not undo what somebody else has changed meanwhile.
             return action(**{f.name: typed[f.name] for f in fields if typed[f.name] != f.value})
 
-        told = await self.app.push_screen_wait(FormDialog(title, _FORM, fields, submit))
+        told = await self.app.push_screen_wait(
+            FormDialog(title, _FORM, fields, submit, each_field=True)
+        )
         self._result = told or ""
 
     async def _remove(self, person: Person) -> None:

@@ -15,6 +15,7 @@ from torquepass.plan.model import Work
 from torquepass.text.local_time import local_minute
 from torquepass.text.names import fold, joint_name
 from torquepass.work.items import Item, read_items
+from torquepass.work.progress import Entry
 
 
 def rejection(life: Life | None, item: Item | None) -> str:
@@ -38,6 +39,25 @@ def _rejected(job: Outline) -> str:
     if not job.signed:
         return f"{told} ({job.named})."
     return f"{told} by {job.signed.supervisor} ({job.named}). The reason: {job.signed.comment}"
+
+
+def still_fitted(life: Life | None, listed: Sequence[Entry], item: Item | None) -> list[str]:
+    """For an installation on a joint whose part may not have come off. `listed` is its asset's."""
+    removals = (one.item for one in listed if one.is_open and one.item.work == "removal")
+    if first := next((one for one in removals if item and _comes_before(one, item)), None):
+        return [f"The work list first has this, which is not done: {first}."]
+    job = life.main_job if life and life.standing else None
+    if job and job.row.work == "install" and job.is_rejected and job.row.status.is_finished:
+        return ["If that part is still on, take it off first: go back, and choose Remove."]
+    return []
+
+
+def _comes_before(removal: Item, item: Item) -> bool:
+    """With no position, another device is another joint."""
+    is_there = removal.joint == item.joint or bool(
+        item.position and removal.joint[:2] == item.joint[:2]
+    )
+    return is_there and not (removal.due and item.due and removal.due > item.due)
 
 
 def done_before(life: Life, work: Work, work_order: str, item_id: str) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """A job's plan and first event, and what to say before it starts. Both faces start jobs here."""
 
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
@@ -10,7 +10,7 @@ from torquepass.joints.life import Life, life_meant, lives_with
 from torquepass.joints.lives import Lives
 from torquepass.log.chain import utc_now
 from torquepass.log.rows import JobRow
-from torquepass.log.store import log_if_any
+from torquepass.log.store import log_if_any, log_or_empty
 from torquepass.machine.events import Started
 from torquepass.machine.holds import out_of_range
 from torquepass.machine.state import Status
@@ -22,10 +22,16 @@ from torquepass.site.people import listed_name, standing_now
 from torquepass.site.settings import load_settings
 from torquepass.text.errors import BadInput
 from torquepass.text.local_time import local_minute
-from torquepass.work.cautions import done_before, other_device, other_joints, rejection
+from torquepass.work.cautions import (
+    done_before,
+    other_device,
+    other_joints,
+    rejection,
+    still_fitted,
+)
 from torquepass.work.items import Item
 from torquepass.work.last_time import LastTime, last_time, without_conditions
-from torquepass.work.progress import Entry
+from torquepass.work.progress import Entry, ListedWork
 from torquepass.work.rechecks import (
     LastInstallation,
     answers_of,
@@ -116,6 +122,7 @@ def job_on_joint(
             labels = replace(labels, position=life.main_job.row.position)
         if work == "recheck":
             installation = last_installation(lives, labels.asset, labels.position, designation)
+    listed = _listed_on(log_path, item.asset) if item and work == "install" else []
     if item and item.office_installation and item.office_installation[1] > installation.started:
         installation = LastInstallation(item.office_installation[0], item.answers)
     # An item that no planner listed has the answers of an installation that may be an older one.
@@ -125,6 +132,8 @@ def job_on_joint(
         warnings = list(done_before(life, work, labels.work_order, item.id if item else ""))
     else:
         warnings = other_joints(on_asset, labels.position, designation, work)
+    if work == "install":
+        warnings += still_fitted(life, listed, item)
     if work == "install" and not item:
         with suppress(BadInput):
             warnings += other_device(labels.asset, labels.position, labels.work_order, designation)
@@ -139,6 +148,11 @@ def job_on_joint(
         warnings=tuple(warnings),
         last=last_time(life, designation, work, labels.part),
     )
+
+
+def _listed_on(log_path: Path, asset: str) -> list[Entry]:
+    with log_or_empty(log_path) as log, closing(ListedWork(log)) as work:
+        return work.on(asset)
 
 
 def _life(lives: Sequence[Life], labels: Labels, request: Request) -> Life | None:

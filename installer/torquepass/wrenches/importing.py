@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import TypeVar
 
 from torquepass.audit.known_facts import KnownFacts
+from torquepass.quantities.units import Dimension, display_unit
 from torquepass.sheets import Preview, Row, SeenRow, Table
+from torquepass.site.settings import load_settings
 from torquepass.text.errors import BadFile, BadInput
 from torquepass.text.names import serial_key
 from torquepass.text.progress import Progress, quietly
@@ -115,6 +117,7 @@ class _Look:
         self._table, self._register, self._known, self._consent = table, register, known, consent
         self._links, self._the_sites = Links(list_ports()), kept_by_the_site()
         self._protocol = parse_protocol(protocol, self._links.protocols) if protocol else ""
+        self._unit = display_unit(Dimension.TORQUE, load_settings().units == "imperial")
         self._notes: list[str] = []
         self.enrolments: list[Enrolment] = []
         self.has_new_wrenches = False
@@ -158,7 +161,7 @@ class _Look:
             result = f"earlier than row {lines[-1].row.number}"
             if line is lines[-1]:
                 result = done.result if done else ""
-            values = _values(line, done.wrench if done else old)
+            values = _values(line, done.wrench if done else old, self._unit)
             problems = tuple(line.problems)
             for problem in problems:
                 problem.in_form = problem.in_form or str(problem)
@@ -228,15 +231,15 @@ def _as_written(row: Row) -> tuple[str, ...]:
     return serial, model, span or row.shown("preset"), *rest
 
 
-def _values(line: Line, wrench: RegisteredWrench | None) -> tuple[str, ...]:
+def _values(line: Line, wrench: RegisteredWrench | None, unit: str) -> tuple[str, ...]:
     """Where the row is silent on the model or the range, the wrench's own is shown."""
     serial, model, span, certificate, due, status = _as_written(line.row)
     least, most = line.range_nm
     if not faulty_columns(line.problems) & RANGE_COLUMNS:
         if least is not None and most is not None:
-            span = range_text(least, most)
+            span = range_text(least, most, unit)
         elif wrench:
-            span = range_text(*wrench.usable_range_nm)
+            span = range_text(*wrench.usable_range_nm, unit)
     model = model or (wrench.model if wrench else "")
     status = line.status.text if line.status else status
     return serial, model, span, certificate, str(line.due or due), status

@@ -73,8 +73,9 @@ async def _type(app: App[Any], draft: Draft, row: Row, columns: Sequence[str], t
     def submit(typed: Mapping[str, str]) -> dict[str, str]:
         return {c: typed[name] for name, c in names.items() if typed[name] != row.shown(c)}
 
-    text = f"{text}\nThe file itself is not changed.".strip()
-    changed = await app.push_screen_wait(FormDialog(f"Row {row.number}", text, fields, submit))
+    about = f"{text}\nThe file itself is not changed.".strip()
+    form = FormDialog(f"Row {row.number}", about, fields, submit, each_field=bool(text))
+    changed = await app.push_screen_wait(form)
     if changed is not None:
         draft.mend(row.number, changed)
     return changed is not None

@@ -46,7 +46,7 @@ class RowList(Widget, can_focus=True):
 
     def show(self, header: Sequence[str], rows: Sequence[SeenRow], number: int = 0) -> None:
         """The cursor goes to the row with this number, or else to the first."""
-        self._header = ("Result", *header)
+        self._header = ("Will be", *header)
         self._rows = sorted(rows, key=lambda row: (not row.problems, not row.left_out, row.number))
         self._natural = self._measure()
         self._place = next((n for n, row in enumerate(self._rows) if row.number == number), 0)

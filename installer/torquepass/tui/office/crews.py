@@ -61,7 +61,9 @@ async def publish(app: TorquepassApp) -> None:
                 raise
             refused = ["", sentence(error)]
     app.read_settings()
-    told = f"Published version {draft.number}. A laptop that has joined gets it at its next sync."
+    told = (
+        f"Published site version {draft.number}. A laptop that has joined gets it at its next sync."
+    )
     await app.push_screen_wait(
         MessageDialog("Publish", "\n".join([told, "", *how_to_join(log_path)]))
     )

@@ -6,6 +6,7 @@ from itertools import count
 from pathlib import Path
 
 from torquepass.catalog import load_catalog
+from torquepass.files import paths
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log, log_or_empty
 from torquepass.office.handed import What, last_made, log_mark, note_made
@@ -138,7 +139,11 @@ async def back_up_log(app: TorquepassApp) -> None:
     if chosen := await _pick(app, "backup", "Back up to another disk", "torquepass-log", "db"):
         path = chosen
         await with_progress(app, "Back up", copy)
-        told = f"Copied the log to {path}. It holds each job, signature and wrench check."
+        told = (
+            f"Copied the log to {path}. It holds each job, signature and wrench check.\n"
+            "The lists and settings that you have published are also kept at the shared place. "
+            f"Your key is in neither: it is only in the folder {paths.home()}."
+        )
         await app.push_screen_wait(MessageDialog("Back up", told))
 
 

@@ -146,7 +146,9 @@ def _must_be_read(record: Record) -> bool:
 
 
 def _replaces(record: Record) -> bool:
-    return record.row.work == "install" and bool(record.earlier)
+    """Fitting after an ordinary removal is no rework."""
+    earlier = (one for one in record.earlier if one.row.work != "removal" or had_trouble(one))
+    return record.row.work == "install" and any(earlier)
 
 
 async def _is_passed(
@@ -187,7 +189,7 @@ async def _ask_and_sign(
         return True
 
     needs_why = ruling.needs_comment(records)
-    hint = "why" if needs_why else "Enter skips it. The passphrase is next."
+    hint = "why" if needs_why else "↑ to add one"
     fields = [
         Field("comment", "Comment", hint=hint, required=needs_why),
         Field("passphrase", "Passphrase", password=True),
@@ -195,7 +197,9 @@ async def _ask_and_sign(
     action = "Approve" if ruling.decision == "approved" else "Reject"
     if ruling.batch:
         action += f" {counted(len(records), 'job')}"
-    form = FormDialog(f"{action} as {ruling.key.name}", "\n".join(lines), fields, submit)
+    # People type their passphrase where the cursor is, and a comment is not hidden.
+    title, start = f"{action} as {ruling.key.name}", "" if needs_why else "passphrase"
+    form = FormDialog(title, "\n".join(lines), fields, submit, start=start)
     return bool(await app.push_screen_wait(form))
 
 
