@@ -86,8 +86,9 @@ def _preview(kind: str, file: Path) -> tuple[float, float]:
 
 def _look(kind: str, file: str) -> None:
     """From choosing the file in the Office to the first frame with its rows."""
-    from support.screens import drive, enter, screen_text, see
+    from support.screens import drive, enter, see
     from torquepass.files.paths import default_log
+    from torquepass.tui.importing.screen import ImportScreen
     from torquepass.tui.office import OfficeScreen
 
     async def script(pilot):
@@ -97,8 +98,10 @@ def _look(kind: str, file: str) -> None:
         await see(pilot, "Choose the file")
         start = time.perf_counter()
         await enter(pilot, file)
-        while f"{ROWS:,} ready" not in screen_text(pilot.app):
-            await asyncio.sleep(0.05)
+        # Reading the screen all the time would slow the work that is measured.
+        while not isinstance(pilot.app.screen, ImportScreen):
+            await asyncio.sleep(0.02)
+        await see(pilot, f"{ROWS:,} ready")
         return time.perf_counter() - start
 
     seconds = drive(default_log(), OfficeScreen, script)

@@ -26,7 +26,7 @@ def test_nothing_is_stored_until_the_person_agrees(db, home, tmp_path):
     async def script(pilot):
         await open_file(pilot, "o", file, "2 rows: 1 ready, 1 bad")
         await press(pilot, "i", "still has 1 bad row")
-        await press(pilot, "enter", "1 bad")
+        await press(pilot, "enter", "Mend each bad row")
         await press(pilot, "enter", "Which device is that?")
         # The one candidate is offered, and a hurried Enter does not take it.
         await press(pilot, "enter", "Which device is that?")

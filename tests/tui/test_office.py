@@ -79,7 +79,9 @@ def test_a_whole_shutdown(tmp_path, monkeypatch):
         await pilot.press(*"Company A", "down")
         await press(pilot, "f4", "mark.png")
         await enter(pilot, "mark.png")
-        await see(pilot, "Settings of the site")
+        await until(
+            pilot, lambda: any("mark" in box.value for box in pilot.app.screen.query("#logo"))
+        )
         await press(pilot, "enter", "Next: Import the lab's list")
         await open_file(pilot, "enter", "lab.csv", "1 bad, 1 left out")
         await pilot.press("enter")

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from pathlib import Path
 
@@ -286,7 +286,8 @@ class _Reader:
 
     def dossier(self) -> StepState:
         need = "Each joint is ready. Print the dossier for the customer."
-        return self._made("dossier", need if self._is_all_ready else "")
+        state = self._made("dossier", need if self._is_all_ready else "")
+        return replace(state, is_done=state.is_done and self._is_all_ready)
 
     def backup(self) -> StepState:
         return self._made("backup", "Back up the log, to a stick or a share." if self._jobs else "")

@@ -46,7 +46,7 @@ class RowList(Widget, can_focus=True):
 
     def show(self, header: Sequence[str], rows: Sequence[SeenRow], number: int = 0) -> None:
         """The cursor goes to the row with this number, or else to the first."""
-        self._header = ("Will be", *header)
+        self._header = ("On import", *header)
         self._rows = sorted(rows, key=lambda row: (not row.problems, not row.left_out, row.number))
         self._natural = self._measure()
         self._place = next((n for n, row in enumerate(self._rows) if row.number == number), 0)
@@ -113,7 +113,7 @@ def _shown(row: SeenRow) -> tuple[str, ...]:
 
 def _line(row: SeenRow, widths: Sequence[int], pointer: str) -> Content:
     why = "; ".join(map(words, row.problems)) or printable(row.left_out)
-    style = "bold $text-error" if row.problems else "$text-warning" if why else "$text-success"
+    style = "bold $text-error" if row.problems else "$text-warning" if why else "bold"
     cells = _cells(_shown(row), widths).stylize(style, 0, widths[0])
     return Content.assemble(f"{pointer}{row.number:>5} ", cells, f" {why}" if why else "")
 

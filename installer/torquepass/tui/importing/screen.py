@@ -15,7 +15,7 @@ from torquepass.sheets.remembered import remembered
 from torquepass.text import capital, counted, printable
 from torquepass.text.errors import BadFile, BadInput
 from torquepass.tui.dialogs import ChoiceDialog, MessageDialog
-from torquepass.tui.flow import MenuScreen, Stopped
+from torquepass.tui.flow import MenuAction, MenuScreen, Stopped
 from torquepass.tui.importing.mending import mend
 from torquepass.tui.importing.reading import (
     ask_for_wanted,
@@ -95,6 +95,7 @@ The columns' meanings and your answers on devices are remembered for the next fi
         super().__init__()
         self._draft, self._preview, self._list = draft, preview, RowList()
         self._bad: list[int] = []
+        self._state = ""
         self._is_changed = self._is_stale = False
 
     def compose(self) -> ComposeResult:
@@ -110,6 +111,16 @@ The columns' meanings and your answers on devices are remembered for the next fi
 
     def on_mount(self) -> None:
         self._show()
+        self.returned()
+
+    def enter(self, action: MenuAction) -> None:
+        """The counts are not shown while they may be out of date."""
+        self._say("state", " ")
+        super().enter(action)
+
+    def returned(self) -> None:
+        if self.display and self.is_attached:
+            self._say("state", self._state)
 
     def _show(self, number: int = 0) -> None:
         preview, rows = self._preview, self._preview.every_row()
@@ -118,7 +129,7 @@ The columns' meanings and your answers on devices are remembered for the next fi
         ready = len(rows) - len(self._bad) - left_out
         counts = f"{ready:,} ready, {len(self._bad):,} bad, {left_out:,} left out."
         then = "Mend each bad row, or leave it out." if self._bad else "Press i to import them."
-        self._say("state", f"{counted(len(rows), 'row')}: {counts} {then}")
+        self._state = f"{counted(len(rows), 'row')}: {counts} {then}"
         self.query_one("#state").set_class(bool(self._bad), "trouble")
         pairs = meanings(preview.table).items()
         told = " · ".join(f"{heading} → {name.replace('_', ' ')}" for heading, name in pairs)

@@ -145,4 +145,5 @@ side carries the jobs here, and your signatures and changes back. F5 syncs.
         if not self._busy:
             self._reading += 1
             self._list.highlighted = _STEPS.index(step)
+            self.query_one("#next", Static).update("")
             self.enter(partial(_ACTIONS[step][1], app_of(self)))
