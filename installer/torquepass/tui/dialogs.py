@@ -84,7 +84,9 @@ class ChoiceDialog(Dialog[T]):
             yield OptionList(*(_marked(label, False) for label, _ in self._choices), compact=True)
 
     def on_mount(self) -> None:
-        self.query_one(OptionList).highlighted = self._selected
+        # A dialog that is closed as it opens has no widgets.
+        for options in self.query(OptionList):
+            options.highlighted = self._selected
 
     def on_option_list_option_highlighted(self, event: OptionList.OptionHighlighted) -> None:
         # Not the event's line: the list highlights its first one before `on_mount` takes that back.
@@ -160,8 +162,8 @@ class FormDialog(Dialog[T]):
             yield Static(markup=False, classes="error")
 
     def on_mount(self) -> None:
-        if self._start:
-            self.set_focus(self.query_one(f"#{self._start}"))
+        for box in self.query(f"#{self._start}") if self._start else ():
+            self.set_focus(box)
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
         for field, label in zip(self._fields, self.query(Label), strict=False):
