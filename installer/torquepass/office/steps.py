@@ -10,11 +10,10 @@ from pathlib import Path
 from torquepass.catalog import load_catalog
 from torquepass.joints.needs import JointState
 from torquepass.joints.register import Joint, find_joints
-from torquepass.log.chain import utc_now
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log, log_or_empty
 from torquepass.office.handed import What, last_made, log_mark
-from torquepass.people import read_people
+from torquepass.people import read_people, state_of
 from torquepass.records.attention import sift
 from torquepass.records.filters import Filter, find_jobs
 from torquepass.records.recall import recall_wrench
@@ -28,7 +27,7 @@ from torquepass.sync.heard import machines_heard
 from torquepass.sync.last_place import remembered_place, unsent
 from torquepass.text import counted
 from torquepass.text.errors import BadInput
-from torquepass.text.local_time import local_day, local_minute
+from torquepass.text.local_time import local_minute
 from torquepass.text.progress import Progress, quietly
 from torquepass.work.items import read_items
 from torquepass.work.recalls import look_at_recall
@@ -150,7 +149,7 @@ def _people() -> StepState:
     if not (people := read_people()):
         need = "List the technicians, or go on to Work: with no list, anyone may do a job."
         return StepState("no list (optional)", need=need)
-    lapsed = sum(person.has_lapsed(local_day(utc_now())) for person in people)
+    lapsed = sum(state_of(person) == "lapsed" for person in people)
     return StepState(
         f"{len(people):,} listed" + f", {lapsed:,} lapsed" * bool(lapsed), is_done=True
     )

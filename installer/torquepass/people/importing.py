@@ -17,9 +17,9 @@ from torquepass.people.editing import (
 from torquepass.sheets import Preview, Problems, Row, SeenRow, Table, by_spelling, letters
 from torquepass.sheets.dates import looks_like_date
 from torquepass.sheets.headings import choose_column, which_column
-from torquepass.sheets.table import named_rows
 from torquepass.site.people import own_list
 from torquepass.site.person import Changes, People, Person, badge_key, keys_of
+from torquepass.text import named_rows
 from torquepass.text.errors import BadFile, bad_field
 from torquepass.text.local_time import local_day
 from torquepass.text.progress import Progress, quietly

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from torquepass.sheets.grid import CELL_LIMIT, Cell, Grid, Line
 from torquepass.sheets.refusals import too_large
-from torquepass.text import number_runs
+from torquepass.text import named_rows
 
 HIDDEN = "it is hidden"
-MOST_SHEETS = 100
 LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
 # A row or column below this size shows nothing, whether the unit is points or pixels.
 LEAST_VISIBLE = 1.0
 
+_MOST_SHEETS = 100
 _MOST_ROWS = 50_000
 _MOST_VALUES = 600_000
 # A line has a place for every empty cell before its last value, however far away that is.
@@ -26,7 +26,13 @@ class Allowance:
     """What the sheets of one file may take together."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self._rows, self._values, self._places = path, 0, 0, 0
+        self.path, self._sheets, self._rows, self._values, self._places = path, 0, 0, 0, 0
+
+    def new_sheet(self) -> "Sheet":
+        self._sheets += 1
+        if self._sheets > _MOST_SHEETS:
+            raise too_large(self.path, f"has more than {_MOST_SHEETS} sheets")
+        return Sheet(self)
 
     def take_row(self) -> None:
         self._rows += 1
@@ -113,11 +119,12 @@ class Sheet:
             yield line
         if partly_struck:
             self.remarks.append(
-                f"Some text is crossed out in {_named(partly_struck)}. It is read like the rest."
+                f"Some text is crossed out in {named_rows(partly_struck)}. "
+                "It is read like the rest."
             )
         if covered:
             self.remarks.append(
-                f"A merged cell covers another value in {_named(covered)}. "
+                f"A merged cell covers another value in {named_rows(covered)}. "
                 "Only the value that shows is read."
             )
         if headings:
@@ -165,10 +172,6 @@ class Sheet:
             merged_from=min((top for top in tops.values() if top < number), default=0),
         )
         return line, any(mark is not None for mark in marks.values())
-
-
-def _named(rows: list[int]) -> str:
-    return f"row{'s' if rows[1:] else ''} {number_runs(rows)}"
 
 
 def _listed(headings: dict[int, Cell]) -> str:

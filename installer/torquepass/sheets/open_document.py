@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 from torquepass.sheets.elements import MOST_TAGS, attributes, elements, is_on
 from torquepass.sheets.grid import CELL_LIMIT, Cell, Grid
-from torquepass.sheets.layout import HIDDEN, MOST_SHEETS, Allowance, Merge, Sheet
+from torquepass.sheets.layout import HIDDEN, Allowance, Merge, Sheet
 from torquepass.sheets.number_formats import NumberFormat
 from torquepass.sheets.refusals import damaged, too_large
 
@@ -34,7 +34,7 @@ class _Book:
     def __init__(self, path: Path) -> None:
         self.grids: list[Grid] = []
         self.row = self._column = 0
-        self._path, self._sheet = path, Sheet(Allowance(path))
+        self._sheet = Sheet(Allowance(path))
         self._struck: dict[str, bool] = {}
         self._hidden_styles: set[str] = set()
         self._struck_columns: set[int] = set()
@@ -45,9 +45,7 @@ class _Book:
             case "style":
                 self._read_style(element, values)
             case "table":
-                if len(self.grids) == MOST_SHEETS:
-                    raise too_large(self._path, f"has more than {MOST_SHEETS} sheets")
-                self._sheet, self._struck_columns = Sheet(self._sheet.allowance), set()
+                self._sheet, self._struck_columns = self._sheet.allowance.new_sheet(), set()
                 self.row = self._column = 0
                 name = values.get("name") or f"Sheet{len(self.grids) + 1}"
                 is_hidden = values.get("style-name") in self._hidden_styles

@@ -62,5 +62,8 @@ class Problems(list[BadInput]):
         except BadInput as error:
             if str(error) not in map(str, self):
                 # Without its traceback, which would keep every frame of 10,000 rows alive.
-                parts = {"field": error.field, "in_form": error.in_form}
-                self.append(BadInput(str(error), **parts, offers=error.offers))
+                bare = BadInput(
+                    str(error), field=error.field, in_form=error.in_form, offers=error.offers
+                )
+                bare.column = error.column
+                self.append(bare)

@@ -178,9 +178,11 @@ class Row:
             yield
         except BadInput as error:
             field = error.field if error.field in NOTATIONS else column
-            raise bad_field(
+            named = bad_field(
                 field, str(error), name=column, in_form=error.in_form, offers=error.offers
-            ) from error
+            )
+            named.column = column
+            raise named from error
 
     def _cell(self, column: str) -> Cell:
         return tidy(self.cells.get(column, ""))

@@ -20,7 +20,7 @@ from torquepass.sheets.headings import (
 from torquepass.sheets.hints import Hints, Layout, open_as_before
 from torquepass.sheets.no_data import find_no_data
 from torquepass.sheets.row import Notation, Row
-from torquepass.text import number_runs, printable
+from torquepass.text import named_rows, printable
 from torquepass.text.errors import BadFile, BadInput, BadRows
 from torquepass.text.progress import Progress, quietly
 
@@ -199,11 +199,6 @@ def left_out_remarks(reasons: Mapping[int, str]) -> list[str]:
     for number in sorted(reasons):
         rows.setdefault(reasons[number], []).append(number)
     return [f"Left out {named_rows(numbers)}: {why}." for why, numbers in rows.items()]
-
-
-def named_rows(numbers: Sequence[int]) -> str:
-    """`row 4`, or `rows 2-5, 9`."""
-    return f"row{'s' if numbers[1:] else ''} {number_runs(numbers)}"
 
 
 def _has_content(cells: Sequence[Cell]) -> bool:

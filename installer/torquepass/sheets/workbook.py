@@ -17,7 +17,6 @@ from torquepass.sheets.layout import (
     LAST_COLUMN,
     LAST_ROW,
     LEAST_VISIBLE,
-    MOST_SHEETS,
     Allowance,
     Merge,
     Sheet,
@@ -94,9 +93,7 @@ class _Workbook:
                 is_hidden = values.get("state", "visible") != "visible"
                 fill = partial(self._fill, link[1])
                 title = _unescaped(values["name"])
-                grids.append(Sheet(allowance).grid(title, is_hidden=is_hidden, fill=fill))
-                if len(grids) > MOST_SHEETS:
-                    raise too_large(self._path, f"has more than {MOST_SHEETS} sheets")
+                grids.append(allowance.new_sheet().grid(title, is_hidden=is_hidden, fill=fill))
         return grids
 
     def _named(self, ending: str) -> str:

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 from torquepass.sheets.elements import MOST_TAGS, attributes, elements, is_on
 from torquepass.sheets.grid import Cell, Grid
-from torquepass.sheets.layout import HIDDEN, LEAST_VISIBLE, MOST_SHEETS, Allowance, Merge, Sheet
+from torquepass.sheets.layout import HIDDEN, LEAST_VISIBLE, Allowance, Merge, Sheet
 from torquepass.sheets.number_formats import NO_RESULT, NumberFormat
 from torquepass.sheets.refusals import damaged, too_large
 
@@ -42,7 +42,7 @@ class _Book:
     def __init__(self, path: Path) -> None:
         self.grids: list[Grid] = []
         self.row = self._column = 0
-        self._path, self._sheet, self._from_1904 = path, Sheet(Allowance(path)), False
+        self._sheet, self._from_1904 = Sheet(Allowance(path)), False
         self._styles = {"Default": _Style(NumberFormat())}
         self._column_styles: dict[int, str] = {}
 
@@ -53,9 +53,7 @@ class _Book:
             case "Date1904":
                 self._from_1904 = True
             case "Worksheet":
-                if len(self.grids) == MOST_SHEETS:
-                    raise too_large(self._path, f"has more than {MOST_SHEETS} sheets")
-                self._sheet, self._column_styles = Sheet(self._sheet.allowance), {}
+                self._sheet, self._column_styles = self._sheet.allowance.new_sheet(), {}
                 self.row = self._column = 0
                 name = values.get("Name") or f"Sheet{len(self.grids) + 1}"
                 self.grids.append(self._sheet.grid(name))

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from torquepass.text.errors import BadInput
@@ -63,3 +63,8 @@ def number_runs(numbers: Iterable[int]) -> str:
         for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
     )
     return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
+
+
+def named_rows(numbers: Sequence[int]) -> str:
+    """`row 4`, or `rows 2-5, 9`."""
+    return f"row{'s' if numbers[1:] else ''} {number_runs(numbers)}"

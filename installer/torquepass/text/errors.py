@@ -19,6 +19,8 @@ class BadInput(Exception):
         """What a form says in place of a message that speaks of flags or columns."""
         self.offers = tuple(offers)
         """Values for that field, which a person may choose from."""
+        self.column = ""
+        """Where it was met, if its `field` is a setting of the whole file."""
 
 
 class BadFile(BadInput):

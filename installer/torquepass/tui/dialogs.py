@@ -217,3 +217,8 @@ def sentence(error: BadInput) -> str:
     is_whole = error.in_form and (isinstance(error, BadFile) or not error.field)
     text = printable(error.in_form if is_whole else str(error))
     return capital(text) + ("" if text.endswith((".", "?")) else ".")
+
+
+def screen_sentence(error: BadInput) -> str:
+    """Uses the error's words for a screen, even if it is about one field."""
+    return sentence(BadInput(error.in_form or str(error)))

@@ -350,7 +350,6 @@ The maker's instructions for the part in hand take precedence over this program.
         from torquepass.tui.join import join_site
 
         await join_site(app_of(self))
-        app_of(self).read_settings()
 
     async def _wrenches(self) -> None:
         from torquepass.tui.wrenches import WrenchesScreen

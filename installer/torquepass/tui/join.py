@@ -9,7 +9,7 @@ from torquepass.sync.last_place import remembered_place
 from torquepass.text.errors import BadInput
 from torquepass.text.progress import Progress
 from torquepass.tui.app import TorquepassApp
-from torquepass.tui.dialogs import Field, FormDialog, MessageDialog, sentence
+from torquepass.tui.dialogs import Field, FormDialog, MessageDialog, screen_sentence
 from torquepass.tui.flow import Stopped
 from torquepass.tui.long_work import with_progress
 from torquepass.tui.picker import pick_place
@@ -33,7 +33,7 @@ async def join_site(app: TorquepassApp) -> bool:
             except Stopped:
                 app.notify("Stopped. Nothing was joined.")
             except BadInput as error:
-                await app.push_screen_wait(MessageDialog("Not joined", _words(error)))
+                await app.push_screen_wait(MessageDialog("Not joined", screen_sentence(error)))
                 if error.field not in typed:
                     break
             else:
@@ -69,14 +69,13 @@ async def _join(app: TorquepassApp, place: str, typed: Mapping[str, str]) -> Non
     except (Stopped, BadInput) as error:
         if not so_far:
             raise
-        joined, why = so_far[-1], f" {_words(error)}" if isinstance(error, BadInput) else ""
+        joined, why = (
+            so_far[-1],
+            f" {screen_sentence(error)}" if isinstance(error, BadInput) else "",
+        )
         ending = f"The first sync did not finish.{why} The next sync does the rest."
     app.read_settings()
     notices = joined.synced.lines(attention=True, in_form=True)[:_MOST_NOTICES]
     notices += (one.text for one in joined.synced.notices if one.text == PASSWORD_NOT_KEPT)
     lines = [*joined.lines(), "", f"It syncs with {joined.synced.place}.", ending, *notices]
     await app.push_screen_wait(MessageDialog("Joined", "\n".join(lines)))
-
-
-def _words(error: BadInput) -> str:
-    return sentence(BadInput(error.in_form or str(error)))

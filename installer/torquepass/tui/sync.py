@@ -15,7 +15,7 @@ from torquepass.sync.last_place import remembered_place
 from torquepass.sync.result import Synced
 from torquepass.text import printable
 from torquepass.text.errors import BadInput
-from torquepass.tui.dialogs import sentence
+from torquepass.tui.dialogs import screen_sentence
 from torquepass.tui.flow import MenuScreen, Stopped
 from torquepass.tui.picker import pick_place
 
@@ -99,7 +99,7 @@ stick has another drive letter today, press p and choose it.
                 not all(one.ok for one in done),
             )
         except BadInput as error:
-            state, trouble = f"Not synced. {sentence(BadInput(error.in_form or str(error)))}", True
+            state, trouble = f"Not synced. {screen_sentence(error)}", True
         self._syncing = False
         if self.query("#state"):
             self._show(state, "\n".join(_lines(done[-1])) if done else "", trouble)

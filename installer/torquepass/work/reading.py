@@ -14,8 +14,8 @@ from torquepass.plan.build import Request
 from torquepass.plan.procedure import procedure_paths
 from torquepass.sheets import Preview, Problems, Row, SeenRow, Table
 from torquepass.sheets.remembered import Answers
-from torquepass.sheets.table import named_rows
 from torquepass.site.settings import load_settings
+from torquepass.text import named_rows
 from torquepass.text.errors import BadInput
 from torquepass.text.progress import Progress
 from torquepass.work.columns import answer_columns

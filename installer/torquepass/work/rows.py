@@ -98,7 +98,7 @@ def plan_row(
     row: Row, catalog: Catalog, request: Request, installed: Mapping[str, str]
 ) -> Planned | Problems:
     """`installed` has the answers of the installation that a re-check follows."""
-    problems, answers, unreadable = Problems(), dict[str, str](), set[str]()
+    problems, answers, in_columns = Problems(), dict[str, str](), set[str]()
     with problems.noted():
         answers = _listed_options(row)
     columns = {letters(column): column for column in answer_columns(row)}
@@ -106,7 +106,7 @@ def plan_row(
         # One answer can bring up another question.
         while found := _asked_of(row, _questions(catalog, request, answers, problems), columns):
             for question, column in found:
-                unreadable.add(question.name)
+                in_columns.add(question.name)
                 with problems.noted():
                     if is_answered(question.name, answers):
                         raise bad_field(column, "is in its own column and in options; keep one")
@@ -115,16 +115,15 @@ def plan_row(
         try:
             plan = plan_with_saved(catalog, request)
         except MissingAnswers:
-            problems += _missing(catalog, request, unreadable)
+            problems += _missing(catalog, request, in_columns)
             return problems
         except UnwantedAnswer as error:
             raise BadInput(error.problem, field="options") from error
         unused = []
         for column in columns.values():
             with problems.noted():
-                unused += (
-                    [column] if _is_given(row, column) and not _agrees(row, column, plan) else []
-                )
+                if _is_given(row, column) and not _agrees(row, column, plan):
+                    unused.append(column)
         given = answers_of(plan).items()
         kept = {name: text for name, text in given if name in answers or not is_condition(name)}
         return problems or Planned(plan.overload, tuple(unused), kept)

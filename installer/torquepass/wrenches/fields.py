@@ -43,11 +43,11 @@ class BadFields(BadInput):
     def __init__(self, problems: Sequence[BadInput]) -> None:
         first, self.problems = problems[0], problems
         super().__init__(str(first), field=first.field, in_form=first.in_form, offers=first.offers)
+        self.column = first.column
 
 
 def faulty_columns(problems: Iterable[BadInput]) -> set[str]:
-    """A problem with the file's notation names its column only at the start of its message."""
-    return {str(p).partition(":")[0] if p.field in NOTATIONS else p.field for p in problems}
+    return {one.column if one.field in NOTATIONS else one.field for one in problems}
 
 
 def as_form(wrench: RegisteredWrench) -> dict[str, str]:

@@ -60,7 +60,8 @@ side carries the jobs here, and your signatures and changes back. F5 syncs.
 
     def __init__(self) -> None:
         super().__init__()
-        self._shutdown, self._next = Shutdown(), list[Step]()
+        self._shutdown = Shutdown()
+        self._next: Step | None = None
         self._list = OptionList(*(step.value for step in Step), compact=True, classes="menu")
         self._reading = 0
         """Counts the readings. An earlier one stops when it sees that it is not the last."""
@@ -82,7 +83,7 @@ side carries the jobs here, and your signatures and changes back. F5 syncs.
 
     def returned(self) -> None:
         self._reading += 1
-        self._next = []
+        self._next = None
         self.query_one("#next", Static).update("Looking for what is next…")
         self._draw()
         self.run_worker(self._read(self._reading), group="reading", exclusive=True)
@@ -105,8 +106,7 @@ side carries the jobs here, and your signatures and changes back. F5 syncs.
                 self._show_next(moves=self._list.highlighted == cursor)
 
     def _show_next(self, moves: bool) -> None:
-        step = self._shutdown.next
-        self._next = [step] if step else []
+        step = self._next = self._shutdown.next
         need = self._shutdown.steps[step].need if step else ""
         told = f"Next: {need}" if step else "All is done, and the log is backed up."
         self.query_one("#next", Static).update(printable(told))
@@ -130,7 +130,7 @@ side carries the jobs here, and your signatures and changes back. F5 syncs.
     def _line(self, step: Step, state: StepState) -> Content:
         if state.is_trouble:
             mark = "!", "bold $text-error"
-        elif step in self._next:
+        elif step is self._next:
             mark = "→", "bold $text-warning"
         else:
             mark = "✓" if state.is_done else " ", "$text-success"
