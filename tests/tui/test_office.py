@@ -18,8 +18,10 @@ from support.work import BUSH, RING, entries, import_lines
 from support.wrenches import enrol
 from torquepass.office import steps
 from torquepass.report.dossier import writing
+from torquepass.signoff.trust import is_trusted
 from torquepass.site.editions import editions
 from torquepass.site.settings import load_settings
+from torquepass.sync.last_place import remembered_place
 from torquepass.tui.home import HomeScreen
 from torquepass.tui.job.screen import JobScreen
 from torquepass.tui.office import OfficeScreen
@@ -273,3 +275,55 @@ def test_importing_the_same_work_again_leaves_nothing_to_publish(db, catalog, pu
     torquepass("site", "publish", tmp_path / "share", "--supervisor", SUPERVISOR, input=PASSPHRASE)
     import_lines(db, catalog, *lines)
     assert dict(steps.read_shutdown(db))[steps.Step.PUBLISH].is_done
+
+
+def test_a_key_is_saved_withdrawn_and_trusted_again(db, tmp_path):
+    key, file = make_key(), str(tmp_path / "public.json")
+
+    async def choose(pilot, line, then):
+        await see(pilot, "Next:")
+        await pilot.press("k")
+        await pick(pilot, line)
+        await see(pilot, then)
+
+    async def script(pilot):
+        await choose(pilot, "Save the public half", "Enter saves it here")
+        await enter(pilot, file)
+        await see(pilot, "Wrote ")
+        await pilot.press("enter")
+        await choose(pilot, "Stop trusting", "shows as not trusted")
+        await pick(pilot, SUPERVISOR)
+        await see(pilot, f"{SUPERVISOR}: not trusted")
+        await choose(pilot, "Trust the key", "Choose the key's file")
+        await enter(pilot, file)
+        await pick(pilot, "It is: trust the key")
+        await see(pilot, "Next: Set the company")
+
+    drive(db, OfficeScreen, script)
+    assert is_trusted(key)
+
+
+def test_the_office_publishes_to_postgresql(db, database):
+    key = make_key()
+
+    async def script(pilot):
+        await press(pilot, "p", "Where do the office")
+        await enter(pilot, database.address)
+        await publish(pilot)
+        await see(pilot, key.fingerprint)
+
+    drive(db, OfficeScreen, script)
+    assert remembered_place(db) == database.address
+
+
+def test_the_dossier_can_be_a_web_page(db, published, tmp_path):
+    async def script(pilot):
+        await press(pilot, "d", "As pdf or html")
+        await pilot.press("up")
+        await enter(pilot, "html")
+        await see(pilot, "Save the dossier")
+        await enter(pilot, str(tmp_path / "out"))
+        await see(pilot, "Wrote ")
+
+    drive(db, OfficeScreen, script)
+    assert "CV-12" in (tmp_path / "out.html").read_text(encoding="utf-8")
