@@ -4,12 +4,13 @@ import math
 import tempfile
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from xlsxwriter import Workbook
-from xlsxwriter.exceptions import FileCreateError
 
 from torquepass.records.export import COLUMNS, JOB_COLUMNS, JOINT_COLUMNS, Cell, Line
+from torquepass.records.workbook_failure import tidy_failure
 from torquepass.text import printable
 
 SHEET_ROWS = 1_048_576
@@ -44,15 +45,13 @@ def write_xlsx(
     # The rows are kept in temporary files, and XlsxWriter would leave them there after a failure.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as spool:
         book = Workbook(file, {"constant_memory": True, "tmpdir": spool, "use_zip64": True})
-        _write_sheets(book, "readings", COLUMNS, lines, sheet_rows)
-        if jobs is not None:
-            _write_sheets(book, "jobs", JOB_COLUMNS, jobs, sheet_rows)
-        if joints is not None:
-            _write_sheets(book, "joints", JOINT_COLUMNS, joints, sheet_rows)
-        try:
+        with tidy_failure(book, Path(spool).parent):
+            _write_sheets(book, "readings", COLUMNS, lines, sheet_rows)
+            if jobs is not None:
+                _write_sheets(book, "jobs", JOB_COLUMNS, jobs, sheet_rows)
+            if joints is not None:
+                _write_sheets(book, "joints", JOINT_COLUMNS, joints, sheet_rows)
             book.close()
-        except FileCreateError as error:
-            raise error.args[0] from None
 
 
 def _write_sheets(
