@@ -1,3 +1,6 @@
+import subprocess
+import sys
+from importlib import metadata
 from io import BytesIO
 
 import pymupdf_fonts
@@ -86,3 +89,19 @@ def test_other_scripts_come_from_the_computers_fonts_or_else_as_code_points(tmp_
     assert len(glyphs(clef)) == 1
     assert pages(unassigned)[0].extract_text().strip() == "[U+0378]"
     fonts._installed.cache_clear()
+
+
+def test_no_code_of_the_east_asian_fonts_package_runs():
+    script = (
+        "import sys; from torquepass.report.pdf import fonts\n"
+        "font = fonts.font_for('\\u6280', False)\n"
+        "print(font.face.get_name(1), [name for name in sys.modules if 'noto' in name])"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert printed.strip() == "Noto Sans CJK JP []"
+
+
+def test_that_package_has_no_file_that_python_runs_at_its_start():
+    """A .pth file, or a module such as `sitecustomize`, would lie outside these two folders."""
+    folders = {file.parts[0] for file in metadata.files("noto-cjk-sans-jp-regular")}
+    assert folders == {"noto_cjk_sans_jp_regular", "noto_cjk_sans_jp_regular-0.0.1.dist-info"}

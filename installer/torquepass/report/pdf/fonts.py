@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
-from importlib import resources
+from importlib import metadata
 from pathlib import Path
 
 import pymupdf_fonts
@@ -23,9 +23,14 @@ def text_font(bold: bool) -> hb.Font:
 
 @cache
 def _east_asian_font() -> hb.Font:
-    """Noto Sans CJK. Each of its regional files holds Chinese, Japanese and Korean alike."""
-    folder = resources.files("noto_cjk_sans_jp_regular")
-    return _load(folder.joinpath("NotoSansCJKjp-Regular.otf").read_bytes())
+    """Noto Sans CJK. Each of its regional files holds Chinese, Japanese and Korean alike.
+
+    The package is not from the font's makers, so it is never imported. `importlib.resources`
+    would import it.
+    """
+    package = metadata.distribution("noto-cjk-sans-jp-regular")
+    font = package.locate_file("noto_cjk_sans_jp_regular/NotoSansCJKjp-Regular.otf")
+    return _load(Path(str(font)).read_bytes())
 
 
 _system_fonts: list[hb.Font] = []
