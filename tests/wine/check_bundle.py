@@ -5,6 +5,7 @@ This script runs on Linux, and plays the wrench at the far end of the pty that W
 
 import hashlib
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -21,17 +22,36 @@ from support.bench import Bench, Tool
 from support.cli import COMMAND, printed_json, torquepass
 from support.drivers import PtyCable
 from support.jobs import LOCKING_ASSEMBLY
+from support.postgres import PASSWORD, Database, running_server
 
 support.bench.PATIENCE_S = 120  # Wine starts a program slowly on a busy machine.
 PREFIX = Path(os.environ["WINEPREFIX"])
 # A shell, or Click, would turn each of these into something else.
 ASSET, TECHNICIAN = "c*", "%USERNAME% & 技术员 فني"
 PASSPHRASE = "langsame Nabe für Größe 7"
+# The rig is no part of the zip, and the build leaves fonts as they are.
+COMPILED_WHEN_USED = re.compile(r"/(rig|pymupdf_fonts)/__pycache__/")
+VERSIONS = """
+import platform, sqlite3, ssl, psycopg
+print(platform.python_version(), sqlite3.sqlite_version, ssl.OPENSSL_VERSION.split()[1])
+print("%d.%d" % divmod(psycopg.pq.version(), 10000))
+import bz2, ctypes, lzma, pyexpat, _decimal
+"""
+"""The last line loads each of Python's other DLLs."""
 
 
 def contents(folder):
-    files = (p for p in folder.rglob("*") if p.is_file() and p.parent.name != "__pycache__")
-    return {path: hashlib.sha256(path.read_bytes()).digest() for path in files}
+    files = (p for p in folder.rglob("*") if p.is_file() and not COMPILED_WHEN_USED.search(str(p)))
+    return {(path, hashlib.sha256(path.read_bytes()).digest()) for path in files}
+
+
+def check_versions(folder):
+    command = ["wine", folder / "python" / "python.exe", "-c", VERSIONS]
+    done = subprocess.run(command, input="", capture_output=True, text=True, timeout=120)
+    assert done.returncode == 0, done
+    python, sqlite, openssl, libpq = done.stdout.split()
+    print(f"Python {python}, SQLite {sqlite}, OpenSSL {openssl}, libpq {libpq}.", flush=True)
+    assert tuple(map(int, sqlite.split("."))) >= (3, 51, 3), sqlite
 
 
 def check_launcher(folder):
@@ -93,12 +113,26 @@ def merge_and_restore(job):
     assert printed_json("verify")["jobs"] == 1
 
 
+def sync_with_postgres(job):
+    with running_server() as port:
+        database = Database(port)
+        database.sql(f"CREATE ROLE crew LOGIN PASSWORD '{PASSWORD}' IN ROLE owner")
+        place, with_password = database.address_of("crew"), {**os.environ, "PGPASSWORD": PASSWORD}
+        torquepass("sync", place, env=with_password)
+        assert database.sql("SELECT count(*) FROM events WHERE job = %s", job) != [(0,)]
+        office = ("--db", r"C:\The office\synced.db")
+        torquepass("sync", place, "--all", *office, env=with_password)
+    [row] = printed_json("jobs", *office)
+    assert (row["job"], row["technician"], row["signoff"]) == (job, TECHNICIAN, "approved"), row
+
+
 def check(folder):
     before = contents(folder)
     COMMAND[:] = ["wine", str(folder / "torquepass.exe")]
     documents = PREFIX / "drive_c" / "My papers"
     documents.mkdir()
     os.chdir(documents)
+    check_versions(folder)
     check_launcher(folder)
     print("The launcher starts torquepass.", flush=True)
     with tempfile.TemporaryDirectory() as name:
@@ -113,7 +147,10 @@ def check(folder):
     print("It was approved and printed, and its certificate was verified.", flush=True)
     merge_and_restore(job)
     print("It was merged, by a pattern and by a UNC path, and restored.", flush=True)
-    assert contents(folder) == before, "torquepass wrote into its own folder"
+    sync_with_postgres(job)
+    print("It was synced to PostgreSQL, and from there to another log.", flush=True)
+    changed = sorted({str(path) for path, _ in contents(folder) ^ before})
+    assert not changed, f"torquepass wrote or compiled in its own folder: {changed}"
 
 
 if __name__ == "__main__":
