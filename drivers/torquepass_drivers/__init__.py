@@ -6,12 +6,24 @@ The names in `__all__` are the public interface. Submodules are internal and may
 from .codec import Codec
 from .connection import Connection, LinkError
 from .link import Link
-from .messages import Gap, LinkState, Live, Message, Noise, Notice, Reading, Target, TorqueUnit
+from .messages import (
+    Fetched,
+    Gap,
+    LinkState,
+    Live,
+    Message,
+    Noise,
+    Notice,
+    Reading,
+    Target,
+    TorqueUnit,
+)
 from .registry import protocols
 
 __all__ = [
     "Codec",
     "Connection",
+    "Fetched",
     "Gap",
     "Link",
     "LinkError",

@@ -44,6 +44,9 @@ class Codec:
         """The target has changed, or the port has reopened. None means that no pull is wanted."""
         return self.notice("target", set_by_hand(target, "This tool takes no target."))
 
+    def fetch_missed(self, numbers: Iterable[int]) -> None:
+        """The application wants these results of a `Gap`. Give each, in time, as a `Fetched`."""
+
     def tick(self, now: float) -> Output:
         """Send what has fallen due. Called about ten times a second, after acknowledgements."""
         return ()

@@ -19,8 +19,9 @@ class _Mark(NamedTuple):
 class ResultCounter:
     """Follows one tool's result numbers. `top` is where they start over, if they do."""
 
-    def __init__(self, top: int | None = None) -> None:
-        self._top = top
+    def __init__(self, top: int | None = None, *, restarts_at_one: bool = False) -> None:
+        """With `restarts_at_one`, a new count that is first seen at 3 has missed 1 and 2."""
+        self._top, self._restarts_at_one = top, restarts_at_one
         self._first: _Mark | None = None
         self._last: _Mark | None = None
         self._restart: _Mark | None = None
@@ -49,6 +50,8 @@ class ResultCounter:
             spans = [(last + 1, self._top), (1, number - 1)]
         elif time <= last_time:
             return []  # A copy of an earlier result.
+        elif self._restarts_at_one and number < min(last, _WRAP_REACH):
+            spans = [(1, number - 1)]
         if not self._first.is_before(mark):
             self._first = mark
         self._last, self._restart = mark, None
@@ -64,6 +67,21 @@ class ResultCounter:
         if self._is_from_another_count(mark):
             self._restart = mark
         return self._last is not None and mark.is_before(self._last)
+
+    def is_news(self, number: int, time: str) -> bool:
+        """Whether a result is surely newer than all that were seen, if any was."""
+        if self._last is None or not time or number == self._last.number:
+            return False
+        if number > self._last.number and not self._wraps(number, self._last.number):
+            return time >= self._last.time
+        return time > self._last.time
+
+    def fits(self, number: int, time: str) -> bool:
+        """Whether an old result can be of this count. Once ids start over, one has two owners."""
+        if self._last is None or not (time and self._last.time):
+            return True
+        earlier = number <= self._last.number or self._wraps(number, self._last.number)
+        return time <= self._last.time or not earlier
 
     def is_near(self, number: int, reach: int) -> bool:
         return self._last is not None and abs(number - self._last.number) <= reach

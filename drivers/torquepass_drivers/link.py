@@ -2,7 +2,8 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 from .codec import Codec, Output
@@ -41,6 +42,7 @@ class Link:
         self._opener = opener
         self._last_result_id = last_result_id
         self._target: Target | None = None
+        self._to_fetch: deque[tuple[int, ...]] = deque()
         self._closed = threading.Event()
         self._thread: threading.Thread | None = None
         self._retry_s = _FIRST_RETRY_S
@@ -78,6 +80,14 @@ class Link:
     def set_target(self, target: Target | None) -> None:
         """Have the tool signal at `target`, now and after every reconnection. Never blocks."""
         self._target = target
+
+    def fetch(self, numbers: Iterable[int]) -> None:
+        """Ask for results of a `Gap`. Each that the tool still has comes once, as a `Fetched`.
+
+        After the first call, even with no numbers, such a tool is also asked for its newest id
+        whenever the link comes up, so a gap is found with no further pull. Never blocks.
+        """
+        self._to_fetch.append(tuple(numbers))
 
     def close(self) -> None:
         """Release the port and stop calling the handler. Safe from any thread, and repeatedly.
@@ -146,6 +156,8 @@ class Link:
             if (target := self._target) != sent:
                 sent = target
                 self._carry_out(codec, port, codec.set_target(target, time.monotonic()))
+            while self._to_fetch:
+                codec.fetch_missed(self._to_fetch.popleft())
             self._carry_out(codec, port, codec.tick(time.monotonic()))
             data = port.read()
             self._carry_out(codec, port, codec.receive(data, time.monotonic()))

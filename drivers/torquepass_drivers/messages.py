@@ -66,6 +66,14 @@ class Gap:
 
 
 @dataclass(frozen=True, slots=True)
+class Fetched:
+    """The missed result `number`, from the tool's memory. It comes only after `Link.fetch`."""
+
+    number: int
+    reading: Reading
+
+
+@dataclass(frozen=True, slots=True)
 class Notice:
     """Something the technician must know about the tool. Empty text withdraws the notice."""
 
@@ -80,7 +88,7 @@ class LinkState:
     detail: str = ""
 
 
-Message = Reading | Live | Noise | Gap | Notice | LinkState
+Message = Reading | Live | Noise | Gap | Fetched | Notice | LinkState
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

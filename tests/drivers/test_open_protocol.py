@@ -266,5 +266,19 @@ def test_a_first_result_that_is_older_than_the_jobs_last_was_kept_by_the_tool():
     assert lateness(bench, (42, 2), (43, 3)) == ([True, False], [])
 
 
+@pytest.mark.parametrize(
+    "padded", ["C0761275\1\1\1\1\1\1", "\1\1\1\1\1\1C0761275", " \1C0761275\t\x7f  "]
+)
+def test_a_serial_number_is_kept_whatever_pads_it(padded):
+    [reading] = subscribed().feed(controller_result(at={330: padded}))
+    assert reading.tool_serial == "C0761275"
+
+
+@pytest.mark.parametrize("field", ["\1" * 14, "C076\0011275     "])
+def test_padding_alone_or_a_damaged_number_is_no_serial_number(field):
+    [reading] = subscribed().feed(controller_result(at={330: field}))
+    assert (reading.torque, reading.tool_serial) == (125.5, None)
+
+
 def test_leaving_stops_the_session():
     assert sent(subscribed().codec.leaving(0)) == ["0003/1"]

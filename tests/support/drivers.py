@@ -264,3 +264,24 @@ def controller_result(
     for position, text in (fields | (at or {})).items():
         message[position - 1 : position - 1 + len(text)] = text.encode()
     return bytes(message)
+
+
+def old_result(
+    number: int,
+    *,
+    revision: int = 3,
+    torque: str = "012550",
+    unit: str = "1",
+    kind: str = "01",
+    time: str = "2026-03-01:08:15:00",
+) -> bytes:
+    """MID 0065 with made-up values, each behind its parameter's number."""
+    start = [f"{number:010}", " " * 25]
+    if revision == 1:
+        values = [*start, "001", "0001", "1", "1", "1", torque, "00037", time, "2"]
+    else:
+        values = [*start, "0000", "001", "02", "00000", "0000", "0000", *"121111111", "0" * 10]
+        values += [torque, "00037", "00000", "000", "0" * 6, "0" * 6, "00000", "00000"]
+        values += ["  A1234567    ", time, *((unit, kind) if revision == 3 else ())]
+    body = "".join(f"{place:02}{value}" for place, value in enumerate(values, start=1))
+    return telegram(65, body, f"{revision:03}")

@@ -1,10 +1,12 @@
 """What a controller's refusal, MID 0004, means. The codes are from table 18 of R2.8."""
 
 ALREADY_SUBSCRIBED = {9, 71}
+RESULT_NOT_FOUND = 15
 ALREADY_CONNECTED = 96
 REVISION_UNSUPPORTED = 97
 UNKNOWN_MID = 99
 WRONG_REVISION = {74, 76, REVISION_UNSUPPORTED}
+NO_SUCH_MID = {73, 75, UNKNOWN_MID}
 
 OTHER_PROGRAM = "Another program is connected to the controller. Close that program."
 
@@ -20,7 +22,6 @@ _STATES = {
     ALREADY_CONNECTED: OTHER_PROGRAM,
     98: "The controller ran out of time. If this goes on, restart it.",
 }
-_NO_SUCH_MID = {73, 75, UNKNOWN_MID}
 _NAMES = {1: "invalid data", 77: "data not supported", 78: "data not supported", 79: "it failed"}
 
 
@@ -37,7 +38,7 @@ def explain(mid: int, code: int | None, *, subscribing: bool) -> str:
         return f"{_STATES[code]} (MID {mid:04}, {error})"
     if code in WRONG_REVISION:
         advice = "It takes no revision that torquepass knows: check its Open Protocol settings."
-    elif code in _NO_SUCH_MID and subscribing:
+    elif code in NO_SUCH_MID and subscribing:
         advice = "Some have no MID 0061 at all: use another tool, or --protocol manual."
     else:
         error += f": {_NAMES[code]}" if code in _NAMES else ""

@@ -1,4 +1,4 @@
-"""Decodes a tightening result, MID 0061."""
+"""Decodes a tightening result: a live one, MID 0061, or an old one, MID 0065."""
 
 import re
 import zlib
@@ -9,7 +9,7 @@ from ..fields import UnusableError, parse_number, parse_torque
 from ..marks import CONTROLLER_NAME
 from ..messages import Reading, TorqueUnit
 from .faults import fault
-from .telegrams import HEADER_LENGTH, Telegram
+from .telegrams import HEADER_LENGTH, Mid, Telegram
 
 
 def _at(first: int, last: int) -> slice:
@@ -79,6 +79,35 @@ _LAYOUTS = {
         controller=_ABSENT,
     ),
 }
+_OLD_REVISION_2 = Layout(
+    length=226,
+    number=_at(23, 32),
+    strategy=_at(73, 74),
+    status=_at(96, 96),
+    torque_status=_at(102, 102),
+    angle_status=_at(105, 105),
+    errors=(_at(123, 132),),
+    torque=_at(135, 140),
+    angle=_at(143, 147),
+    tool_serial=_at(192, 205),
+    time=_at(208, 226),
+    controller=_ABSENT,
+)
+_OLD_LAYOUTS = {
+    1: Layout(
+        length=118,
+        number=_at(23, 32),
+        status=_at(73, 73),
+        torque_status=_at(76, 76),
+        angle_status=_at(79, 79),
+        torque=_at(82, 87),
+        angle=_at(90, 94),
+        time=_at(97, 115),
+        controller=_ABSENT,
+    ),
+    2: _OLD_REVISION_2,
+    3: _OLD_REVISION_2._replace(length=233, unit=_at(229, 229), kind=_at(232, 233)),
+}
 # A revision from after R2.8 is read if these parameters' numbers show that nothing has moved.
 _NUMBERED = {
     b"24": _REVISION_6.torque,
@@ -103,6 +132,8 @@ TIGHTENING, LOOSENING, SYNCHRONISED = 1, 2, 7
 
 # Reverse angle, reverse torque, rotate spindle reverse, and home position reverse.
 _REVERSE_STRATEGIES = {7, 8, 12, 25}
+# The specification pads a name with spaces. Real tools also use control bytes, such as 0x01.
+_FILLERS = bytes([*range(0x21), 0x7F, 0xA0, 0xFF])
 _VERDICTS = {"0": "NOK", "1": "OK", "": None}
 _TIME = r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?::[0-9]{2}){3}"
 _RESULT_ID = re.compile(rf"([0-9]{{1,10}}) (?:({_TIME})|#[0-9a-f]{{8}})")
@@ -126,7 +157,7 @@ class Result:
         if not re.fullmatch(rf"[0-9]* ({_TIME})?", f"{number} {self.time}"):
             raise UnusableError("the result's id or time is damaged")
         self.number = int(number) if number else None
-        self.simulated = self._text(self._layout.controller) == CONTROLLER_NAME
+        self.simulated = self._name(self._layout.controller) == CONTROLLER_NAME
         self.names_its_unit = bool(self._text(self._layout.unit))
 
     def reading(self, assumed_unit: TorqueUnit) -> Reading:
@@ -144,7 +175,7 @@ class Result:
         if self._text(layout.status) not in _VERDICTS:
             raise UnusableError("the status is damaged")
         reverse = self._number(layout.strategy, "strategy") in _REVERSE_STRATEGIES
-        serial = self._text(layout.tool_serial)
+        serial = self._name(layout.tool_serial)
         return Reading(
             torque=abs(hundredths) / 100,
             unit=unit,
@@ -188,13 +219,17 @@ class Result:
         text = self._text(field)
         return parse_number(text, name) if text else None
 
+    def _name(self, field: slice) -> str:
+        return self._raw[field].strip(_FILLERS).decode("latin-1")
+
     def _text(self, field: slice) -> str:
         return self._raw[field].decode("latin-1").strip(" ")
 
 
 def _layout(telegram: Telegram) -> Layout:
-    layout = _LAYOUTS.get(telegram.revision)
-    if layout is None and all(
+    old = telegram.mid == Mid.OLD_RESULT
+    layout = (_OLD_LAYOUTS if old else _LAYOUTS).get(telegram.revision)
+    if not (layout or old) and all(
         telegram.raw[field.start - 2 : field.start] == parameter
         for parameter, field in _NUMBERED.items()
     ):

@@ -24,6 +24,8 @@ class Mid(IntEnum):
     SUBSCRIBE = 60
     RESULT = 61
     RESULT_RECEIVED = 62
+    ASK_OLD_RESULT = 64
+    OLD_RESULT = 65
     KEEP_ALIVE = 9999
 
 

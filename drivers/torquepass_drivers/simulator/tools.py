@@ -5,6 +5,7 @@ import random
 import re
 import string
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from typing import ClassVar
@@ -127,17 +128,24 @@ class LineTool(Tool):
 
 
 class OpenProtocolTool(Tool):
-    """Speaks revision 3, in whichever framing it is spoken to. It never repeats a result."""
+    """Speaks revision 3, in whichever framing it is spoken to. It never repeats a result.
 
+    It keeps its latest results, also those that nobody heard, and gives them to MID 0064.
+    """
+
+    _KEPT = 1000
     _UNITS: ClassVar = {unit: code for code, unit in results.UNITS.items()}
     # The widths of revision 3's parameters 01 to 49. Each follows its two-digit number.
     _WIDTHS = (
         *(4, 2, 25, 25, 4, 3, 2, 5, 4, 4, 1, 1, 1, 1, 1, 1, 1, 1, 1, 10, 6, 6, 6, 6, 5),
         *(5, 5, 5, 5, 5, 5, 3, 3, 3, 6, 6, 6, 6, 6, 6, 10, 5, 5, 14, 19, 19, 25, 1, 2),
     )
+    # The parameters of MID 0065 revision 3, by the numbers that they have in MID 0061.
+    _OLD_RESULT = (41, *range(4, 21), 24, 28, 31, 34, 37, 40, 42, 43, 44, 45, 48, 49)
 
     def __init__(self) -> None:
         super().__init__()
+        self._results: dict[int, dict[int, int | str]] = {}
         self._number = _RANDOM.randrange(4_000_000_000)
         self.connected()
 
@@ -161,7 +169,9 @@ class OpenProtocolTool(Tool):
             case Mid.SUBSCRIBE, 3:
                 self._subscribed = True
                 return self._frame(Mid.ACCEPTED, f"{Mid.SUBSCRIBE:04}")
-            case Mid.SUBSCRIBE, _:
+            case Mid.ASK_OLD_RESULT, 3:
+                return self._old_result(telegram.body)
+            case Mid.SUBSCRIBE | Mid.ASK_OLD_RESULT, _:
                 return self._frame(Mid.REFUSED, f"{telegram.mid:04}{refusals.REVISION_UNSUPPORTED}")
             case Mid.KEEP_ALIVE, _:
                 return self._frame(Mid.KEEP_ALIVE, "")
@@ -190,12 +200,24 @@ class OpenProtocolTool(Tool):
             48: self._UNITS[unit],
             49: results.TIGHTENING if clockwise else results.LOOSENING,
         }
-        body = ""
-        for parameter, width in enumerate(self._WIDTHS, start=1):
-            value = values.get(parameter, 0)
-            text = value.ljust(width) if isinstance(value, str) else f"{value:0{width}}"
-            body += f"{parameter:02}{text}"
+        self._results[self._number] = values
+        self._results.pop(self._number - self._KEPT, None)
+        body = self._body(values, range(1, len(self._WIDTHS) + 1))
         return self._frame(Mid.RESULT, body, revision=3) if self._subscribed else b""
+
+    def _old_result(self, asked: bytes) -> bytes:
+        values = self._results.get(int(asked) or self._number) if asked.isdigit() else None
+        if values is None:
+            return self._frame(Mid.REFUSED, f"{Mid.ASK_OLD_RESULT:04}{refusals.RESULT_NOT_FOUND}")
+        return self._frame(Mid.OLD_RESULT, self._body(values, self._OLD_RESULT), revision=3)
+
+    def _body(self, values: dict[int, int | str], parameters: Iterable[int]) -> str:
+        body = ""
+        for place, parameter in enumerate(parameters, start=1):
+            value, width = values.get(parameter, 0), self._WIDTHS[parameter - 1]
+            text = value.ljust(width) if isinstance(value, str) else f"{value:0{width}}"
+            body += f"{place:02}{text}"
+        return body
 
     def _frame(self, mid: Mid, body: str, revision: int = 1) -> bytes:
         message = encode(mid, revision, body.encode())

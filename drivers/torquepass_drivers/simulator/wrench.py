@@ -12,7 +12,7 @@ from .tools import create_tool
 class SimulatedWrench:
     """Give `open` to a `Link` as its `opener`. Safe to use from any thread.
 
-    As with a real tool, a pull that is made while the link is down is lost.
+    As with a real tool, a pull that is made while the link is down is not sent.
     """
 
     def __init__(self, protocol: str = "tohnichi") -> None:

@@ -11,6 +11,7 @@ no stored verdict on trust. Findings are never stored, so a better audit improve
     order      screws that were skipped, or pulled before their step
     laps       answers that stood for a whole lap, and faces that were called flush
     harms      over-torques and other pulls that may have disturbed a screw
+    missed     results that never arrived, and those of them that were fetched
     equipment  the wrenches, the clock and the sources of the figures
     settings   the tolerances and the site that the job ran under
     people     whether those who worked were listed and qualified
@@ -22,7 +23,18 @@ no stored verdict on trust. Findings are never stored, so a better audit improve
 
 from collections.abc import Sequence
 
-from torquepass.audit import equipment, events, harms, laps, order, people, screws, settings, turns
+from torquepass.audit import (
+    equipment,
+    events,
+    harms,
+    laps,
+    missed,
+    order,
+    people,
+    screws,
+    settings,
+    turns,
+)
 from torquepass.audit.evidence import Evidence, gather
 from torquepass.audit.finding import Code, Context, Finding, Level, in_brief, worst
 from torquepass.log.derive import Change
@@ -48,6 +60,7 @@ def judge_evidence(evidence: Evidence, context: Context) -> list[Finding]:
     """The gravest first. `context` can add doubts and notes, but never a fault."""
     found = [
         *events.findings(evidence),
+        *missed.findings(evidence.history),
         *screws.findings(evidence),
         *turns.findings(evidence),
         *order.findings(evidence),

@@ -95,8 +95,7 @@ def _of_event(evidence: Evidence, job: Job, change: Change) -> _Found:
         case Aborted():
             return Code.ABORTED, f"The job was aborted: {event.reason}"
         case ResultsMissed():
-            missed = f"The tool's results {event.first} to {event.last} never arrived."
-            return Code.MISSED_RESULTS, f"{missed} Nothing is known of those pulls."
+            return None  # `missed` judges a gap together with what was fetched of it.
         case NoiseHeard():
             return Code.LINE_TROUBLE, f"The wrench sent something unusable: {event.reason}."
         case LinkChanged():

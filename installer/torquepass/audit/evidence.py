@@ -158,7 +158,9 @@ class Evidence(Struct, frozen=True, kw_only=True):
 
 
 def may_hide_a_pull(event: Event) -> bool:
-    return isinstance(event, Resumed | WrenchChosen | NoiseHeard | ResultsMissed | LinkChanged)
+    if isinstance(event, ResultsMissed):
+        return event.fetched is None
+    return isinstance(event, Resumed | WrenchChosen | NoiseHeard | LinkChanged)
 
 
 def gather(history: Sequence[Change]) -> Evidence:
@@ -182,6 +184,8 @@ def gather(history: Sequence[Change]) -> Evidence:
             easings.append(Easing(seq, (event.screws, event.screw), new=True))
         elif isinstance(event, Answered) and event.hold:
             easings += _easings(before, seq)
+        elif isinstance(event, ResultsMissed) and event.fetched:
+            results.add((event.fetched.result_id, event.fetched.value))
         if after.position.reading in pulls:
             pulls[after.position.reading].credited = True
         _place_by_hold(after, pulls)

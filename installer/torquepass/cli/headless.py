@@ -25,6 +25,7 @@ from torquepass.machine.answers import (
     Value,
     Yes,
 )
+from torquepass.machine.equipment import Pull
 from torquepass.machine.events import (
     LinkChanged,
     Located,
@@ -121,6 +122,8 @@ class Headless:
             print_json({"type": "notice", "text": news.text})
         elif isinstance(news, NoiseHeard):
             print_json({"type": "noise", "raw": news.raw, "reason": news.reason})
+        elif isinstance(news, ResultsMissed) and news.fetched:
+            print_json(_fetched_line(news.first, news.fetched))
         elif isinstance(news, ResultsMissed):
             print_json({"type": "gap", "first": news.first, "last": news.last})
         quiet = LinkState | LinkChanged | Notice | NoiseHeard | ResultsMissed | LiveTorque
@@ -166,6 +169,17 @@ def _verdict_line(pulled: Pulled) -> dict[str, object]:
         "angle_deg": pulled.pull.angle_deg,
         "source": pulled.pull.source,
         **windup,
+    }
+
+
+def _fetched_line(number: int, pull: Pull) -> dict[str, object]:
+    return {
+        "type": "fetched",
+        "number": number,
+        "torque_nm": pull.torque_nm,
+        "angle_deg": pull.angle_deg,
+        "clockwise": pull.clockwise,
+        "source": pull.source,
     }
 
 

@@ -171,6 +171,8 @@ def _tally(row: JobRow, event: Event, before: State) -> JobRow:
                     row.doubtful_wrench or (doubtful and used) or verdict is Verdict.WRONG_TOOL
                 ),
             )
+        case ResultsMissed() if event.fetched:
+            return replace(row, training=row.training or event.fetched.source == "simulated")
         case ResultsMissed():
             return replace(row, missed=row.missed + event.last - event.first + 1)
         case Corrected():

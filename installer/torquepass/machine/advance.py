@@ -80,13 +80,13 @@ def advance(state: State, event: Event, seq: int) -> State:
             return _deviated(state, event, seq)
         case WrenchChosen():
             return _wrench_chosen(state, event.wrench, seq)
-        case ResultsMissed() | Resumed() | LinkChanged(up=False):
+        case ResultsMissed(fetched=None) | Resumed() | LinkChanged(up=False):
             return _interrupted(state)
         case NoiseHeard() | LinkChanged():
             return _interrupted(state) if state.rules.distrusts_noise else state
         case Aborted():
             return replace(state, aborted=True)
-        case Started() | Noted() | Corrected() | Signed() | Debriefed():
+        case Started() | Noted() | ResultsMissed() | Corrected() | Signed() | Debriefed():
             return state
         case _:
             assert_never(event)

@@ -297,6 +297,9 @@ class LinkChanged(_Event, frozen=True, kw_only=True, tag="link"):
 class ResultsMissed(_Event, frozen=True, kw_only=True, tag="gap"):
     first: int
     last: int
+    fetched: Pull | None = None
+    """With it, the event is no new gap: it is result `first` of an earlier one, as the tool had
+    kept it. That is only for the audit, and never moves the job."""
 
 
 class Corrected(_Event, frozen=True, kw_only=True, tag="correction"):

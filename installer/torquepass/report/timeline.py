@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import assert_never
 
 from torquepass.audit import Level
+from torquepass.audit.missed import fetched_words
 from torquepass.log.derive import Change
 from torquepass.machine.events import (
     Aborted,
@@ -106,6 +107,9 @@ def _words(record: Record, change: Change, before: Change, imperial: bool) -> st
             return f"Noise on the line ({event.reason}): {event.raw}"
         case LinkChanged():
             return f"Link {'up' if event.up else 'down'}. {event.detail}"
+        case ResultsMissed() if event.fetched:
+            pull = fetched_words(event.fetched)
+            return f"The missed result {event.first} was fetched, and is not credited: {pull}."
         case ResultsMissed():
             return f"The wrench's results {event.first} to {event.last} never arrived."
         case Corrected():

@@ -12,17 +12,19 @@ from torquepass.log.derive import Change, extend
 from torquepass.log.lone_copy import mark_in_use
 from torquepass.log.store import Log
 from torquepass.machine.advance import advance
-from torquepass.machine.equipment import Pull
+from torquepass.machine.equipment import Pull, Wrench
 from torquepass.machine.events import (
     Event,
     LinkChanged,
     NoiseHeard,
     Pulled,
+    ResultsMissed,
     Resumed,
     Verdict,
     WrenchChosen,
     WrenchSet,
 )
+from torquepass.runner.missed import Missed
 from torquepass.site.people import listed_name, standing_now
 from torquepass.text.errors import BadInput
 from torquepass.text.local_time import local_day
@@ -53,6 +55,8 @@ class Journal:
         self.last_on_show: Pulled | None = None
         """None until the wrench, as it is now chosen and set, has made a pull."""
         self.last_result_id: str | None = None
+        self.missed = Missed()
+        self._wrench: Wrench | None = None
         self._worked = ""
         self._unstored: list[Change] = []
         self._values_by_id: dict[str, set[float]] = {}
@@ -171,13 +175,33 @@ class Journal:
         event = change.event
         self._counts[type(event)] += 1
         # A cable that comes and goes in the night is no sign of anybody at work.
-        if change.stored.kind not in NOT_WORK and not isinstance(event, NoiseHeard | LinkChanged):
+        of_the_line = isinstance(event, NoiseHeard | LinkChanged | ResultsMissed)
+        if change.stored.kind not in NOT_WORK and not of_the_line:
             self._worked = change.stored.time
+        if isinstance(event, WrenchChosen):
+            if not (self._wrench and same_tool(self._wrench, event.wrench)):
+                self.last_result_id, self.missed = None, Missed()
+            self._wrench = event.wrench
         if isinstance(event, WrenchChosen | WrenchSet):
             self.last_on_show = None
         elif isinstance(event, Pulled):
             self.last, self.last_on_show = event, None if event.pull.under_nm else event
-            if result_id := event.pull.result_id:
-                if result_id not in self._values_by_id and not event.pull.late:
-                    self.last_result_id = result_id
-                self._values_by_id.setdefault(result_id, set()).add(event.pull.value)
+            result_id = event.pull.result_id
+            if result_id and result_id not in self._values_by_id and not event.pull.late:
+                self.last_result_id = result_id
+                self.missed.note_result()
+            self._remember_result(event.pull)
+        elif isinstance(event, ResultsMissed):
+            self.missed.note(event, change.job.state)
+            if event.fetched:
+                self._remember_result(event.fetched)
+
+    def _remember_result(self, pull: Pull) -> None:
+        if pull.result_id:
+            self._values_by_id.setdefault(pull.result_id, set()).add(pull.value)
+
+
+def same_tool(one: Wrench, other: Wrench) -> bool:
+    """Another tool's count says nothing about results that were missed."""
+    same_port = (one.protocol, one.port) == (other.protocol, other.port)
+    return same_port or bool(one.serial and one.serial == other.serial)

@@ -39,7 +39,8 @@ from torquepass.machine.prompts import Prompt, prompt
 from torquepass.machine.rules import NEWEST_RULES
 from torquepass.machine.state import Status
 from torquepass.quantities.units import to_metric
-from torquepass.runner.journal import Journal
+from torquepass.runner.journal import Journal, same_tool
+from torquepass.runner.missed import numbers_to_fetch, warning_of
 from torquepass.runner.pulls import manual_pull, mark_if_kept, measured_pull, wrench_target
 from torquepass.runner.timing import LapClock, Stopwatch
 from torquepass.runner.view import LiveTorque, News, Several, Stalled, View, view_of
@@ -51,6 +52,7 @@ from torquepass.wrenches.facts import before_job, keep_facts, note_clock
 from torquepass.wrenches.register import read_register
 from torquepass.wrenches.setup import Setup
 from torquepass_drivers import (
+    Fetched,
     Gap,
     Link,
     LinkState,
@@ -249,16 +251,17 @@ class Runner:
             )
         token = self._link_token = object()
         if setup.connection:
-            self._link = setup.start_link(partial(self._hear, token), self._last_result_id(setup))
+            journal, known = self._journal, self._is_same_tool(setup)
+            last_result_id = journal.last_result_id if known else None
+            self._link = setup.start_link(partial(self._hear, token), last_result_id)
+            self._link.fetch(journal.missed.wanted if known else ())
         self._setup, self._notice = setup, ""
         self._link_state = LinkState(False, "Connecting.") if setup.connection else None
 
-    def _last_result_id(self, setup: Setup) -> str | None:
-        """Another tool's count says nothing about results that were missed."""
-        was, now = self._wrench, setup.connection
-        same = now and (was.protocol, was.port) == (now.protocol, now.port)
-        same_wrench = setup.registered and was.serial == setup.registered.serial
-        return self._journal.last_result_id if same or same_wrench else None
+    def _is_same_tool(self, setup: Setup) -> bool:
+        assert setup.connection is not None
+        way, serial = setup.connection, setup.registered.serial if setup.registered else ""
+        return same_tool(self._wrench, Wrench(protocol=way.protocol, port=way.port, serial=serial))
 
     def _disconnect(self) -> None:
         with self._lock:
@@ -276,7 +279,7 @@ class Runner:
             if token is not self._link_token or state.aborted:
                 return False
             # A completed job still stores what may have disturbed its screws.
-            if state.step is None and not isinstance(message, Reading | Gap):
+            if state.step is None and not isinstance(message, Reading | Gap | Fetched):
                 return False
             match message:
                 case Reading():
@@ -289,7 +292,10 @@ class Runner:
                     raw = wire_text(message.raw[:_NOISE_BYTES])
                     self._record_line_event(NoiseHeard(raw=raw, reason=printable(message.reason)))
                 case Gap():
-                    self._record(ResultsMissed(first=message.first, last=message.last))
+                    if gap := self._journal.missed.news_in(message.first, message.last):
+                        self._record(gap)
+                case Fetched():
+                    self._fetched(message)
                 case Notice():
                     self._notice = printable(message.text)
                     self._tell(Notice(self._notice))
@@ -307,6 +313,17 @@ class Runner:
         self._since_link.stop()
         pull, last = measured_pull(reading, self._wrench), self._journal.last
         return mark_if_kept(pull, reading.tool_time, last, linked_s, self._setup.min_gap_s)
+
+    def _fetched(self, fetched: Fetched) -> None:
+        if not (at_gap := self._journal.missed.wanted.get(fetched.number)):
+            return
+        pull = measured_pull(fetched.reading, at_gap.wrench or self._wrench)
+        if self._journal.has_seen(pull):
+            return
+        event = ResultsMissed(first=fetched.number, last=fetched.number, fetched=pull)
+        if self._record(event) and (warning := warning_of(pull, at_gap)):
+            self._notice = warning
+            self._tell(Notice(warning))
 
     def _recognise(self, tool_serial: str | None) -> None:
         """A registered wrench is held to its calibration even when it was chosen by its port."""
@@ -361,6 +378,8 @@ class Runner:
 
     def _stored(self, events: Sequence[Event]) -> None:
         self._tell(events[0] if len(events) == 1 else Several(events))
+        if self._link and isinstance(gap := events[0], ResultsMissed) and not gap.fetched:
+            self._link.fetch(numbers_to_fetch(gap))
         state = self._journal.job.state
         if self._setup.registered and state.step and state.position.step != self._inspected_step:
             self._inspect_wrench(always=False)

@@ -83,7 +83,7 @@ def bells(view: View, news: News | None) -> int:
     if isinstance(news, LinkState):
         return 0 if news.up else 3
     held = isinstance(news, Stalled | Several) and view.prompt and view.prompt.hold
-    return 3 if held or isinstance(news, ResultsMissed) else 0
+    return 3 if held or (isinstance(news, ResultsMissed) and not news.fetched) else 0
 
 
 def _goes_with_the_step(state: State, last: Pulled) -> bool:
