@@ -18,8 +18,10 @@ SOUND_SQLITE = (3, 51, 3)
 # The start of a DLL's VS_FIXEDFILEINFO: a signature, the version of that structure, and the file's.
 _FILE_VERSION = re.compile(rb"\xbd\x04\xef\xfe\0\0\x01\0(.{8})", re.DOTALL)
 _PROGRAM = re.compile(r"python\.exe|python3\d*\.dll|vcruntime140(_1)?\.dll|zlib\.dll")
+# With _wmi, each import of pint would wait for Windows' management service, only to learn the
+# system's name. Python has a plain way to that too.
 _UNUSED = re.compile(
-    r"DLLs/(_ctypes_test|_test|_tkinter|xxlimited)|.*/__pycache__/"
+    r"DLLs/(_ctypes_test|_test|_tkinter|_wmi|xxlimited)|.*/__pycache__/"
     r"|Lib/(ensurepip|idlelib|pydoc_data|site-packages|test|tkinter|turtle|turtledemo|venv)[/.]"
 )
 
