@@ -8,9 +8,10 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
+from support.cli import torquepass
 from support.jobs import SHRINK_DISC, Play, plan_for
 from support.office import agree, open_file
-from support.screens import drive, see, until
+from support.screens import drive, fill, scan, see, until
 from support.signoff import make_key, troubled_job
 from support.trainee import Trainee, attempt_at
 from support.wrenches import enrol
@@ -19,6 +20,7 @@ from torquepass.machine.answers import Yes
 from torquepass.machine.events import Started
 from torquepass.office.settings import as_typed, save_settings
 from torquepass.runner import Runner
+from torquepass.tui.home import HomeScreen
 from torquepass.tui.job.demo import DemoScreen
 from torquepass.tui.job.screen import JobScreen
 from torquepass.tui.office import OfficeScreen
@@ -36,6 +38,31 @@ async def save(pilot, name):
     svg = re.sub(r"\s*@font-face \{.*?\}", "", svg, flags=re.DOTALL)
     svg = svg.replace("Fira Code, monospace", "DejaVu Sans Mono, Consolas, monospace")
     (IMAGES / f"{name}.svg").write_text(svg, encoding="utf-8")
+
+
+def home(catalog, log):
+    file = log.with_name("work.csv")
+    lines = (
+        "Asset,Position,Device,Work,Work order",
+        "CV-12,drive end,100 x 145 RfN 7012,install,WO-1001",
+        "CV-13,,110 x 155 RfN 7012,install,WO-1002",
+        "PUMP-7,,110 RfN 4071,removal,WO-1003",
+    )
+    file.write_text("\n".join(lines), encoding="utf-8")
+    torquepass("work", "import", file)
+    enrol(new=True)
+
+    async def script(pilot):
+        await see(pilot, "PUMP-7")
+        await save(pilot, "home")
+        scan(pilot, "CV-12")
+        await see(pilot, "1 joint")
+        await pilot.press("1")
+        await fill(pilot, "Technician", "Technician A")
+        await see(pilot, "Enter: start as")
+        await save(pilot, "start")
+
+    drive(log, HomeScreen, script)
 
 
 def job(catalog, log):
@@ -110,8 +137,8 @@ def office(catalog, log):
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["TORQUEPASS_HOME"] = folder
-        os.environ.pop("NO_COLOR", None)
-        for shot in (job, lap, review, debrief, office):
-            shot(load_catalog(), Path(folder) / f"{shot.__name__}.db")
+    os.environ.pop("NO_COLOR", None)
+    for shot in (home, job, lap, review, debrief, office):
+        with tempfile.TemporaryDirectory() as folder:
+            os.environ["TORQUEPASS_HOME"] = folder
+            shot(load_catalog(), Path(folder) / "log.db")
