@@ -13,7 +13,7 @@ from torquepass.plan.procedure import STEP_LIMIT
 from torquepass.runner.journal import LINE_EVENT_LIMIT
 from torquepass.text import COMMENT_LIMIT, NAME_LIMIT
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
@@ -36,15 +36,37 @@ def test_every_command_is_in_the_reference():
     assert [name for name in commands(torquepass) if f"`{name}" not in reference] == []
 
 
+def links_of(page):
+    """Each link's file and anchor."""
+    links = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
+    return [((page.parent / name).resolve() if name else page, anchor) for name, anchor in links]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_link_leads_somewhere(page):
-    links = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
-    for name, anchor in links:
-        target = page.parent / name if name else page
-        assert target.exists(), name
+    for target, anchor in links_of(page):
+        assert target.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_every_page_and_picture_is_reachable_from_the_readme():
+    reached, waiting = set(), {ROOT / "README.md"}
+    while waiting:
+        page = waiting.pop()
+        reached.add(page)
+        if page.suffix == ".md":
+            waiting |= {target for target, _ in links_of(page)} - reached
+    assert {*PAGES, *ROOT.glob("docs/images/*.svg")} - reached == set()
+
+
+def test_every_page_that_the_code_names_exists():
+    sources = [*ROOT.glob("installer/**/*.py"), *ROOT.glob("drivers/**/*.py")]
+    text = "".join(source.read_text(encoding="utf-8") for source in sources)
+    assert {
+        name for name in re.findall(r"docs/[\w/-]+\.md", text) if ROOT / name not in PAGES
+    } == set()
 
 
 def test_the_limits_page_states_the_limits_in_force():
