@@ -73,8 +73,24 @@ def _prepare(command: click.Command) -> None:
             _prepare(inner)
 
 
+def _show_versions(ctx: click.Context, parameter: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        from torquepass.cli.versions import print_versions
+
+        print_versions()
+        ctx.exit()
+
+
 @click.group(cls=_Commands, invoke_without_command=True)
 @click.version_option(package_name="torquepass")
+@click.option(
+    "--versions",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_versions,
+    help="Show the versions of Python and SQLite too, and exit.",
+)
 @db_option
 @click.pass_context
 def torquepass(ctx: click.Context, db: Path) -> None:

@@ -9,18 +9,19 @@ import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
 
+from torquepass.log.checkpoints import checkpoint
 from torquepass.log.uri import sqlite_uri
 
 _MARK = "copied_in_mid_job"
 _WAY_OUT = "make copies with `torquepass backup`"
 
 
-def mark_in_use(connection: sqlite3.Connection) -> None:
+def mark_in_use(connection: sqlite3.Connection, path: Path, wait_s: float) -> None:
     """Call it when a job starts or resumes. No job is stopped for want of the mark."""
     with suppress(sqlite3.Error):
         connection.execute(f"CREATE VIEW IF NOT EXISTS {_MARK} AS SELECT 1")
         try:
-            connection.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
+            checkpoint(connection, path.resolve(), wait_s)
         finally:
             connection.execute(f"DROP VIEW IF EXISTS {_MARK}")
 

@@ -11,6 +11,7 @@ from msgspec import ValidationError
 from msgspec.structs import astuple, replace
 
 from torquepass.log.chain import StoredEvent
+from torquepass.log.checkpoints import checkpoint_if_due, take_over_checkpoints
 from torquepass.log.damage import explain
 from torquepass.log.derive import BrokenHistory, Change, Job, replay
 from torquepass.log.rows import (
@@ -62,12 +63,13 @@ class Log:
     def __init__(self, path: Path, *, create: bool = False, read_only: bool = False) -> None:
         """A file that is not a log, or is a newer version's, is refused before any write."""
         self.path = path
+        self._real: Path | None = None
         if path.is_dir() or not (create or path.exists()):
             raise BadFile(path, None, "there is no log here; name one with --db")
         with self.guard():
             if create:
                 path.parent.mkdir(parents=True, exist_ok=True)
-            real = path.resolve()
+            real = self._real = path.resolve()
             if read_only:
                 self._open_to_read(real)
                 return
@@ -81,7 +83,7 @@ class Log:
     def empty(cls) -> Self:
         """A log with no jobs, in a temporary file that ends with the process however that ends."""
         log = cls.__new__(cls)
-        log.path = Path("in the temporary folder")
+        log.path, log._real = Path("in the temporary folder"), None
         log._open("", create=True, read_only=False)
         return log
 
@@ -149,6 +151,7 @@ class Log:
             self.sql.execute("PRAGMA query_only = ON")
             return
         self.sql.execute("PRAGMA synchronous = FULL")
+        take_over_checkpoints(self.sql)
         # Two programs can meet on a new file. One of them sets the mode, and it stays set.
         with suppress(sqlite3.OperationalError):
             self.sql.execute("PRAGMA journal_mode = WAL")
@@ -191,6 +194,12 @@ class Log:
                     self.sql.execute("ROLLBACK")
         except _FAILURES as error:
             raise self._explain(error) from error
+        self.checkpoint_if_due()
+
+    def checkpoint_if_due(self) -> None:
+        """`writing` calls it. So must whoever commits to this log on another connection."""
+        if self._real:
+            checkpoint_if_due(self.sql, self._real)
 
     @contextmanager
     def snapshot(self) -> Iterator[None]:

@@ -210,3 +210,4 @@ def _copy_in(
                 )
         sql.executemany(INSERT_FACT.replace("INTO ", "INTO log."), facts)
         sql.execute("COMMIT")
+    log.checkpoint_if_due()

@@ -62,7 +62,7 @@ class Journal:
         self._values_by_id: dict[str, set[float]] = {}
         self._counts: Counter[type[Event]] = Counter()
         log.wait_at_most(_LOCK_WAIT_S)
-        mark_in_use(log.sql)
+        mark_in_use(log.sql, log.path, _LOCK_WAIT_S)
         for change in history:
             self._remember(change)
 
