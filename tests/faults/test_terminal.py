@@ -1,5 +1,7 @@
 """The real program on a real terminal."""
 
+import subprocess
+
 import pytest
 
 from support.bench import Bench, Tool, run_flags
@@ -28,6 +30,38 @@ def test_a_job_outlives_a_resized_and_then_a_closed_terminal(catalog, cable, db)
         terminal.process.wait(PATIENCE_S)
     with Bench("resume", job, *tool.flags) as bench:
         assert bench.next_prompt()["screw"] == 9
+
+
+@pytest.mark.parametrize(
+    ("flags", "shown", "options"),
+    [
+        ((), "TARGET 62.5", {}),
+        (("--json",), "tighten", {}),
+        (("--json",), "tighten", {"stdin": subprocess.PIPE}),
+    ],
+    ids=["screen", "json", "json with its input open"],
+)
+def test_a_job_ends_with_its_terminal_though_no_sighup_comes(
+    catalog, cable, db, flags, shown, options
+):
+    job, tool = Play(plan_for(catalog)).until("tighten").save(db).id, Tool(cable)
+    command = [*COMMAND, "resume", job, "--technician", "Technician A", *tool.flags, *flags]
+    with Terminal(command, sighup=False, **options) as terminal:
+        terminal.see(shown)
+        tool.pull(61, 30)
+        terminal.see('"verdict"' if flags else "LAST 61")
+        terminal.close()
+        assert terminal.process.wait(PATIENCE_S) == 1
+    with Bench("resume", job, *tool.flags) as bench:
+        assert bench.next_prompt()["screw"] == 8
+        bench.step(tool)
+
+
+def test_listening_ends_with_its_terminal_though_no_sighup_comes(cable):
+    with Terminal([*COMMAND, "wrench", "listen", *Tool(cable).flags], sighup=False) as terminal:
+        terminal.see("Link up")
+        terminal.close()
+        assert terminal.process.wait(PATIENCE_S) == 0
 
 
 def test_run_asks_for_a_missing_figure_and_says_how_to_go_on():

@@ -26,16 +26,17 @@ def _take_the_terminal():
 
 
 class Terminal:
-    def __init__(self, command, size=(80, 24), **options):
+    def __init__(self, command, size=(80, 24), *, sighup=True, **options):
+        """Without `sighup` the pty is not the program's controlling terminal, as under `setsid`."""
         self._ours, theirs = os.openpty()
         self.resize(*size)
         self.process = subprocess.Popen(
             [str(part) for part in command],
-            stdin=theirs,
+            stdin=options.pop("stdin", theirs),
             stdout=theirs,
             stderr=theirs,
             start_new_session=True,
-            preexec_fn=_take_the_terminal,
+            preexec_fn=_take_the_terminal if sighup else None,
             env={k: v for k, v in os.environ.items() if k not in {"COLUMNS", "LINES"}}
             | {"TERM": "xterm-256color"},
             **options,

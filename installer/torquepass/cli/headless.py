@@ -11,6 +11,7 @@ from collections.abc import Callable
 
 from torquepass.cli.input import decode_line
 from torquepass.cli.output import print_json
+from torquepass.cli.terminal import when_terminal_closes
 from torquepass.log.rows import JobRow
 from torquepass.machine.answers import (
     Abort,
@@ -67,6 +68,7 @@ class Headless:
         deadline = time.monotonic() + _LINK_WAIT_S
         while (link := runner.view().link) and not link.up and time.monotonic() < deadline:
             time.sleep(0.01)
+        when_terminal_closes(self._stop)
         runner.listen(self._hear_first)
         threading.Thread(target=self._read_input, name="answers", daemon=True).start()
         while time.monotonic() < self._end_at:
@@ -85,7 +87,11 @@ class Headless:
         try:
             self._report(view, news)
         except OSError:
-            self._end_at = 0  # Nobody is reading any more.
+            self._stop()
+
+    def _stop(self) -> None:
+        """Nobody is reading any more."""
+        self._end_at = 0
 
     def _hear_first(self, view: View, news: News | None) -> None:
         self._prompting = True

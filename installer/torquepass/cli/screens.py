@@ -1,5 +1,6 @@
 """The commands that open the TUI. Textual is imported only once one of them runs."""
 
+import os
 import sys
 from collections.abc import Awaitable, Callable
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any, TypeVar
 import click
 
 from torquepass.cli.options import db_option
+from torquepass.cli.terminal import when_terminal_closes
 from torquepass.files import paths
 from torquepass.text.errors import BadInput
 
@@ -23,6 +25,9 @@ def show_screen(db: Path, first_screen: Callable[[], Any]) -> Any:
     """Runs the app on one screen, and returns that screen's result."""
     from torquepass.tui.app import TorquepassApp
 
+    # Textual cannot quit without its terminal: it spins on reading, and blocks on writing. All
+    # that was shown is stored, so the program may end as abruptly as SIGHUP would end it.
+    when_terminal_closes(lambda: os._exit(1))
     app = TorquepassApp(db, first_screen)
     result = app.run()
     if app.failure:

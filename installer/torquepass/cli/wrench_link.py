@@ -8,12 +8,14 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from functools import partial
 from typing import Any
 
 import click
 
 from torquepass.cli.options import Command, json_option, with_options
 from torquepass.cli.output import print_json, print_table
+from torquepass.cli.terminal import when_terminal_closes
 from torquepass.quantities.numerals import parse_number, tidy
 from torquepass.quantities.units import Dimension, split_quantity, to_metric
 from torquepass.text import printable, wire_text
@@ -85,6 +87,7 @@ def listen(as_json: bool, **flags: Any) -> None:
     setup = WrenchFlags.take(flags).setup()
     heard: queue.Queue[Message] = queue.Queue(_BACKLOG)
     with _until_stopped(), closing(open_link(setup, heard.put)):
+        when_terminal_closes(partial(signal.raise_signal, signal.SIGTERM))
         if not as_json:
             click.echo("Listening. Make a pull; Ctrl+C ends.", err=True)
         while True:
