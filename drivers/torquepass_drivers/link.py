@@ -131,8 +131,11 @@ class Link:
     def _describe_drop(self) -> str:
         port = self._connection.port
         if self._up:
-            return f"Lost {port}. Check the cable and the tool."
-        return f"{port} opens and closes again. Check that no other program is connected."
+            return f"Lost {port}. Check the cable, and if the tool is off, switch it on."
+        return (
+            f"{port} opens and closes again. Check that no other program is connected, "
+            "and if the tool is off, switch it on."
+        )
 
     def _reopen(self, opener: Callable[[], Port]) -> Port | None:
         lost_at = time.monotonic()

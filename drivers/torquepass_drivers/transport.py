@@ -1,10 +1,13 @@
 """Opens serial ports and sockets, and says plainly why one will not open."""
 
 import errno
+import re
 import select
 import socket
 from contextlib import suppress
 from urllib.parse import urlsplit
+
+from serial import SerialException
 
 from .connection import Connection, LinkError, parse_framing
 from .frames import MAX_FRAME
@@ -13,6 +16,21 @@ from .ports import list_ports, locate, name_ports, unique_usb_serial_at
 from .pyserial_ports import Rfc2217Port, SerialPort
 
 _CONNECT_WAIT_S = 3.0
+# A paired Bluetooth tool keeps its port while it is off, and opening that port fails like this.
+_NO_ANSWER = {errno.EHOSTDOWN, errno.EHOSTUNREACH, errno.ETIMEDOUT, errno.ECONNREFUSED}
+_NO_ANSWER_ON_WINDOWS = {
+    21,  # The device is not ready.
+    121,  # The semaphore time-out has expired.
+    1167,  # The device is not connected.
+    1168,  # The element was not found.
+    1225,  # The connection was refused.
+    1231,  # The network cannot be reached.
+    1232,  # The host cannot be reached.
+    1256,  # The host is down.
+    1460,  # The operation timed out.
+}
+# pyserial keeps only the text of a Windows error. Its words are in the user's language.
+_WINDOWS_CODE = re.compile(r", None, ([0-9]+)\)")
 
 
 class Opener:
@@ -69,11 +87,20 @@ class Opener:
         device, text = self._device, " ".join(str(error).split())
         code = getattr(error, "errno", None)
         if "://" in device:
+            cause = error.__context__
+            if isinstance(cause, OSError) and not isinstance(cause, SerialException):
+                return _unreachable(device, cause)
             return (
                 f"Cannot open {device} ({text}). "
                 "Give a device, socket://HOST:PORT or rfc2217://HOST:PORT."
             )
-        # On Windows pyserial keeps only the error's text, and a busy port denies access.
+        windows_code = _WINDOWS_CODE.search(text)
+        if code in _NO_ANSWER or (windows_code and int(windows_code[1]) in _NO_ANSWER_ON_WINDOWS):
+            return (
+                f"The wrench on {device} does not answer: switch it on, and if it uses "
+                "Bluetooth, bring it near and see that no other device is connected to it."
+            )
+        # On Windows a busy port denies access.
         if code in (errno.EAGAIN, errno.EBUSY) or "PermissionError(" in text:
             return f"Port {device} is in use. Close the other program that has it open."
         if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError(" in text:
@@ -89,6 +116,13 @@ class Opener:
         )
 
 
+def _unreachable(url: str, error: OSError) -> str:
+    return (
+        f"Cannot connect to {url} ({error.strerror or error}): if the tool or its adapter is off, "
+        "switch it on, and otherwise check the address and the network."
+    )
+
+
 class _SocketPort:
     """pyserial's socket:// cannot tell how much is waiting, and sleeps when it closes."""
 
@@ -102,10 +136,7 @@ class _SocketPort:
         except ValueError as error:
             raise LinkError(f"{url} is not an address. Write socket://HOST:PORT.") from error
         except OSError as error:
-            raise LinkError(
-                f"Cannot connect to {url} ({error.strerror or error}). "
-                "Check the address, and that the tool is on."
-            ) from error
+            raise LinkError(_unreachable(url, error)) from error
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         # Without these probes, we could not tell a pulled network cable from a wrench at rest.
         self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)

@@ -1,5 +1,6 @@
 """The link on real ptys and loopback sockets."""
 
+import errno
 import os
 import socket
 import sys
@@ -8,6 +9,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 
 import pytest
+import serial
 
 from support.drivers import (
     PATIENCE_S,
@@ -235,6 +237,7 @@ def test_a_port_is_in_use_until_its_link_closes(pty, connect):
         ({"port": "telnet://127.0.0.1:1"}, "socket://HOST:PORT"),
         ({"port": "socket://127.0.0.1"}, "socket://HOST:PORT"),
         ({"port": "socket://127.0.0.1:99999"}, "socket://HOST:PORT"),
+        ({"port": "rfc2217://127.0.0.1"}, "rfc2217://HOST:PORT"),
         ({"protocol": "snap-on"}, "tohnichi, nortronic, open-protocol, line"),
         ({"framing": "8X1"}, "--framing 8N1"),
         ({"baud": 0}, "--baud 9600"),
@@ -247,12 +250,37 @@ def test_a_refusal_is_one_line_with_a_way_out(connect, options, named):
     assert "\n" not in str(refusal.value)
 
 
-def test_nothing_listening(connect):
+@pytest.mark.parametrize("scheme", ["socket", "rfc2217"])
+def test_nothing_listening(connect, scheme):
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
-        url = f"socket://127.0.0.1:{reserved.getsockname()[1]}"
-        with pytest.raises(LinkError, match=f"Cannot connect to {url}"):
+        url = f"{scheme}://127.0.0.1:{reserved.getsockname()[1]}"
+        with pytest.raises(LinkError, match=f"Cannot connect to {url}.*switch it on"):
             connect(url, Inbox())
+
+
+def from_windows(error):
+    """As pyserial's serialwin32.py words it."""
+    return serial.SerialException(f"could not open port 'COM5': {error}")
+
+
+@pytest.mark.parametrize(
+    ("error", "named"),
+    [
+        (from_windows("OSError(22, 'Das Zeitlimit wurde erreicht.', None, 121)"), "switch it on"),
+        (from_windows("OSError(22, 'Element not found.', None, 1168)"), "switch it on"),
+        (from_windows("PermissionError(13, 'The device is not ready.', None, 21)"), "switch it on"),
+        (from_windows("PermissionError(13, 'Access is denied.', None, 5)"), "is in use"),
+        (serial.SerialException(errno.EHOSTDOWN, "could not open port"), "switch it on"),
+    ],
+)
+def test_a_bluetooth_wrench_that_is_off(connect, monkeypatch, error, named):
+    def fail(port):
+        raise error
+
+    monkeypatch.setattr(serial.Serial, "open", fail)
+    with pytest.raises(LinkError, match=named):
+        connect("COM5", Inbox())
 
 
 @pytest.mark.skipif(sys.platform != "win32" and os.geteuid() == 0, reason="root opens any port")

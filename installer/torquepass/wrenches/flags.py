@@ -16,7 +16,13 @@ from torquepass.wrenches.register import RegisteredWrench, find_wrench, read_reg
 from torquepass.wrenches.setup import MIN_GAP_S, Setup, parse_extension, parse_wrench_unit
 from torquepass.wrenches.standing import Standing
 from torquepass_drivers import Connection
-from torquepass_drivers.ports import is_factory_serial, list_ports, same_port
+from torquepass_drivers.ports import (
+    is_factory_serial,
+    list_ports,
+    ports_of,
+    same_port,
+    same_usb_serial,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,14 +90,14 @@ def _adapter_to_follow(wrench: RegisteredWrench) -> str | None:
     others = [
         other
         for other in read_register()
-        if usb_serial and other.usb_serial == usb_serial and other.serial != wrench.serial
+        if same_usb_serial(other.usb_serial, usb_serial) and other.serial != wrench.serial
     ]
     if not usb_serial or not others:
         return usb_serial
     if not is_factory_serial(usb_serial):
         # One cable that serves several wrenches is followed. Copies of an adapter are not.
         return usb_serial if all(same_port(o.port, wrench.port) for o in others) else None
-    if sum(port.usb_serial == usb_serial for port in list_ports()) <= len(others):
+    if len(ports_of(usb_serial, list_ports())) <= len(others):
         # With one of them unplugged, the system can give its port name to another.
         for other in others:
             standing = Standing.of(other, facts_at(None).story(other.serial), None)
