@@ -12,8 +12,9 @@ import pytest
 from support.jobs import plan_for
 from support.plans import RING, SET_SCREWS, TWO_RINGS
 from support.worker import CAREFUL, CARELESS, Worker
-from torquepass.audit import Context, Level, audit
+from torquepass.audit import Code, Context, Level, audit, turns
 from torquepass.log.derive import replay
+from torquepass.machine import signs
 from torquepass.plan.model import PullStep
 
 
@@ -71,6 +72,17 @@ def test_a_joint_that_is_left_wrong_has_a_doubt_or_a_fault(plans, seeds):
     print(dict(seen))
     assert missed == {}
     assert min(seen[outcome] for outcome in ("wrong", "put right", "clean")) > seen.total() / 20
+
+
+def test_the_audits_short_cuts_lose_no_finding(plans, monkeypatch):
+    jobs = [careless_job(plans, seed).play.changes for seed in range(300)]
+    quick = [audit(changes, Context()) for changes in jobs]
+    monkeypatch.setattr(signs.Lookout, "may_show", lambda *_: True)
+    monkeypatch.setattr(turns, "_may_be_far", lambda _: True)
+    assert [audit(changes, Context()) for changes in jobs] == quick
+    assert {Code.FAILING_SCREW, Code.SOFT_JOINT, Code.FAR_TURN} <= {
+        finding.code for findings in quick for finding in findings
+    }
 
 
 def test_careful_work_ends_with_a_right_joint_and_no_doubt(plans, seeds):

@@ -15,7 +15,7 @@ from benchmarks.figure import Figure
 from support.shutdown import careful_jobs, save_all
 from torquepass.catalog import load_catalog
 from torquepass.log.store import Log
-from torquepass.records import audit_cache
+from torquepass.records import job_cache
 from torquepass.records.export import lines, write_csv
 from torquepass.records.filters import Filter, find_jobs
 
@@ -65,7 +65,7 @@ def export_figures(path: Path) -> Iterator[Figure]:
             write_csv(lines(log, find_jobs(log, Filter())), io.BytesIO(), mark=True)
 
         def first():
-            path.with_name(audit_cache.FILE_NAME).unlink(missing_ok=True)
+            path.with_name(job_cache.FILE_NAME).unlink(missing_ok=True)
             again()
 
         rounds = [[_cpu_ms(work) for work in (bare, first, again)] for _ in range(ROUNDS)]

@@ -15,7 +15,7 @@ from benchmarks import scale
 from benchmarks.figure import Figure
 from support.logs import SUPERVISOR
 from support.screens import drive, screen_text
-from torquepass.records import audit_cache
+from torquepass.records import job_cache
 from torquepass.records.filters import Filter
 from torquepass.signoff.trust import trust
 from torquepass.tui.review.joints import JointsScreen
@@ -40,7 +40,7 @@ def figures(readings: int = 1_000_000) -> Iterator[Figure]:
 
 def _first_screen(log: Path) -> float:
     """With no audit in the cache. The time ends at the first frame that shows a joint."""
-    log.with_name(audit_cache.FILE_NAME).unlink(missing_ok=True)
+    log.with_name(job_cache.FILE_NAME).unlink(missing_ok=True)
 
     async def script(pilot):
         start = time.perf_counter()

@@ -15,6 +15,9 @@ TIMES = st.sampled_from(
     [f"{day}T08:00:00.000Z" for day in ("0000-00-00", "2026-03-01", "2026-03-02", "9999-12-31")]
     + ["2026-03-01T::::::::Z"]
 )
+NEAR = st.sampled_from(
+    [f"2026-03-0{day}T{hour:02}:00:00.000Z" for day in (1, 2, 3) for hour in (7, 8, 9)]
+)
 DAYS = st.sampled_from([None, "0001-01-01", "2026-03-01", "9999-12-31"])
 NAMES = st.sampled_from(["", "C-1", "c- 1", "C-2", "\x1b[2J"])
 FIGURES = st.sampled_from([1e-300, 100, 999_999_999])
@@ -91,6 +94,19 @@ def read_whole(rows, use):
 @given(st.lists(SOUND, max_size=7), st.builds(Use, NAMES, TIMES, NAMES, st.booleans()))
 def test_any_story_can_be_read(facts, use):
     read_whole([fact_row(sealed(fact)) for fact in facts], use)
+
+
+@settings(max_examples=400)
+@given(st.lists(SOUND, max_size=7), st.builds(Use, NAMES, TIMES, NAMES), st.lists(NEAR, min_size=1))
+def test_one_pull_of_each_period_shows_all_troubles(facts, use, times):
+    story = KnownFacts(fact_row(sealed(fact)) for fact in facts).story("W-1")
+
+    def first_place_of_each(places):
+        found = [(n, story.troubles(use._replace(time=times[n]))) for n in places]
+        return {trouble: n for n, troubles in reversed(found) for trouble in troubles}
+
+    some = first_place_of_each(story.first_of_each_period(times))
+    assert some == first_place_of_each(range(len(times)))
 
 
 @settings(max_examples=400)

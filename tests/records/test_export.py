@@ -19,7 +19,7 @@ from support.signoff import troubled_job
 from torquepass.log.store import Log
 from torquepass.machine.equipment import Pull
 from torquepass.machine.judge import judge
-from torquepass.records import audit_cache
+from torquepass.records import audit_cache, job_cache
 from torquepass.records.export import COLUMNS, lines, write_csv
 from torquepass.records.filters import Filter, find_jobs
 from torquepass.records.workbook import write_xlsx
@@ -193,7 +193,7 @@ def test_a_remembered_audit_is_used_only_while_nothing_has_changed(
     sign(Play(plan).until()).save(db)
     assert audit_cells() == ("note", False)
     with monkeypatch.context() as patch:
-        patch.delattr(audit_cache, "job_findings")
+        patch.delattr(audit_cache, "replay")
         assert audit_cells() == ("note", False)
     trust(SUPERVISOR)
     assert audit_cells() == ("note", True)
@@ -213,9 +213,9 @@ def test_a_remembered_audit_is_used_only_while_nothing_has_changed(
 
 def test_a_cache_that_cannot_be_used_costs_only_time(db, home, plan, audit_cells):
     one_pull(plan).save(db)
-    cache = home / audit_cache.FILE_NAME
+    cache = home / job_cache.FILE_NAME
     expected = audit_cells()
-    sql(cache, "UPDATE audits SET answer = x'c1'")
+    sql(cache, "UPDATE accounts SET answer = x'c1'")
     assert audit_cells() == expected
     cache.write_bytes(b"rubbish" * 1000)
     assert audit_cells() == expected

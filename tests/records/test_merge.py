@@ -207,6 +207,23 @@ def test_a_file_that_was_merged_before_is_not_replayed(db, plan, laptops, monkey
     assert merge_logs(db, [laptops[0]]).unchanged == 1
 
 
+def test_of_a_file_with_one_new_job_only_that_is_replayed(db, plan, laptops, monkeypatch):
+    old = [Play(plan).until().save(laptops[0]) for _ in range(2)]
+    merge_logs(db, [laptops[0]])
+    with Log(db) as log:
+        row = old[0].job.row
+        log.commit(sign(old[0]).changes[-1:], row)
+    replayed, real = [], merge.stored_job
+    monkeypatch.setattr(merge, "stored_job", lambda *to: replayed.append(to[1]) or real(*to))
+    # The office's signed copy is verified once.
+    for also in ({old[0].id}, set()):
+        new = Play(plan).until().save(laptops[0])
+        replayed.clear()
+        assert merge_logs(db, [laptops[0]]).added == 1
+        assert set(replayed) == {new.id} | also
+    assert sql(db, "SELECT signoff FROM jobs WHERE job = ?", old[0].id) == [("approved",)]
+
+
 @pytest.mark.parametrize("where", ["source", "log", "both"])
 @pytest.mark.parametrize(
     "damage",

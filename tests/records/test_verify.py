@@ -14,7 +14,7 @@ from support.logs import SUPERVISOR, sign, sql
 from torquepass.log.schema import TABLES
 from torquepass.log.store import Log
 from torquepass.machine.answers import Back, Yes
-from torquepass.records import verify
+from torquepass.records import second_process, verify
 from torquepass.records.copies import back_up
 from torquepass.records.export import lines
 from torquepass.records.filters import Filter, find_jobs
@@ -171,7 +171,7 @@ def test_two_processes_find_what_one_does(db, plan, monkeypatch, second_works):
     sql(db, "DELETE FROM readings WHERE seq = 20 AND job = ?", plays[-1].id)
     alone = verified(db)
     assert (len(alone.problems), len(alone.untrusted)) == (1, 4)
-    checked_here, check_batch, start, started = [], verify._check_batch, verify._start, []
+    checked_here, check_job, start, started = [], verify.check_job, second_process._start, []
 
     def start_second():
         started.append(start())
@@ -179,18 +179,18 @@ def test_two_processes_find_what_one_does(db, plan, monkeypatch, second_works):
             started[0].kill()
         return started[0]
 
-    def check_slowly(log, batch):
+    def check_slowly(log, job_id):
         started[0].wait(60)
         # Its output is closed when all of it has been read.
         while not started[0].stdout.closed:
             time.sleep(0.01)
-        checked_here.extend(batch)
-        return check_batch(log, batch)
+        checked_here.append(job_id)
+        return check_job(log, job_id)
 
     monkeypatch.setattr(os, "cpu_count", lambda: 2)
-    monkeypatch.setattr(verify, "JOBS_A_BATCH", 1)
-    monkeypatch.setattr(verify, "JOBS_FOR_TWO_PROCESSES", 1)
-    monkeypatch.setattr(verify, "_start", start_second)
-    monkeypatch.setattr(verify, "_check_batch", check_slowly)
+    monkeypatch.setattr(second_process, "JOBS_A_BATCH", 1)
+    monkeypatch.setattr(second_process, "JOBS_FOR_TWO_PROCESSES", 1)
+    monkeypatch.setattr(second_process, "_start", start_second)
+    monkeypatch.setattr(verify, "check_job", check_slowly)
     assert verified(db) == alone
     assert (plays[-1].id in checked_here) != second_works

@@ -1,12 +1,9 @@
-from contextlib import closing
-
 import pytest
-from msgspec.structs import replace
 
 from support.cli import printed_json, torquepass
 from support.jobs import Play, plan_for
 from support.logs import SUPERVISOR as OLD_SIGNER
-from support.logs import sign, sql
+from support.logs import sign
 from support.signoff import (
     clean_job,
     decide,
@@ -17,17 +14,11 @@ from support.signoff import (
     tamper,
     two_histories,
 )
-from torquepass.audit import Context
-from torquepass.log.store import Log
 from torquepass.machine.answers import Abort
-from torquepass.plan.tolerances import Tolerances, WrenchChecks
-from torquepass.records import attention, audit_cache, lists
-from torquepass.records.audit_cache import ClosedJobs, audited_jobs
-from torquepass.records.filters import Filter, find_jobs
+from torquepass.records import lists
+from torquepass.records.filters import Filter
 from torquepass.records.lists import filtered, of_asset, read_page, sweep, unsigned_records
-from torquepass.signoff.corrections import correct_job
 from torquepass.signoff.trust import trust, untrust
-from torquepass.site.editions import Edition
 
 STRICTER = "[tolerances]\nturn_deg = 1"
 
@@ -40,9 +31,8 @@ def key(home):
 @pytest.fixture
 def audits(monkeypatch):
     """The ids of the jobs that are read whole."""
-    read, real = [], attention.read_record
-    for module in (attention, lists):
-        monkeypatch.setattr(module, "read_record", lambda *to: read.append(to[1]) or real(*to))
+    read, real = [], lists.read_record
+    monkeypatch.setattr(lists, "read_record", lambda *to: read.append(to[1]) or real(*to))
     return read
 
 
@@ -106,100 +96,6 @@ def test_the_commands_say_why_and_choose_the_same_jobs(catalog, db, key):
     assert (line["job"], line["attention"]) == (untrusted.id, "untrusted")
     assert "key not trusted" in torquepass("jobs", "--attention").stdout
     assert [line["job"] for line in printed_json("audit", "--attention")] == [untrusted.id]
-
-
-def test_a_closed_job_is_audited_again_only_if_something_can_open_it(
-    catalog, db, home, key, audits
-):
-    def audited():
-        audits.clear()
-        with Log(db, read_only=True) as log:
-            found = list(find_jobs(log, Filter(attention=True)))
-        return len(audits), len(found)
-
-    play = clean_job(catalog).save(db)
-    assert audited() == (0, 1)
-    decide(db, play.id, key)
-    assert [audited(), audited()] == [(1, 0), (0, 0)]
-    make_key("Supervisor C")
-    assert audited() == (0, 0)
-    (home / "settings.toml").write_text(STRICTER, "utf-8")
-    assert [audited(), audited()] == [(1, 1), (1, 1)]
-    (home / "settings.toml").unlink()
-    untrust(key.name)
-    assert audited() == (1, 1)
-    trust(key)
-    assert audited() == (0, 0)
-    break_event(db, play, 9)
-    assert audited() == (1, 1)
-
-
-def test_only_a_site_that_a_job_could_have_run_under_changes_its_key(catalog, db):
-    def key_with(*published):
-        site = Edition(
-            number=1,
-            id="a" * 12,
-            published="",
-            supervisor="Supervisor A",
-            tolerances=Tolerances(),
-            wrench_checks=WrenchChecks(),
-        )
-        sites = [replace(site, id=letter * 12, published=day(n)) for letter, n in published]
-        with Log(db) as log, closing(ClosedJobs(log, Context(editions=sites), ())) as closed:
-            return closed.key(play.job.row)
-
-    play = sign(clean_job(catalog, time=day(5), site=1, site_id="b" * 12)).save(db)
-    assert key_with() == key_with(("a", 6))
-    assert len({key_with(), key_with(("a", 4)), key_with(("a", 5)), key_with(("b", 6))}) == 4
-
-
-def test_a_job_that_changed_while_it_was_audited_is_not_remembered(catalog, db, key):
-    play = clean_job(catalog).save(db)
-    row = decide(db, play.id, key)
-    with Log(db, read_only=True) as log:
-        with closing(ClosedJobs(log, Context(), ())) as closed:
-            before = closed.key(row)
-            correct_job(db, play.id, asset="CV-13", technician=None, by="Clerk", reason="Typo")
-            closed.add(row, before)
-        with closing(ClosedJobs(log, Context(), ())) as closed:
-            assert not closed.holds(row, before)
-
-
-def test_the_list_is_the_same_with_a_cache_that_cannot_be_used(catalog, db, home, key):
-    decide(db, clean_job(catalog).save(db).id, key)
-    sign(clean_job(catalog, asset="CV-13")).save(db)
-    cache, expected = home / audit_cache.FILE_NAME, {"CV-13": "untrusted"}
-    assert needing_attention(db) == expected
-    sql(cache, "ALTER TABLE closed DROP COLUMN answer")
-    assert needing_attention(db) == expected
-    assert cache.exists()
-    cache.write_bytes(b"rubbish" * 1000)
-    assert list(sweep(db)).count(None) == 1
-    assert not cache.exists()
-    cache.mkdir()
-    assert needing_attention(db) == expected
-
-
-def test_a_check_that_is_cut_short_keeps_most_of_its_work(catalog, db, home, key, monkeypatch):
-    monkeypatch.setattr(audit_cache, "_JOBS_A_WRITE", 2)
-    for _ in range(3):
-        decide(db, clean_job(catalog).save(db).id, key)
-    kept = [len(sql(home / audit_cache.FILE_NAME, "SELECT job FROM closed")) for _ in sweep(db)]
-    assert kept == [0, 2, 2]
-
-
-def test_a_remembered_audit_is_the_audit(catalog, db, home, key, monkeypatch):
-    def audited():
-        with Log(db, read_only=True) as log:
-            return list(audited_jobs(log, list(find_jobs(log, Filter()))))
-
-    decide(db, doubtful_job(catalog).save(db).id, key)
-    [fresh] = audited()
-    assert (fresh.trusted, fresh.findings[0].code.name) == (True, "OVER_TORQUE")
-    sql(home / audit_cache.FILE_NAME, "UPDATE audits SET answer = x'c1'")
-    assert audited() == [fresh]
-    monkeypatch.delattr(audit_cache, "job_findings")
-    assert audited() == [fresh]
 
 
 def test_the_first_page_audits_no_approved_job_and_no_job_twice(catalog, db, key, audits):

@@ -34,7 +34,7 @@ PARTS = {  # The source, and the folders of its tests.
     "site": (["site/*.py"], ["site"]),
     "signing": (
         ["signoff/*.py", "records/attention.py", "records/audit_cache.py", "records/lists.py"],
-        ["signoff"],
+        ["signoff", "records/test_audit_cache.py"],
     ),
 }
 SWAPS = {

@@ -1,6 +1,8 @@
 """One pass over a job's events, which sets out what the checks need."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from msgspec import Struct
@@ -26,11 +28,13 @@ from torquepass.machine.events import (
 )
 from torquepass.machine.holds import place_words
 from torquepass.machine.position import Credit, ScrewName
-from torquepass.machine.state import OVER_TORQUE_HOLDS, Place, State
+from torquepass.machine.state import OVER_TORQUE_HOLDS, Cause, Place, State
 from torquepass.machine.strays import certain_place, likely_place, step_of_group, was_asked_for
-from torquepass.plan.model import Check, Loosen, Plan, PullStep
+from torquepass.plan.model import Check, Loosen, Plan, PullStep, Step
 from torquepass.text import wire_bytes
 from torquepass_drivers.rejections import tool_fault, tool_rejected
+
+_MAY_HIDE_A_PULL = Resumed, WrenchChosen, NoiseHeard, LinkChanged
 
 
 class Heard(Struct, kw_only=True):
@@ -39,8 +43,12 @@ class Heard(Struct, kw_only=True):
     seq: int
     time: str
     event: Pulled
+    pull: Pull
     before: State
     """The state that it met, without a hold that it ended."""
+    step: Step | None
+    in_hand: Place
+    """Both are of that state."""
     asked: bool
     """It was judged as a pull on the screw that the prompt named."""
     place: Place | None
@@ -55,10 +63,8 @@ class Heard(Struct, kw_only=True):
     """At any time, even if `back` withdrew it later."""
     windup: WindUp | None = None
     """Of this wrench on these screws, even if the job measured it only later."""
-
-    @property
-    def pull(self) -> Pull:
-        return self.event.pull
+    least_deg: float = 0.0
+    """The screw turned at least this far."""
 
     @property
     def turn_deg(self) -> float | None:
@@ -66,16 +72,9 @@ class Heard(Struct, kw_only=True):
         return self.least_deg if self.before.sees_angle(self.pull) else None
 
     @property
-    def least_deg(self) -> float:
-        """The screw turned at least this far."""
-        if not self.before.rules.measures_windup:
-            return abs(self.pull.angle_deg or 0)
-        return screw_turn_deg(self.pull, self.windup)
-
-    @property
     def where(self) -> str:
         """The screw in hand, in words."""
-        return place_words(self.before, self.before.place)
+        return place_words(self.before, self.in_hand)
 
     @property
     def measures_windup(self) -> bool:
@@ -121,7 +120,8 @@ class Closing(Struct, frozen=True, kw_only=True):
     said_still: bool
 
 
-class Evidence(Struct, frozen=True, kw_only=True):
+@dataclass(frozen=True, kw_only=True)
+class Evidence:
     history: Sequence[Change]
     pulls: dict[int, Heard]
     """By sequence number, without true repeats."""
@@ -133,8 +133,11 @@ class Evidence(Struct, frozen=True, kw_only=True):
     closings: dict[str, Closing]
     """By group, for those whose last step the job has passed."""
     windups: list[Taken]
-    triggers: dict[str, Trigger]
-    """By wrench, from all that the job heard."""
+
+    @cached_property
+    def triggers(self) -> dict[str, Trigger]:
+        """By wrench, from all that the job heard."""
+        return _triggers(self.pulls)
 
     @property
     def state(self) -> State:
@@ -150,7 +153,7 @@ class Evidence(Struct, frozen=True, kw_only=True):
     def shows_turn(self, pulls: Sequence[Heard]) -> bool:
         """Had these pulls on one screw drawn it up, their angles would show it."""
         last = pulls[-1]
-        if not isinstance(last.before.step, PullStep):
+        if not isinstance(last.step, PullStep):
             return False
         trigger = self.triggers.get(last.pull.wrench, Trigger())
         hidden = trigger.may_hide_turn(last.pull.torque_nm, last.before.full_nm)
@@ -160,7 +163,7 @@ class Evidence(Struct, frozen=True, kw_only=True):
 def may_hide_a_pull(event: Event) -> bool:
     if isinstance(event, ResultsMissed):
         return event.fetched is None
-    return isinstance(event, Resumed | WrenchChosen | NoiseHeard | LinkChanged)
+    return isinstance(event, _MAY_HIDE_A_PULL)
 
 
 def gather(history: Sequence[Change]) -> Evidence:
@@ -186,18 +189,23 @@ def gather(history: Sequence[Change]) -> Evidence:
             easings += _easings(before, seq)
         elif isinstance(event, ResultsMissed) and event.fetched:
             results.add((event.fetched.result_id, event.fetched.value))
-        if after.position.reading in pulls:
-            pulls[after.position.reading].credited = True
-        _place_by_hold(after, pulls)
+        if (reading := after.position.reading) in pulls:
+            pulls[reading].credited = True
+        if after.cause:
+            _place_by_hold(after.cause, pulls)
     windups = list(_windups(history))
-    for heard in pulls.values() if windups else ():
-        heard.windup = _windup_of(heard, windups)
     state = history[-1].job.state
+    for heard in pulls.values():
+        pull, heard.windup = heard.pull, _windup_of(heard, windups) if windups else None
+        if state.rules.measures_windup:
+            heard.least_deg = screw_turn_deg(pull, heard.windup)
+        else:
+            heard.least_deg = abs(pull.angle_deg or 0)
     credits = state.position.credits()
     on_screw: dict[ScrewName, list[Heard]] = {}
     for heard in pulls.values():
         if heard.asked:
-            [screw] = heard.before.screws_at(heard.before.place)
+            [screw] = heard.before.screws_at(heard.in_hand)
             on_screw.setdefault(screw, []).append(heard)
     return Evidence(
         history=history,
@@ -207,25 +215,33 @@ def gather(history: Sequence[Change]) -> Evidence:
         easings=easings,
         closings=dict(_closings(state, credits, pulls)),
         windups=windups,
-        triggers=_triggers(pulls),
     )
 
 
 def _heard(before: State, event: Pulled, seq: int, time: str) -> Heard:
-    asked = was_asked_for(event.verdict) and before.screw is not None
-    unasked = event if event.verdict is Verdict.TOO_FAST else replace(event, verdict=Verdict.STRAY)
-    place = certain_place(before, event if asked else unasked)
-    likely = None if place else likely_place(before, unasked)
+    in_hand = before.place
+    asked = in_hand.screw is not None and was_asked_for(event.verdict)
+    place, likely = (in_hand, None) if asked else _unasked_place(before, event)
     return Heard(
         seq=seq,
         time=time,
         event=event,
+        pull=event.pull,
         before=before,
+        step=before.step,
+        in_hand=in_hand,
         asked=asked,
         place=place or likely,
         likely=likely,
         placed=place is not None,
     )
+
+
+def _unasked_place(before: State, event: Pulled) -> tuple[Place | None, Place | None]:
+    """The certain place, or else the likely one."""
+    unasked = event if event.verdict is Verdict.TOO_FAST else replace(event, verdict=Verdict.STRAY)
+    place = certain_place(before, unasked)
+    return place, None if place else likely_place(before, unasked)
 
 
 def _locate(before: State, event: Located, pulls: dict[int, Heard]) -> None:
@@ -243,10 +259,9 @@ def _locate(before: State, event: Located, pulls: dict[int, Heard]) -> None:
             )
 
 
-def _place_by_hold(state: State, pulls: dict[int, Heard]) -> None:
+def _place_by_hold(cause: Cause, pulls: dict[int, Heard]) -> None:
     """Release 1.0 asked no question, but took some over-torques to be on the screw in hand."""
-    cause = state.cause
-    if cause and cause.hold in OVER_TORQUE_HOLDS and cause.seq in pulls:
+    if cause.hold in OVER_TORQUE_HOLDS and cause.seq in pulls:
         pulls[cause.seq].placed, pulls[cause.seq].place = True, cause.place
 
 

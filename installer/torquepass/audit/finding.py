@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from enum import Enum, StrEnum
+from enum import Enum, StrEnum, unique
+from typing import Self
 
 from msgspec import Struct, field
 
@@ -28,6 +29,10 @@ class Level(StrEnum):
         return self.value if self is Level.NOTE else self.upper()
 
 
+GRAVEST_FIRST = tuple(Level)
+
+
+@unique
 class Code(Enum):
     """Scripts read the names in lower case, and signatures hold those of faults: change none."""
 
@@ -106,8 +111,14 @@ class Code(Enum):
     CORRECTED = (Level.NOTE, "corrected")
     SETTLED = (Level.NOTE, "histories settled")
 
-    def __init__(self, level: Level, title: str) -> None:
-        self.level, self.title = level, title
+    level: Level
+    title: str
+
+    def __new__(cls, level: Level, title: str) -> Self:
+        code = object.__new__(cls)
+        # With a text as its value, msgspec can store it.
+        code._value_, code.level, code.title = title, level, title
+        return code
 
 
 class Finding(Struct, frozen=True):
@@ -155,16 +166,14 @@ class Context(Struct, frozen=True, kw_only=True):
 
 
 def worst(findings: Iterable[Finding]) -> Level | None:
-    levels = {finding.level for finding in findings}
-    return next((level for level in Level if level in levels), None)
+    return min((finding.level for finding in findings), key=GRAVEST_FIRST.index, default=None)
 
 
 def in_brief(findings: Sequence[Finding]) -> str:
     """`FAULT: aborted; DOUBT: over-torque ×2, deviation; note: withdrawn`."""
     parts = []
-    for level in Level:
+    for level in sorted({finding.level for finding in findings}, key=GRAVEST_FIRST.index):
         counts = Counter(finding.code.title for finding in findings if finding.level is level)
         titles = ", ".join(title if n == 1 else f"{title} ×{n}" for title, n in counts.items())
-        if titles:
-            parts.append(f"{level.label}: {titles}")
+        parts.append(f"{level.label}: {titles}")
     return "; ".join(parts)

@@ -25,20 +25,19 @@ def findings(evidence: Evidence) -> Iterator[Finding]:
 
 
 def _of_pull(evidence: Evidence, heard: Heard, place: Place) -> Finding | None:
-    too_much = over_torque(heard.before, heard.pull, place.step)
-    no_screw_was_due = heard.before.hold or not heard.before.screw
-    if heard.pull.before_link and (heard.said_elsewhere or no_screw_was_due):
+    state, too_much = heard.before, over_torque(heard.before, heard.pull, place.step)
+    if heard.pull.before_link and (heard.said_elsewhere or state.hold or not state.screw):
         told = f"As it connected, the tool sent a result of earlier work: {pull_words(heard.pull)}."
         return Finding(Code.OTHER_WORK, heard.seq, told)
     if too_much:
         return _over_torque(evidence, heard, place, too_much)
     # Had it been on this joint, such a pull could not have left a screw slack or too tight.
-    if heard.before.step is None and heard.said_elsewhere and not heard.pull.loosens:
+    if heard.step is None and heard.said_elsewhere and not heard.pull.loosens:
         told = f"A pull came after the job's end: {pull_words(heard.pull)}.{_said(heard, place)}"
         return Finding(Code.OTHER_WORK, heard.seq, told)
     # On the screw in hand, the pull that it still needs puts any other harm right. A failing
     # screw is meant to come out.
-    if heard.likely is None and (place == heard.before.place or heard.before.hold is Hold.FAILING):
+    if heard.likely is None and (place == heard.in_hand or heard.before.hold is Hold.FAILING):
         return None
     done = harm(heard.before, heard.pull, place.step)
     if not done and heard.likely and harm(heard.before, heard.pull, heard.likely.step):
@@ -149,7 +148,7 @@ def _unmoved(evidence: Evidence) -> Iterator[Finding]:
 def _tool_rejections(evidence: Evidence) -> Iterator[Finding]:
     standing, explained = {credit.reading for credit in evidence.credits}, []
     for heard in evidence.pulls.values():
-        step = heard.before.step
+        step = heard.step
         if heard.seq in standing:
             if not heard.tool_fault and tool_rejected(heard.pull.tool_verdict):
                 explained.append(heard)

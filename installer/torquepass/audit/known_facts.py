@@ -1,6 +1,5 @@
 """The facts that a machine knows, from any logs. Each is read only when it is asked for."""
 
-import hashlib
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -59,8 +58,3 @@ class KnownFacts:
     def stored_next(self, job_id: str) -> str:
         """What the clock of this job's machine showed after it, if that was too early."""
         return min((one.time for one in self.of_kind(job_id, ClockSetBack)), default="")
-
-    def digest(self) -> bytes:
-        """It changes whenever an answer may."""
-        rows = sorted(f"{row} {str(row.time) > self.now}" for row in self.rows())
-        return hashlib.sha256("\n".join(rows).encode(errors="replace")).digest()

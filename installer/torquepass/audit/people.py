@@ -33,7 +33,7 @@ def shifts(history: Sequence[Change]) -> Iterator[Shift]:
     started = history[0].event
     assert isinstance(started, Started)
     for change in history:
-        if isinstance(event := change.event, Started | Resumed):
+        if isinstance(event := change.event, (Started, Resumed)):
             job, stored, standing = change.job, change.stored, event.standing
             had = standing or started
             day = standing.day if standing else str(local_day(stored.time))
@@ -43,38 +43,52 @@ def shifts(history: Sequence[Change]) -> Iterator[Shift]:
             )
 
 
-def findings(history: Sequence[Change], context: Context) -> Iterator[Finding]:
+class Crew(NamedTuple):
+    technician: str
+    shifts: list[Shift]
+    """Empty for a training job."""
+    renamed: tuple[int, Corrected] | None
+    """The last correction of the technician's name, with its number."""
+
+
+def crew_of(history: Sequence[Change]) -> Crew:
+    row = history[-1].job.row
+    corrections = (
+        (change.stored.seq, change.event)
+        for change in reversed(history)
+        if isinstance(change.event, Corrected) and change.event.field == "technician"
+    )
+    every = [] if row.training else list(shifts(history))
+    return Crew(row.technician, every, next(corrections, None))
+
+
+def findings(crew: Crew, context: Context) -> Iterator[Finding]:
     """Anyone can correct a name, so a correction can add this doubt, but never clears it."""
-    every, row, editions = list(shifts(history)), history[-1].job.row, context.editions
-    if row.training or _standing(every[0], editions) is None:
+    every, editions = crew.shifts, context.editions
+    if not every or _standing(every[0], editions) is None:
         return
     told: list[tuple[str, str]] = []
     for shift in every:
         why = _lack(_standing(shift, editions))
         if why and not any(why == was and same_person(shift.name, name) for name, was in told):
             told.append((shift.name, why))
-            is_old_name = shift.is_technicians and not same_person(shift.name, row.technician)
-            more = f" The name was later corrected to {row.technician}." if is_old_name else ""
+            is_old_name = shift.is_technicians and not same_person(shift.name, crew.technician)
+            more = f" The name was later corrected to {crew.technician}." if is_old_name else ""
             yield _finding(shift.seq, shift, why, more)
-    if not any(same_person(row.technician, name) for name, _ in told):
-        yield from _of_correction(history, every, editions)
+    if crew.renamed and not any(same_person(crew.technician, name) for name, _ in told):
+        yield from _of_correction(*crew.renamed, every, editions)
 
 
 def _of_correction(
-    history: Sequence[Change], every: Sequence[Shift], editions: Sequence[Edition]
+    seq: int, event: Corrected, every: Sequence[Shift], editions: Sequence[Edition]
 ) -> Iterator[Finding]:
-    for change in reversed(history):
-        if isinstance(event := change.event, Corrected) and event.field == "technician":
-            break
-    else:
-        return
     for shift in every:
         is_renamed = shift.is_technicians and not same_person(shift.name, event.value)
-        if is_renamed and shift.seq < change.stored.seq and _standing(shift, editions):
+        if is_renamed and shift.seq < seq and _standing(shift, editions):
             renamed = shift._replace(name=event.value, standing=event.standings.get(shift.seq))
             standing = _standing(renamed, editions)
             if why := _lack(standing) if standing else "is not shown to have been on the list":
-                yield _finding(change.stored.seq, renamed, why, " This name is from a correction.")
+                yield _finding(seq, renamed, why, " This name is from a correction.")
                 return
 
 

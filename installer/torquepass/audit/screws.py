@@ -48,9 +48,9 @@ def _inconsistent(heard: Heard) -> str:
         return f"the wrench gave {pull.value:g} {pull.unit}, but {pull.torque_nm:g} N·m is stored"
     if pull.pressure_bar is not None and not _in_chart(heard, pull.pressure_bar):
         return f"the wrench's chart does not give {sent_nm:g} N·m at {pull.pressure_bar:g} bar"
-    if (event.windup_deg or 0) > (windup.measure_deg(state, pull) or 0):
+    if event.windup_deg and event.windup_deg > (windup.measure_deg(state, pull) or 0):
         return f"its wind-up of {event.windup_deg:g}° is more than the angles show"
-    if event.screw is not None and Place(event.step, event.screw) != state.place:
+    if event.screw is not None and Place(event.step, event.screw) != heard.in_hand:
         return "it names a screw that was not asked for"
     return ""
 
@@ -82,14 +82,14 @@ def _credits(evidence: Evidence) -> Iterator[Finding]:
 
 
 def _unearned(heard: Heard) -> str:
-    step, pull = heard.before.step, heard.pull
+    step, pull = heard.step, heard.pull
     match step:
         case Loosen():
             return "that is the wrong direction" if pull.clockwise else ""
         case Tighten() | Check():
             if not pull.clockwise:
                 return "that is the wrong direction"
-            least_nm = 0 if heard.before.until_flush else step.min_nm
+            least_nm = 0 if goes_until_flush(step) else step.min_nm
             if pull.above_chart or not least_nm <= pull.torque_nm <= step.max_nm:
                 return f"its window is {least_nm:.5g} to {step.max_nm:.5g} N·m"
         case Confirm() | Measure() | None:
@@ -167,7 +167,8 @@ def _turns_in_lap(evidence: Evidence, closing: Closing) -> Iterator[tuple[float 
 
 def _too_quick(evidence: Evidence) -> Iterator[Finding]:
     pulls, standing = list(evidence.pulls.values()), {credit.reading for credit in evidence.credits}
-    for n, heard in enumerate(pulls):
+    any_too_fast = Verdict.TOO_FAST in {heard.event.verdict for heard in pulls}
+    for n, heard in enumerate(pulls if any_too_fast else ()):
         burst = [other.event.verdict for other in pulls[n + 1 : n + 1 + _DUMP]]
         if heard.seq in standing and burst == [Verdict.TOO_FAST] * _DUMP:
             told = "was credited for the first of a burst of readings: perhaps the tool's memory"

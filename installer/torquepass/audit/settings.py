@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+from msgspec import Struct
+
 from torquepass.audit.evidence import Evidence, Heard
 from torquepass.audit.finding import Code, Context, Finding
 from torquepass.machine.events import Started
@@ -11,14 +13,36 @@ from torquepass.site.editions import Edition, edition_then
 _LAXER = "The work was done to wider limits than the company's own: {}."
 
 
-def findings(evidence: Evidence, context: Context) -> Iterator[Finding]:
-    first, used = evidence.history[0], evidence.plan.tolerances
+class RanUnder(Struct, frozen=True, kw_only=True, array_like=True):
+    time: str
+    training: bool
+    site: int
+    site_id: str
+    tolerances: Tolerances
+    wrench_checks: WrenchChecks
+    by_laps: bool
+    """A whole lap was confirmed with one answer."""
+
+
+def ran_under(evidence: Evidence) -> RanUnder:
+    first = evidence.history[0]
     started = first.event
     assert isinstance(started, Started)
-    site = edition_then(context.editions, first.stored.time, started.site_id)
-    if site and not started.training:
-        by_laps = site.screw_by_screw and any(map(_is_by_lap, evidence.pulls.values()))
-        found = list(_against_site(started, site, context.editions, by_laps))
+    return RanUnder(
+        time=first.stored.time,
+        training=started.training,
+        site=started.site,
+        site_id=started.site_id,
+        tolerances=started.plan.tolerances,
+        wrench_checks=started.wrench_checks or WrenchChecks(),
+        by_laps=any(map(_is_by_lap, evidence.pulls.values())),
+    )
+
+
+def findings(ran: RanUnder, context: Context) -> Iterator[Finding]:
+    used, site = ran.tolerances, edition_then(context.editions, ran.time, ran.site_id)
+    if site and not ran.training:
+        found = list(_against_site(ran, site, context.editions))
     elif wider := _wider(used, context.tolerances):
         told = f"The job ran with wider tolerances than this machine's: {wider}."
         found = [Finding(Code.WIDER_TOLERANCES, 1, told, plain=_LAXER.format(wider))]
@@ -34,12 +58,9 @@ def _is_by_lap(heard: Heard) -> bool:
     return heard.event.in_lap is not None and not heard.pull.under_nm
 
 
-def _against_site(
-    started: Started, site: Edition, known: Sequence[Edition], by_laps: bool
-) -> Iterator[Finding]:
-    """`by_laps`: the site wants each screw confirmed by itself, and the job did not do that."""
-    used, checks = started.plan.tolerances, started.wrench_checks or WrenchChecks()
-    under = _under(started, site, known)
+def _against_site(ran: RanUnder, site: Edition, known: Sequence[Edition]) -> Iterator[Finding]:
+    used, checks, under = ran.tolerances, ran.wrench_checks, _under(ran, site, known)
+    by_laps = ran.by_laps and site.screw_by_screw
     laps = "laps confirmed whole, not screw by screw" if by_laps else ""
     if laxer := ", ".join(
         filter(None, (_wider(used, site.tolerances), _laxer(checks, site), laps))
@@ -56,15 +77,15 @@ def _against_site(
         yield Finding(Code.STRICTER, 1, told, plain=plain)
 
 
-def _under(started: Started, site: Edition, known: Sequence[Edition]) -> str:
+def _under(ran: RanUnder, site: Edition, known: Sequence[Edition]) -> str:
     """Empty if the job's machine had this site."""
-    if started.site_id == site.id:
+    if ran.site_id == site.id:
         return ""
-    if not started.site:
+    if not ran.site:
         return f"The job's machine had no site, though site {site.number} was published."
-    if any(one.id == started.site_id for one in known):
-        return f"The job's machine had site {started.site}, though {site.number} was published."
-    return f"The job's machine had a site {started.site} that this machine does not have."
+    if any(one.id == ran.site_id for one in known):
+        return f"The job's machine had site {ran.site}, though {site.number} was published."
+    return f"The job's machine had a site {ran.site} that this machine does not have."
 
 
 def _wider(used: Tolerances, usual: Tolerances) -> str:
@@ -77,7 +98,7 @@ def _narrower(used: Tolerances, usual: Tolerances) -> str:
 
 
 def _differences(used: Tolerances, usual: Tolerances) -> Iterator[tuple[str, float]]:
-    for name in used.__struct_fields__:
+    for name in used.__struct_fields__ if used != usual else ():
         one, other = getattr(used, name), getattr(usual, name)
         yield f"{name} {one:g}, not {other:g}", one - other
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from itertools import pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
 from torquepass.site.editions import Edition
@@ -15,6 +16,15 @@ NOT_WORK = ("signoff", "correction")
 class UntrueTime(NamedTuple):
     seq: int
     text: str
+
+
+class Span(NamedTuple):
+    """The times of a job's work."""
+
+    first: str
+    latest_seq: int
+    latest: str
+    went_back: UntrueTime | None
 
 
 def is_later(one: str, other: str, by: timedelta = _LEEWAY) -> bool:
@@ -32,22 +42,24 @@ def minute(time: str) -> str:
     return f"{time[:16].replace('T', ' ')} UTC"
 
 
-def untrue_time(
-    work: Sequence[tuple[int, str]],
-    site_id: str,
-    editions: Iterable[Edition],
-    stored_next: str,
-    now: str,
-) -> UntrueTime | None:
-    """`work` has the number and the time of each event that is work.
-
-    `stored_next` is the time of what the job's machine stored next, if that is too early.
-    """
+def span_of(work: Sequence[tuple[int, str]]) -> Span:
+    """`work` has the number and the time of each event that is work."""
+    went_back = None
     for (seq, time), (_, following) in pairwise(work):
-        if is_later(time, following):
+        if time > following and is_later(time, following):
             told = f"The clock went back in this job, from {minute(time)} to {minute(following)}."
-            return UntrueTime(seq, told)
-    seq, latest = max(work, key=lambda event: event[1])
+            went_back = UntrueTime(seq, told)
+            break
+    return Span(work[0][1], *max(work, key=itemgetter(1)), went_back)
+
+
+def untrue_time(
+    span: Span, site_id: str, editions: Iterable[Edition], stored_next: str, now: str
+) -> UntrueTime | None:
+    """`stored_next` is the time of what the job's machine stored next, if that is too early."""
+    first, seq, latest, went_back = span
+    if went_back:
+        return went_back
     if stored_next:
         told = (
             f"The job has the time {minute(latest)}, but its machine's clock showed "
@@ -59,9 +71,9 @@ def untrue_time(
     for site in editions:
         # If the site's own time has not come yet, it is the office's clock that was wrong.
         believed = site.id == site_id and not (now and is_later(site.published, now))
-        if believed and is_later(site.published, work[0][1]):
+        if believed and is_later(site.published, first):
             told = (
-                f"The job has the time {minute(work[0][1])}, but it ran under site {site.number}, "
+                f"The job has the time {minute(first)}, but it ran under site {site.number}, "
                 f"which was published on {minute(site.published)}."
             )
             return UntrueTime(1, told)

@@ -1,6 +1,7 @@
 """How far each screw turned: too far, not at all, or like a screw that is failing."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from statistics import median
@@ -9,7 +10,7 @@ from torquepass.audit.evidence import Evidence, Heard, may_hide_a_pull
 from torquepass.audit.finding import Code, Finding, and_more
 from torquepass.machine import signs, stories
 from torquepass.machine.book import Story
-from torquepass.machine.events import Hold, Sign, Verdict
+from torquepass.machine.events import Hold, MovedOn, Sign, Verdict
 from torquepass.machine.holds import screw_words, sign_words
 from torquepass.machine.judge import should_turn
 from torquepass.machine.position import ScrewName
@@ -36,8 +37,16 @@ def findings(evidence: Evidence) -> Iterator[Finding]:
 def _signs(evidence: Evidence) -> Iterator[Finding]:
     """Each screw is reported once, and a whole joint once. A new screw starts afresh."""
     told: set[tuple[Hold, str, int, int]] = set()
+    moved_on = (
+        previous.job.state
+        for previous, change in pairwise(evidence.history)
+        if isinstance(change.event, MovedOn)
+    )
+    lookout = signs.Lookout(Counter((state.group, state.screw or 0) for state in moved_on))
     for heard in evidence.pulls.values():
         state, pull = heard.before, heard.pull
+        if not lookout.may_show(state, pull):
+            continue
         in_hand = heard.place == state.place and heard.placed and not state.hold
         passed_over = pull.before_link or heard.measures_windup
         if passed_over or not (sign := signs.sign(state, pull, in_hand=in_hand)):
@@ -68,13 +77,15 @@ def _what_followed(evidence: Evidence, code: Code, screw: ScrewName, seq: int) -
 
 def _far_turns(evidence: Evidence) -> Iterator[Finding]:
     """A screw that turns far beyond its neighbours may have a stripped thread."""
+    if not any(map(_may_be_far, evidence.on_screw.values())):
+        return
     eased = {easing.screw for easing in evidence.easings}
     # A screw that may have turned unheard is no measure for the others.
     partly_heard = {c.job.state.place for c in evidence.history if may_hide_a_pull(c.event)}
     rounds: dict[tuple[int, int], dict[int, list[Heard]]] = {}
     for (group, screw), pulls in evidence.on_screw.items():
         for heard in pulls:
-            at, step = heard.before.position, heard.before.step
+            at, step = heard.before.position, heard.step
             if isinstance(step, PullStep) and (heard.least_deg or heard.turn_deg is not None):
                 lap = at.lap if isinstance(step, Check) else 0
                 rounds.setdefault((at.step, lap), {}).setdefault(screw, []).append(heard)
@@ -96,13 +107,20 @@ def _far_turns(evidence: Evidence) -> Iterator[Finding]:
             times, more_deg = _far(last)
             usual = median(others) if others else math.inf
             # A screw that was backed off has that way to make up, but never two full turns.
-            if last.before.screws_at(last.before.place)[0] in eased:
+            if last.before.screws_at(last.in_hand)[0] in eased:
                 more_deg += 720
             if totals[screw] > max(times * usual, usual + more_deg):
                 told = f"{last.where} turned {totals[screw]:g}°, where the others took about "
                 yield Finding(
                     Code.FAR_TURN, last.seq, f"{told}{usual:g}°. Its thread may be stripped."
                 )
+
+
+def _may_be_far(pulls: list[Heard]) -> bool:
+    in_checks_deg = sum(heard.least_deg for heard in pulls if isinstance(heard.step, Check))
+    in_passes_deg = sum(heard.least_deg for heard in pulls) - in_checks_deg
+    least_in_pass_deg = min(_FAR_IN_FIRST_PASS[1], _FAR_IN_PASS[1])
+    return in_checks_deg >= _FAR_IN_CHECK[1] or in_passes_deg >= least_in_pass_deg
 
 
 def _forward_deg(pulls: list[Heard]) -> float:
@@ -132,9 +150,11 @@ def _far(heard: Heard) -> tuple[int, int]:
 def _tight_before(evidence: Evidence) -> Iterator[Finding]:
     """The job could not see these, as it did not yet know the wind-up or the trigger."""
     standing, eased = {c.reading for c in evidence.credits}, {e.screw for e in evidence.easings}
-    tight = []
+    tight, least_deg = [], evidence.plan.tolerances.turn_deg
     for screw, pulls in evidence.on_screw.items():
         for n, heard in enumerate(pulls):
+            if heard.least_deg >= least_deg or not isinstance(heard.step, Tighten):
+                continue
             if heard.seq not in standing or heard.event.verdict is not Verdict.OK or screw in eased:
                 continue
             in_pass = [one for one in pulls[: n + 1] if one.event.step == heard.event.step]

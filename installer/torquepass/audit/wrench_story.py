@@ -4,7 +4,8 @@ The answers depend on the set of facts alone, so machines that have the same fac
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -171,6 +172,25 @@ class WrenchStory:
             yield "overdue", f"was overdue: {overdue}"
         for problem in self.damaged[:1]:
             yield "damaged", f"has a damaged record: {problem}"
+
+    def first_of_each_period(self, times: Sequence[str]) -> Iterable[int]:
+        """Places in `times`. Within one period, `troubles` gives the same answer for any time."""
+        if self._period(min(times)) == self._period(max(times)):
+            return (0,)
+        first: dict[object, int] = {}
+        for place, time in enumerate(times):
+            first.setdefault(self._period(time), place)
+        return first.values()
+
+    def _period(self, time: str) -> tuple[int, int, date]:
+        return bisect_left(self._turns, time), bisect_right(self._turns, time), local_day(time)
+
+    @cached_property
+    def _turns(self) -> list[str]:
+        """Each time that `troubles` may compare a pull's time with."""
+        doubts = [one.doubt for one in self.facts(TakenOut) if one.doubt]
+        noted = (time for one in doubts for time in (one.last_good_check, one.calibration_noted))
+        return sorted({"~", *noted, *(fact.time for fact in self.stored.values())})
 
     def behind(self, cause: str) -> list[Outage]:
         """The outages that one of the causes from `troubles` stands for."""

@@ -1,5 +1,6 @@
 """The command line. Each command's module is imported only when it is used."""
 
+import gc
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -106,6 +107,8 @@ def torquepass(ctx: click.Context, db: Path) -> None:
 
 def main() -> None:
     """Exits with 0 when done, 1 when a check failed or a job is unfinished, 2 on bad input."""
+    # Python looks for cycles after every 700 new objects, which takes a sixth of a start or audit.
+    gc.set_threshold(50_000)
     for stream in (sys.stdin, sys.stdout, sys.stderr):
         # A pipe on Windows would otherwise use a code page that has no N·m or Greek.
         if hasattr(stream, "reconfigure"):

@@ -135,31 +135,32 @@ def export(form: str, output: Path | None, db: Path, job: str | None, **chosen: 
         filter = Filter(job=named, **chosen)
         if output is None:
             # On one terminal, the progress line would be drawn in among the readings.
-            found = _counted(log, filter, quietly if sys.stdout.isatty() else progress)
-            _write_text(form, lines(log, found), sys.stdout.buffer, mark=False)
+            shown = quietly if sys.stdout.isatty() else progress
+            readings = lines(log, find_jobs(log, filter), shown)
+            _write_text(form, readings, sys.stdout.buffer, mark=False)
             return
         _check_output(log, output, form)
         if not count_jobs(log, filter):
             click.echo("torquepass: no job matches, so the file holds none", err=True)
-        found = _counted(log, filter, progress)
         if form == "log":
-            extract(log, found, output)
+            extract(log, _counted(log, filter, progress), output)
             return
+        readings = lines(log, find_jobs(log, filter), progress)
         with replacing(output) as draft, draft.open("wb") as file:
             if form == "xlsx":
-                _write_workbook(log, filter, found, file)
+                _write_workbook(log, filter, readings, file)
             else:
-                _write_text(form, lines(log, found), file, mark=True)
+                _write_text(form, readings, file, mark=True)
 
 
-def _write_workbook(log: Log, filter: Filter, found: Iterable[JobRow], file: BinaryIO) -> None:
+def _write_workbook(log: Log, filter: Filter, readings: Iterable[Line], file: BinaryIO) -> None:
     from torquepass.joints.register import find_joints
     from torquepass.records.workbook import write_xlsx
     from torquepass.report.lives import sheet_line
 
     of_jobs = job_lines(log, find_jobs(log, filter))
     of_joints = map(sheet_line, find_joints(log, filter))
-    write_xlsx(lines(log, found), file, jobs=of_jobs, joints=of_joints)
+    write_xlsx(readings, file, jobs=of_jobs, joints=of_joints)
 
 
 def named_job(log: Log, text: str, training: bool) -> str:

@@ -51,9 +51,14 @@ class Change(Struct, frozen=True):
     event: Event
     job: Job
     """The job after the event."""
-    reading: ReadingRow | None = None
     recredit: tuple[int, bool] | None = None
     """An earlier reading that gains its credit (by an answer) or loses it (`back`)."""
+
+    @property
+    def reading(self) -> ReadingRow | None:
+        """Made anew each time. An audit never asks for it."""
+        event = self.event
+        return _reading(self.stored, event, self.job) if isinstance(event, Pulled) else None
 
 
 def begin(job_id: str, started: Started, time: str) -> Change:
@@ -130,10 +135,12 @@ def _extend(job: Job, stored: StoredEvent, event: Event) -> Change:
         last_hash=stored.hash,
     )
     after = Job(row, state, job.worker)
+    if isinstance(event, Pulled):
+        if event.screw is not None and event.step not in range(len(state.plan.steps)):
+            raise LookupError("the plan has no such step")
+        return Change(stored, event, after)
     if isinstance(event, Resumed) and event.technician:
         return Change(stored, event, _taken_over(after, event.technician))
-    if isinstance(event, Pulled):
-        return Change(stored, event, after, reading=_reading(stored, event, after))
     if isinstance(event, Withdrawn) and before.position.reading:
         return Change(stored, event, after, recredit=(before.position.reading, False))
     moved = state.position.seq == stored.seq
@@ -158,8 +165,8 @@ def _newly_over_torqued(before: State, after: State) -> bool:
 
 def _tally(row: JobRow, event: Event, before: State) -> JobRow:
     match event:
-        case Pulled(pull=pull, verdict=verdict):
-            wrench = before.wrench
+        case Pulled():
+            pull, verdict, wrench = event.pull, event.verdict, before.wrench
             doubtful = not wrench or not wrench.registered or bool(wrench.overdue)
             used = event.screw is not None and verdict is not Verdict.DUPLICATE
             return replace(

@@ -235,8 +235,8 @@ class Log:
     def put(self, change: Change) -> None:
         """Inside `writing`: an event and its readings. Follow the last with `put_job`."""
         self.sql.execute(_INSERT_EVENT, change.stored)
-        if change.reading:
-            self.sql.execute(_INSERT_READING, astuple(change.reading))
+        if reading := change.reading:
+            self.sql.execute(_INSERT_READING, astuple(reading))
         if change.recredit:
             seq, credited = change.recredit
             self.sql.execute(_RECREDIT, (credited, change.stored.job, seq))

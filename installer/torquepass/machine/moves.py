@@ -15,13 +15,15 @@ from torquepass.plan.model import Check, Plan, ScrewStep, Tighten, goes_until_fl
 K = TypeVar("K")
 V = TypeVar("V")
 
+_NO_STROKES = Strokes()
+
 
 def first_state(plan: Plan, rules: Rules) -> State:
     return State(plan=plan, rules=rules, position=_enter(plan, Position(), 0))
 
 
 def move_to(state: State, position: Position) -> State:
-    return replace(state, position=position, strokes=Strokes(), cause=None, out_of_limits=None)
+    return replace(state, position=position, strokes=_NO_STROKES, cause=None, out_of_limits=None)
 
 
 def credit_screw(state: State, seq: int, reading: int | None) -> State:
@@ -148,7 +150,8 @@ def start_again(state: State, index: int, seq: int) -> State:
 
 
 def _next_screw(state: State, ahead: Position, seq: int, credit: Credit | None) -> State:
-    ahead = replace(ahead, one_way=False, undoes_from=None)
+    if ahead.one_way or ahead.undoes_from is not None:
+        ahead = replace(ahead, one_way=False, undoes_from=None)
     if ahead.index < len(ahead.order):
         return _arrive(state, ahead, seq, credit)
     if ahead.next_lap:
@@ -219,4 +222,6 @@ def _arrive(state: State, position: Position, seq: int, credit: Credit | None) -
 
 
 def _without(mapping: Mapping[K, V], key: K) -> Mapping[K, V]:
+    if key not in mapping:
+        return mapping
     return {other: value for other, value in mapping.items() if other != key}

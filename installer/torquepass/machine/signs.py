@@ -4,14 +4,16 @@ The limits are ours, and are assumed. Each lies well beyond a sound joint with a
 screws come up in a usual angle and then turn less in each lap.
 """
 
+from collections.abc import Mapping
 from itertools import pairwise, takewhile
 from statistics import median
 
 from torquepass.machine import stories
-from torquepass.machine.angles import MOST_WINDUP_DEG
+from torquepass.machine.angles import MOST_WINDUP_DEG, shown_deg
 from torquepass.machine.book import Story
 from torquepass.machine.equipment import Pull
 from torquepass.machine.events import Hold, Sign
+from torquepass.machine.position import ScrewName
 from torquepass.machine.state import Place, State
 from torquepass.plan.model import Check, Loosen, PullStep, Tighten
 
@@ -42,6 +44,42 @@ def sign(state: State, pull: Pull, *, in_hand: bool) -> Sign | None:
     if isinstance(step, Check):
         return _in_check(state, step, story, reached=pull.torque_nm >= step.min_nm)
     return _in_pass(state, step, story)
+
+
+class Lookout:
+    """Tells from plain sums, which are never too small, that a pull can show no sign.
+
+    Working out the stories takes a fifth of an audit, and few jobs come near a limit.
+    """
+
+    def __init__(self, quarter_turns: Mapping[ScrewName, int]) -> None:
+        """`quarter_turns` counts how often the job left each screw on the technician's word."""
+        self._quarter_turns = quarter_turns
+        self._most_nm: dict[ScrewName, float] = {}
+        self._in_later_passes_deg: dict[ScrewName, float] = {}
+        self._in_checks_deg: dict[ScrewName, float] = {}
+        self._first_pass: dict[str, Tighten | None] = {}
+
+    def may_show(self, state: State, pull: Pull) -> bool:
+        """Give it each pull of a job, in order."""
+        step = state.step
+        if not isinstance(step, PullStep):
+            return True
+        screw, turn_deg = (step.screws, state.screw or 0), abs(pull.angle_deg or 0) + 1
+        if pull.wrench_deg:
+            turn_deg += shown_deg(pull)
+        most_nm = self._most_nm[screw] = max(self._most_nm.get(screw, 0), pull.torque_nm)
+        falls = pull.torque_nm < step.min_nm and pull.torque_nm < most_nm
+        if isinstance(step, Check):
+            turn_deg = self._in_checks_deg[screw] = self._in_checks_deg.get(screw, 0) + turn_deg
+            return falls or turn_deg >= min(_SOFT_LAP_DEG, _SLACK_DEG, _CREEP_DEG)
+        if step.screws not in self._first_pass:
+            self._first_pass[step.screws] = stories.first_pass(state)
+        so_far_deg = self._in_later_passes_deg.get(screw, 0)
+        if step is not self._first_pass[step.screws]:
+            so_far_deg = self._in_later_passes_deg[screw] = so_far_deg + turn_deg
+        so_far_deg += stories.LEAST_QUARTER_DEG * self._quarter_turns.get(screw, 0)
+        return falls or so_far_deg > min(_SOFT_IN_ONE_PASS_DEG, _SOFT_IN_ALL_DEG)
 
 
 def is_news(state: State, found: Sign) -> bool:

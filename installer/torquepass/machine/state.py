@@ -141,14 +141,19 @@ class State(Struct, frozen=True, kw_only=True):
 
     @property
     def step(self) -> Step | None:
-        steps, index = self.plan.steps, self.position.step
-        return steps[index] if index < len(steps) and not self.aborted else None
+        try:
+            return None if self.aborted else self.plan.steps[self.position.step]
+        except IndexError:
+            return None
 
     @property
     def screw(self) -> int | None:
         """The screw in hand, even during a hold."""
-        order, index = self.position.order, self.position.index
-        return order[index] if index < len(order) and not self.aborted else None
+        here = self.position
+        try:
+            return None if self.aborted else here.order[here.index]
+        except IndexError:
+            return None
 
     @property
     def place(self) -> Place:

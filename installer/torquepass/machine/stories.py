@@ -21,7 +21,7 @@ _BACKS_OFF = 0.2
 _WON_BACK = 0.4
 """Of a turn in a later lap of a rising pass. On a soft hub it is still more."""
 _LAPS_KEPT = 12
-_LEAST_QUARTER_DEG = 60
+LEAST_QUARTER_DEG = 60
 """What the technician's word on a quarter turn counts for."""
 _BLANK = Story()
 
@@ -132,7 +132,7 @@ def _with_quarter_turn(state: State) -> Story:
     loaded = strokes.torque_nm >= LOADED * state.full_nm or bool(wrench and wrench.manual)
     if story.loose or not loaded:
         return story
-    return _in_pass(state, story, max(0, _LEAST_QUARTER_DEG - strokes.turn_deg))
+    return _in_pass(state, story, max(0, LEAST_QUARTER_DEG - strokes.turn_deg))
 
 
 def _in_pass(state: State, story: Story, turn_deg: float) -> Story:

@@ -1,6 +1,7 @@
 """Where a pull went, and what it may have done there. The audit uses this too."""
 
 from enum import IntEnum
+from functools import cache
 from typing import assert_never
 
 from torquepass.machine.equipment import Pull
@@ -27,6 +28,7 @@ class Harm(IntEnum):
         return {Harm.HIGH: Hold.HIGH, Harm.REPLACE: Hold.REPLACE}.get(self)
 
 
+@cache
 def was_asked_for(verdict: Verdict) -> bool:
     """Whether the pull was judged as one on the screw that the prompt named."""
     match verdict:

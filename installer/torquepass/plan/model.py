@@ -171,7 +171,10 @@ class Plan(Struct, frozen=True, kw_only=True):
     """The hours under load after which the procedure's source calls for a re-check."""
 
     def group(self, name: str) -> Screws:
-        return next(group for group in self.screws if group.name == name)
+        for group in self.screws:
+            if group.name == name:
+                return group
+        raise LookupError(f"the plan has no screws named {name}")
 
     @property
     def screws_in_words(self) -> str:

@@ -10,14 +10,13 @@ from itertools import groupby
 
 from torquepass.audit import Context, Finding, Level, worst
 from torquepass.joints.outline import Outline
-from torquepass.log.derive import BrokenHistory
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log
 from torquepass.machine.state import Status
-from torquepass.records.audit_cache import ClosedJobs
+from torquepass.records.audit_cache import Audited, Audits
 from torquepass.records.filters import Filter, newest_first
 from torquepass.records.findings import context_of, jobs_that_facts_may_doubt
-from torquepass.records.record import Record, done_twice, read_record
+from torquepass.records.record import Record, done_twice
 
 _SUSPECTS_A_PAGE = 20
 _AMONG = "job IN (SELECT value FROM json_each(?))"
@@ -36,7 +35,7 @@ class Reason(Enum):
     NEW_DOUBT = "new doubt"
 
 
-def reason_for(record: Record) -> Reason | None:
+def reason_for(record: Record | Audited) -> Reason | None:
     """The first that applies. None if the job needs nobody."""
     if record.broken:
         return Reason.BROKEN
@@ -57,26 +56,21 @@ def reason_for(record: Record) -> Reason | None:
 
 
 class Sieve:
-    """Tells which jobs need attention. Few are audited, once the cache is filled."""
+    """Tells which jobs need attention. Few are replayed, once the cache is filled."""
 
     def __init__(self, log: Log, context: Context) -> None:
         self.log, self.context = log, context
-        self._closed: ClosedJobs | None = None
+        self._audits: Audits | None = None
 
     @cached_property
     def suspects(self) -> set[str]:
         return jobs_that_facts_may_doubt(self.log, self.context)
 
     def needs_attention(self, row: JobRow) -> bool:
-        log, context = self.log, self.context
-        if row.signoff == "unsigned":
-            return row.status is not Status.OPEN or _has_reason(log, row, context)
-        closed = self._closed = self._closed or ClosedJobs(log, context, self.suspects)
-        if closed.holds(row, key := closed.key(row)):
-            return False
-        if not (needed := _has_reason(log, row, context)):
-            closed.add(row, key)
-        return needed
+        if row.signoff == "unsigned" and row.status is not Status.OPEN:
+            return True
+        self._audits = self._audits or Audits(self.log, self.context)
+        return reason_for(self._audits.of(row)) is not None
 
     def accepts(self, job: Outline) -> bool:
         """Whether it is approved by a trusted key, with nothing open."""
@@ -96,8 +90,8 @@ class Sieve:
         return [] if neighbours.replaced_by else uncovered
 
     def close(self) -> None:
-        if self._closed:
-            self._closed.close()
+        if self._audits:
+            self._audits.close()
 
 
 def sift(log: Log, rows: Iterable[JobRow]) -> Iterator[tuple[JobRow, bool]]:
@@ -125,10 +119,3 @@ def candidates(
     ]
     merged = heapq.merge(*queries, key=lambda row: (row.started, row.job), reverse=True)
     return (row for row, _ in groupby(merged))
-
-
-def _has_reason(log: Log, row: JobRow, context: Context) -> bool:
-    try:
-        return reason_for(read_record(log, row.job, context)) is not None
-    except BrokenHistory:
-        return True

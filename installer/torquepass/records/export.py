@@ -15,6 +15,7 @@ from torquepass.log.rows import JobRow, ReadingRow
 from torquepass.log.store import Log
 from torquepass.records.audit_cache import audited_jobs
 from torquepass.text import printable
+from torquepass.text.progress import Progress, quietly
 
 _OF_JOB = ("job", "asset", "designation", "work", "technician")
 _OF_READING = (
@@ -92,10 +93,10 @@ _MISREAD = re.compile(
 )
 
 
-def lines(log: Log, jobs: Iterable[JobRow]) -> Iterator[Line]:
+def lines(log: Log, jobs: Iterable[JobRow], progress: Progress = quietly) -> Iterator[Line]:
     """A line for each reading, with the cells of `COLUMNS`."""
     of_job, standing = attrgetter(*_OF_JOB), attrgetter(*_STANDING)
-    for audited in audited_jobs(log, jobs):
+    for audited in audited_jobs(log, jobs, progress):
         job, findings = audited.row, audited.findings
         before, after = of_job(job), (*standing(job), audited.trusted)
         last = job.work_order, worst(findings) or "clean", in_brief(findings)

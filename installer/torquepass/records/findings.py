@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from torquepass.audit import Code, Context, Finding, Level, equipment, worst
 from torquepass.audit.evidence import gather
 from torquepass.audit.known_facts import KnownFacts
-from torquepass.audit.times import NOT_WORK, untrue_time
+from torquepass.audit.times import NOT_WORK, span_of, untrue_time
 from torquepass.audit.wrench_story import Outage
 from torquepass.joints.lives import Lives
 from torquepass.log.derive import BrokenHistory
@@ -78,7 +78,7 @@ def is_undated(log: Log, job_id: str, context: Context) -> bool:
     work = list(log.rows(_WORK_TIMES, (job_id,)))
     site_id = next((str(found) for (found,) in log.rows(_SITE_ID, (job_id,))), "")
     stored_next, now = context.facts.stored_next(job_id), context.facts.now
-    return not work or bool(untrue_time(work, site_id, context.editions, stored_next, now))
+    return not work or bool(untrue_time(span_of(work), site_id, context.editions, stored_next, now))
 
 
 def _jobs_between(log: Log, serial: str, spans: Iterable[tuple[str, str]]) -> set[str]:
@@ -92,7 +92,7 @@ def _is_doubted(log: Log, job_id: str, context: Context, cause: str) -> bool:
         histories = read_record(log, job_id, context).histories
     except BrokenHistory:
         return True
-    found = (equipment.findings(gather(history), context) for history in histories)
+    found = (equipment.findings(equipment.kit_of(gather(one)), context) for one in histories)
     return any(finding.cause.startswith(cause) for findings in found for finding in findings)
 
 
@@ -100,8 +100,13 @@ def job_findings(log: Log, job_id: str, context: Context) -> list[Finding]:
     try:
         return read_record(log, job_id, context).findings
     except BrokenHistory as broken:
-        told = f"Event {broken.seq} {broken.problem}."
-        return [Finding(Code.BROKEN_CHAIN, broken.seq, told, plain=DAMAGED)]
+        return [unreadable(broken)]
+
+
+def unreadable(broken: BrokenHistory) -> Finding:
+    """The one finding of a job whose first event is damaged."""
+    told = f"Event {broken.seq} {broken.problem}."
+    return Finding(Code.BROKEN_CHAIN, broken.seq, told, plain=DAMAGED)
 
 
 def needs_a_look(findings: Iterable[Finding]) -> bool:

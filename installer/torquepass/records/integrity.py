@@ -108,8 +108,8 @@ def readings_of(history: Iterable[Change]) -> dict[int, ReadingRow]:
     """The rows of `readings` that a history gives, by `seq`."""
     readings: dict[int, ReadingRow] = {}
     for change in history:
-        if change.reading:
-            readings[change.reading.seq] = change.reading
+        if reading := change.reading:
+            readings[reading.seq] = reading
         if change.recredit and change.recredit[0] in readings:
             seq, credited = change.recredit
             readings[seq] = replace(readings[seq], credited=credited)

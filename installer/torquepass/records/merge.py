@@ -4,7 +4,7 @@ The result is worked out in a scratch log, and the real one is locked only while
 """
 
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,10 +17,15 @@ from torquepass.log.store import Log
 from torquepass.log.uri import sqlite_uri
 from torquepass.machine.state import Status
 from torquepass.records.changes import ChangedJob, Changes
-from torquepass.records.histories import Heads, heads, store, stored_heads, stored_job, unite
+from torquepass.records.histories import Heads, heads, holds, store, stored_heads, stored_job, unite
 from torquepass.records.integrity import History, Problem
 from torquepass.records.news import News, news, troubles
-from torquepass.records.verified import fingerprint, remember_verified, verified_digests
+from torquepass.records.verified import (
+    VerifiedJobs,
+    fingerprint,
+    remember_verified,
+    verified_digests,
+)
 from torquepass.records.verify import fact_problems, file_problems, job_ids
 from torquepass.signoff.settlements import is_unsettled
 from torquepass.text.errors import BadFile, BadInput
@@ -55,8 +60,13 @@ def merge_logs(target: Path, sources: Sequence[Path], progress: Progress = quiet
     known, verified = verified_digests(target), []
     fingerprints = {path: fingerprint(path) for path in sources}
     with Log.empty() as scratch:
-        with _as_it_stands(target) as log, log.snapshot(), scratch.writing():
-            draft = _Draft(log, scratch)
+        with (
+            _as_it_stands(target) as log,
+            log.snapshot(),
+            scratch.writing(),
+            closing(VerifiedJobs(target)) as sound,
+        ):
+            draft = _Draft(log, scratch, sound)
             for path, mark in fingerprints.items():
                 with Log(path, read_only=True) as source, source.snapshot():
                     # The first read fixes what the snapshot sees. Check the digest after it.
@@ -91,8 +101,8 @@ def _as_it_stands(path: Path) -> Log:
 class _Draft:
     """Each job that the merge changes, whole, in the scratch log."""
 
-    def __init__(self, log: Log, scratch: Log) -> None:
-        self._log, self._scratch = log, scratch
+    def __init__(self, log: Log, scratch: Log, sound: VerifiedJobs) -> None:
+        self._log, self._scratch, self._sound = log, scratch, sound
         self.seen: dict[str, bool] = {}
         """Each of the sources' jobs, and whether it has histories that are not settled."""
         self.changed: dict[str, Heads] = {}
@@ -109,14 +119,30 @@ class _Draft:
         self.facts += fact_rows(source)
         same = _same_jobs(source, self._log) - self.changed.keys()
         for done, job_id in enumerate(ids, 1):
-            if job_id not in same:
-                self._take_job(job_id, _verified(source, job_id))
-            else:
-                # The two copies are equal, so what is true of one is true of the other.
+            if job_id in same or self._brings_nothing(source, job_id):
                 if not verified_before:
-                    _verified(source, job_id)
+                    self._make_sure(source, job_id)
+                # If the two copies are equal, what is true of one is true of the other.
+                if job_id not in same:
+                    self._make_sure(self._log, job_id)
                 self.seen[job_id] = False
+            else:
+                self._take_job(job_id, _verified(source, job_id))
+                self._sound.add(source, job_id)
             progress(doing, done, len(ids))
+
+    def _brings_nothing(self, source: Log, job_id: str) -> bool:
+        """By their rows, which are not yet verified, our one history holds all of their one."""
+        if job_id in self.changed or len(stored_heads(self._log, job_id)) != 1:
+            return False
+        ends = list(source.rows("SELECT events, last_hash FROM jobs WHERE job = ?", (job_id,)))
+        is_alone = len(ends) == len(stored_heads(source, job_id)) == 1
+        return is_alone and holds(self._log, job_id, *ends[0])
+
+    def _make_sure(self, log: Log, job_id: str) -> None:
+        if not self._sound.has(log, job_id):
+            _verified(log, job_id)
+            self._sound.add(log, job_id)
 
     def _take_job(self, job_id: str, theirs: Sequence[History]) -> None:
         ours = _verified(self._scratch if job_id in self.changed else self._log, job_id)

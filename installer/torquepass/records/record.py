@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import TypeVar
 
-from torquepass.audit import Code, Context, Finding, Level, audit, judge_evidence, ranked
+from torquepass.audit import Code, Context, Finding, Level, account_of, audit, judge, ranked
 from torquepass.audit.evidence import Evidence, gather
 from torquepass.audit.neighbours import Neighbours, Other, in_a_key
 from torquepass.log.derive import BrokenHistory, Change
@@ -53,7 +53,7 @@ class Record:
 
     @cached_property
     def findings(self) -> list[Finding]:
-        found = judge_evidence(self.evidence, self.context)
+        found = judge(account_of(self.evidence), self.context)
         if broken := self.broken:
             told = f"Event {broken.seq} {broken.problem}. Only what came before it is judged."
             found.append(Finding(Code.BROKEN_CHAIN, broken.seq, told, plain=DAMAGED))
@@ -79,19 +79,11 @@ class Record:
         return [finding for finding in self.findings if finding.level is level]
 
     def closer(self, finding: Finding) -> Other | None:
-        """The re-check whose approval has closed it. Only a doubt about a wrench can be."""
-        return (
-            self.neighbours.closed.get(finding.key) if finding.code is Code.UNFIT_WRENCH else None
-        )
+        return _closer(finding, self.neighbours)
 
     @cached_property
     def open_findings(self) -> list[Finding]:
-        """The doubts and faults that no standing approval by a trusted key covers or closes."""
-        signature = self.signature
-        grave = [f for f in self.findings if f.level is not Level.NOTE and not self.closer(f)]
-        if signature and signature.trusted:
-            return [finding for finding in grave if not signature.covers(finding)]
-        return grave
+        return still_open(self.findings, self.signature, self.neighbours)
 
     @property
     def new_doubts(self) -> list[Finding]:
@@ -116,7 +108,7 @@ class Record:
 
     @property
     def readings(self) -> list[ReadingRow]:
-        return [change.reading for change in self.history if change.reading]
+        return [reading for change in self.history if (reading := change.reading)]
 
     def events(self, kind: type[E]) -> list[E]:
         return [change.event for change in self.history if isinstance(change.event, kind)]
@@ -172,6 +164,21 @@ class Record:
             if finding.seq > shared and finding.level is not Level.NOTE:
                 told += f" There: {finding.text}"
         return told
+
+
+def _closer(finding: Finding, neighbours: Neighbours) -> Other | None:
+    """The re-check whose approval has closed it. Only a doubt about a wrench can be."""
+    return neighbours.closed.get(finding.key) if finding.code is Code.UNFIT_WRENCH else None
+
+
+def still_open(
+    findings: list[Finding], signature: Signature | None, neighbours: Neighbours
+) -> list[Finding]:
+    """The doubts and faults that no standing approval by a trusted key covers or closes."""
+    grave = [f for f in findings if f.level is not Level.NOTE and not _closer(f, neighbours)]
+    if signature and signature.trusted:
+        return [finding for finding in grave if not signature.covers(finding)]
+    return grave
 
 
 def done_twice(neighbours: Neighbours) -> list[Finding]:

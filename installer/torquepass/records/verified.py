@@ -1,4 +1,4 @@
-"""Remembers the files that a merge has verified, so that the same bytes are not replayed twice."""
+"""Remembers the files and the jobs that a merge has verified, so that none is replayed twice."""
 
 import hashlib
 import os
@@ -8,13 +8,36 @@ from pathlib import Path
 
 from torquepass.files.reading import read_text
 from torquepass.files.writing import replacing
-from torquepass.log.schema import VERSION
+from torquepass.log.schema import TABLES, VERSION
+from torquepass.log.store import Log
+from torquepass.records.job_cache import JobCache, job_cells, key_of
 from torquepass.text.errors import BadFile
 
 _FILES_KEPT = 200
 
 CHECKS = 2
 """Raise it when `verify` gains a check, so that every file is verified again."""
+
+
+class VerifiedJobs:
+    """A job is known by every cell that it has in any table. Use it inside a snapshot."""
+
+    def __init__(self, target: Path) -> None:
+        self._cache = JobCache("verified", target)
+
+    def has(self, log: Log, job_id: str) -> bool:
+        try:
+            digest = key_of(job_cells(log, job_id, TABLES))
+        except BadFile:
+            return False  # Verifying it names the damage.
+        return self._cache.get(digest.hex(), digest) is not None
+
+    def add(self, log: Log, job_id: str) -> None:
+        digest = key_of(job_cells(log, job_id, TABLES))
+        self._cache.put(digest.hex(), digest)
+
+    def close(self) -> None:
+        self._cache.close()
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,7 +1,7 @@
 """Checks the signatures in a job."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 import msgspec
@@ -99,7 +99,12 @@ def trusted(log: Log, row: JobRow) -> bool | None:
     return None if row.signoff == "unsigned" else standing(log, row) == row.signoff
 
 
-def check_signature(stored: StoredEvent, signed: Signed, last_hash: str) -> Signature:
+def check_signature(
+    stored: StoredEvent,
+    signed: Signed,
+    last_hash: str,
+    trusts: Callable[[Signer], bool] = is_trusted,
+) -> Signature:
     signer = Signer(name=signed.supervisor, public_key=signed.public_key)
     valid = signer.has_signed(message(stored.job, last_hash, stored.time, signed), signed.signature)
     if signed.doubts or signed.doubts_signature:
@@ -111,5 +116,5 @@ def check_signature(stored: StoredEvent, signed: Signed, last_hash: str) -> Sign
         signed_hash=last_hash,
         signer=signer,
         valid=valid,
-        trusted=valid and is_trusted(signer),
+        trusted=valid and trusts(signer),
     )
