@@ -121,3 +121,26 @@ def test_the_simulator_gives_what_was_pulled_while_the_program_was_closed(db):
     gaps, torques, found = stored(db, job)
     assert (len(gaps), torques) == (1, [61, 40])
     assert "over_torque" not in found
+
+
+def test_another_tool_is_not_asked_for_the_first_ones_results(db):
+    with closing(TcpCable()) as first, closing(TcpCable()) as second:
+        tool = Tool(first, "open-protocol")
+        with Bench(*run_flags(), *tool.flags) as bench:
+            tool.greet()
+            job = bench.until(None, kind="tighten")["job"]
+            for number in (41, 45):
+                first.send(controller_result(number, torque="006250"))
+                bench.verdict()
+        tool = Tool(second, "open-protocol")
+        with Bench("resume", job, *tool.flags) as bench:
+            tool.greet()
+            bench.next_prompt()
+        with Bench("resume", job, *tool.flags) as bench:
+            tool.greet()
+            bench.next_prompt()
+            for number in (900, 902):
+                second.send(controller_result(number, torque="006250"))
+                bench.verdict()
+            assert asked_for(second) == 901
+    assert stored(db, job)[0] == [(42, 44), (901, 901)]

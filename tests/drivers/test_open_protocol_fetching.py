@@ -1,6 +1,8 @@
 """Missed results are asked for with MID 0064, and the live ones never suffer for it."""
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from support.drivers import Bench, controller_result, old_result, only, telegram
 from torquepass_drivers import Fetched, Gap, LinkError, Noise, Reading, TorqueUnit
@@ -115,6 +117,38 @@ def test_a_tool_that_hangs_up_on_the_request_is_soon_left_alone():
     for _ in range(6):
         output += bench.wait(1) + bench.reconnect() + bench.feed(*GREETING)
     assert asks(output) == [(42, 3), (42, 2), (42, 1)]
+
+
+def test_a_tool_that_ignores_the_request_for_its_newest_id_is_still_asked_by_id():
+    bench = linked()
+    output = idle(bench, 20) + bench.reconnect() + bench.feed(*GREETING) + idle(bench, 20)
+    bench.codec.fetch_missed([42])
+    assert asks(output + bench.wait(1)) == [(0, 3), (42, 3)]
+
+
+_REPLIES = [
+    *GREETING,
+    telegram(9999),
+    telegram(65, "damaged"),
+    telegram(4, "0000"),
+    *map(refused, (1, 15, 59, 97, 99)),
+    *(old_result(number, revision=revision) for number in (0, 42, 43, 50) for revision in (1, 3)),
+    *(controller_result(number, time=LATER) for number in (2, 45, 50)),
+]
+
+
+@given(st.lists(st.sampled_from(_REPLIES) | st.sampled_from([0.1, 3.5, None]), max_size=40))
+def test_whatever_the_tool_does_only_a_wanted_result_is_fetched_and_only_once(steps):
+    bench, output = linked(42, 43), []
+    for step in steps:
+        try:
+            if step is None:
+                raise LinkError
+            output += answer(bench, step) if isinstance(step, bytes) else bench.wait(step)
+        except LinkError:
+            output += bench.reconnect() + bench.feed(*GREETING)
+    assert sorted(one.number for one in only(Fetched, output)) in ([], [42], [43], [42, 43])
+    assert all(reading.raw[4:8] == b"0061" for reading in only(Reading, output))
 
 
 def test_a_dead_link_is_found_in_mid_fetch_and_the_fetch_goes_on():

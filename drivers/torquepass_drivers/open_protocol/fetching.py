@@ -37,6 +37,7 @@ class Fetcher:
         self._failures = 0
         self._not_before = 0.0
         self._latest_due = math.inf
+        self._ignores_latest = False
 
     def want(self, numbers: Iterable[int]) -> None:
         self._in_use = True
@@ -44,7 +45,8 @@ class Fetcher:
 
     def link_is_up(self, now: float) -> None:
         """Only the newest id can show a gap after which no pull is made."""
-        self._latest_due = now + _RESEND_WAIT_S
+        if self._has_answered or not self._ignores_latest:
+            self._latest_due = now + _RESEND_WAIT_S
 
     def heard_live(self, number: int | None) -> None:
         """A live result shows any gap by itself."""
@@ -90,6 +92,10 @@ class Fetcher:
         """The controller kept silent, or the link dropped."""
         if self._has_answered:
             self._try_again()
+        elif self.asked and self.asked.number == LATEST:
+            # It may still give a result by its id.
+            self._ignores_latest = True
+            self._finish()
         else:
             self.asked, self._revisions = None, self._revisions[1:]
 
