@@ -22,14 +22,11 @@ def spool(tmp_path):
     return tmp_path / "spool"
 
 
-# The first limit stops the rows, and the second the workbook's other parts.
-@pytest.mark.parametrize(("jobs", "room"), [(1, 40_000), (0, 4_000)])
-def test_a_full_temporary_folder_is_named(catalog, db, tmp_path, spool, jobs, room):
+def test_a_full_temporary_folder_is_named(catalog, db, tmp_path, spool):
     import resource
 
-    Log(db, create=True).close()
-    for _ in range(jobs):
-        clean_job(catalog).save(db)
+    room = 40_000
+    clean_job(catalog).save(db)
     target = tmp_path / "out" / "a.xlsx"
     target.parent.mkdir()
     target.write_bytes(b"the last export")

@@ -14,8 +14,9 @@ from torquepass.cli.output import print_json, print_table, progress_line
 from torquepass.files.writing import replacing
 from torquepass.log.rows import JobRow
 from torquepass.log.store import Log, log_or_empty
+from torquepass.records.columns import Line
 from torquepass.records.copies import extract, refuse_own_file
-from torquepass.records.export import Line, job_lines, lines, write_csv, write_jsonl
+from torquepass.records.export import job_lines, lines, write_csv, write_jsonl
 from torquepass.records.filters import STATUSES, Filter, count_jobs, find_jobs, parse_date
 from torquepass.records.findings import context_of
 from torquepass.records.lists import listed

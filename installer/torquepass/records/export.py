@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
 from operator import attrgetter, itemgetter
 from types import GenericAlias
 from typing import Any, BinaryIO, get_type_hints
@@ -14,6 +13,7 @@ from torquepass.joints.outline import Outline, read_outline
 from torquepass.log.rows import JobRow, ReadingRow
 from torquepass.log.store import Log
 from torquepass.records.audit_cache import audited_jobs
+from torquepass.records.columns import Cell, Line, worded
 from torquepass.text import printable
 from torquepass.text.progress import Progress, quietly
 
@@ -75,11 +75,6 @@ _READINGS = f"SELECT {', '.join(_SELECTED)} FROM readings WHERE job = ? ORDER BY
 _READING_TYPES: Any = GenericAlias(
     list, GenericAlias(tuple, itemgetter(*_SELECTED)(get_type_hints(ReadingRow)))
 )
-_LINES_A_BATCH = 500
-_CELLS_KEPT = 5000
-
-Cell = str | float | bool | None
-Line = tuple[Cell, ...]
 
 # What a spreadsheet would run as a formula, or read as a number, a date or a truth value. Text that
 # starts with an apostrophe gets another, so that taking one off always gives the text back.
@@ -151,36 +146,19 @@ def write_jsonl(lines: Iterable[Line], file: BinaryIO) -> None:
 
 
 def write_csv(lines: Iterable[Line], file: BinaryIO, *, mark: bool) -> None:
-    """`mark` adds the byte order mark, without which Excel reads UTF-8 as the local code page.
-
-    Most cells repeat one above them. So this goes down the columns, and words each value once.
-    """
+    """`mark` adds the byte order mark, without which Excel reads UTF-8 as the local code page."""
     file.write(f"{','.join(COLUMNS)}\r\n".encode("utf-8-sig" if mark else "utf-8"))
-    remaining, known = iter(lines), [_CsvCells() for _ in COLUMNS]
-    while batch := list(islice(remaining, _LINES_A_BATCH)):
-        columns = [
-            map(cells.__getitem__, column)
-            for cells, column in zip(known, zip(*batch, strict=True), strict=True)
-        ]
-        rows = map(",".join, zip(*columns, strict=True))
+    for rows in worded(lines, [(place, _as_csv) for place in range(len(COLUMNS))], ","):
         file.write("\r\n".join([*rows, ""]).encode())
-        known = [cells if len(cells) < _CELLS_KEPT else _CsvCells() for cells in known]
 
 
-class _CsvCells(dict[Cell, str]):
-    """One column's values, each as it is written. A column has one type, so 1 never meets True."""
-
-    def __missing__(self, cell: Cell) -> str:
-        if isinstance(cell, str):
-            text = cell if cell.isprintable() else printable(cell)
-            if _MISREAD.match(cell):
-                text = f"'{text}"
-            # No line end is left in it, as that is not printable.
-            if "," in text or '"' in text:
-                text = '"' + text.replace('"', '""') + '"'
-        elif isinstance(cell, bool):
-            text = "true" if cell else "false"
-        else:
-            text = "" if cell is None else str(cell)
-        self[cell] = text
-        return text
+def _as_csv(cell: Cell) -> str:
+    if isinstance(cell, str):
+        text = cell if cell.isprintable() else printable(cell)
+        if _MISREAD.match(cell):
+            text = f"'{text}"
+        # No line end is left in it, as that is not printable.
+        return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text
+    if isinstance(cell, bool):
+        return "true" if cell else "false"
+    return "" if cell is None else str(cell)

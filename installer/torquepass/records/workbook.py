@@ -1,17 +1,26 @@
-"""Exported readings, jobs and joints as an xlsx workbook."""
+"""Exported readings, jobs and joints as an xlsx workbook.
 
-import math
+The rows go to temporary files. XlsxWriter makes a workbook that lacks only them, and they are put
+into a copy of it.
+"""
+
+import io
+import re
 import tempfile
-from collections.abc import Iterable, Sequence
-from datetime import UTC, datetime
-from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import IO, BinaryIO, NamedTuple
+from zipfile import ZIP64_LIMIT, ZIP_DEFLATED, ZipFile
 
 from xlsxwriter import Workbook
+from xlsxwriter.utility import xl_col_to_name
 
-from torquepass.records.export import COLUMNS, JOB_COLUMNS, JOINT_COLUMNS, Cell, Line
-from torquepass.records.workbook_failure import tidy_failure
-from torquepass.text import printable
+from torquepass.records.columns import Line, worded
+from torquepass.records.export import COLUMNS, JOB_COLUMNS, JOINT_COLUMNS
+from torquepass.records.sheet_rows import DATE_STYLE, cell_xml, row_xml
+from torquepass.text.errors import StorageFault
 
 SHEET_ROWS = 1_048_576
 """All that Excel opens of a sheet, with its header."""
@@ -25,6 +34,8 @@ _WIDTHS |= dict.fromkeys(("needs", "history"), 70)
 _WIDTHS |= dict.fromkeys(("job_findings", "finding", "findings"), 50) | dict.fromkeys(_TIMES, 25)
 _DATE_WIDTH = 20
 _FILTER_BUTTON_WIDTH = 4
+_BYTES_A_COPY = 1 << 20
+_STAND_IN = re.compile(rb'<row [^>]*><c r="A\d+" s="(\d+)"/></row>(?=</sheetData>)')
 
 
 class _Column(NamedTuple):
@@ -35,6 +46,15 @@ class _Column(NamedTuple):
     """For a date cell, 0 for UTC and 1 for local time."""
 
 
+@dataclass(slots=True)
+class _Sheet:
+    name: str
+    layout: Sequence[_Column]
+    spool: IO[bytes]
+    rows: int = 1
+    """With its header."""
+
+
 def write_xlsx(
     lines: Iterable[Line],
     file: BinaryIO,
@@ -42,39 +62,60 @@ def write_xlsx(
     jobs: Iterable[Line] | None = None,
     joints: Iterable[Line] | None = None,
 ) -> None:
-    # The rows are kept in temporary files, and XlsxWriter would leave them there after a failure.
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as spool:
-        book = Workbook(file, {"constant_memory": True, "tmpdir": spool, "use_zip64": True})
-        with tidy_failure(book, Path(spool).parent):
-            _write_sheets(book, "readings", COLUMNS, lines, sheet_rows)
-            if jobs is not None:
-                _write_sheets(book, "jobs", JOB_COLUMNS, jobs, sheet_rows)
-            if joints is not None:
-                _write_sheets(book, "joints", JOINT_COLUMNS, joints, sheet_rows)
-            book.close()
+    with ExitStack() as spools:
+        sheets = _spooled(spools, "readings", COLUMNS, lines, sheet_rows)
+        if jobs is not None:
+            sheets += _spooled(spools, "jobs", JOB_COLUMNS, jobs, sheet_rows)
+        if joints is not None:
+            sheets += _spooled(spools, "joints", JOINT_COLUMNS, joints, sheet_rows)
+        by_part = {f"xl/worksheets/sheet{n}.xml": sheet for n, sheet in enumerate(sheets, 1)}
+        with ZipFile(_without_rows(sheets)) as frame, ZipFile(file, "w", ZIP_DEFLATED) as book:
+            for part in frame.namelist():
+                if part in by_part and by_part[part].rows > 1:
+                    _put_rows_in(book, part, frame.read(part), by_part[part].spool)
+                else:
+                    book.writestr(part, frame.read(part))
 
 
-def _write_sheets(
-    book: Any, name: str, columns: Sequence[str], lines: Iterable[Line], sheet_rows: int
-) -> None:
+def _spooled(
+    spools: ExitStack, name: str, columns: Sequence[str], lines: Iterable[Line], sheet_rows: int
+) -> list[_Sheet]:
     layout = _layout(name, columns)
-    as_date = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
-    times = {column.source for column in layout if column.zone is not None}
-    sheets, row = [_add_sheet(book, name, layout)], 0
-    for line in lines:
-        row += 1
-        if row == sheet_rows:
-            sheets.append(_add_sheet(book, f"{name} {len(sheets) + 1}", layout))
-            row = 1
-        moments = {source: _utc_and_local(line[source]) for source in times}
-        for column, (_, source, zone) in enumerate(layout):
-            if zone is None:
-                _write_cell(sheets[-1], row, column, line[source])
-            elif moment := moments[source][zone]:
-                sheets[-1].write_datetime(row, column, moment, as_date)
-    for sheet in sheets:
-        last_row = row if sheet is sheets[-1] else sheet_rows - 1
-        sheet.autofilter(0, 0, last_row, len(layout) - 1)
+    words = [(one.source, cell_xml(xl_col_to_name(n), one.zone)) for n, one in enumerate(layout)]
+    sheets = [_Sheet(name, layout, spools.enter_context(_spool()))]
+    for batch in worded(lines, words, ""):
+        with _naming_the_temporary_folder():
+            for cells in batch:
+                if sheets[-1].rows == sheet_rows:
+                    next_name = f"{name} {len(sheets) + 1}"
+                    sheets.append(_Sheet(next_name, layout, spools.enter_context(_spool())))
+                sheets[-1].rows += 1
+                sheets[-1].spool.write(row_xml(sheets[-1].rows, cells).encode())
+            for sheet in sheets:
+                sheet.spool.flush()
+    return sheets
+
+
+@contextmanager
+def _spool() -> Iterator[IO[bytes]]:
+    with _naming_the_temporary_folder():
+        spool = tempfile.TemporaryFile()  # noqa: SIM115
+    try:
+        yield spool
+    finally:
+        with suppress(OSError):  # On a full disk, closing it fails a second time.
+            spool.close()
+
+
+@contextmanager
+def _naming_the_temporary_folder() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise StorageFault(
+            f"the workbook is put together in the temporary folder {tempfile.tempdir or ''}, which "
+            f"cannot be written ({error.strerror}); make room there, or export as csv"
+        ) from error
 
 
 def _layout(sheet: str, columns: Sequence[str]) -> list[_Column]:
@@ -92,42 +133,31 @@ def _layout(sheet: str, columns: Sequence[str]) -> list[_Column]:
     return layout
 
 
-def _add_sheet(book: Any, name: str, layout: Sequence[_Column]) -> Any:
-    sheet = book.add_worksheet(name)
-    sheet.freeze_panes(1, 0)
-    for n, (heading, _, zone) in enumerate(layout):
-        usual = max(len(heading) + _FILTER_BUTTON_WIDTH, 10 if zone is None else _DATE_WIDTH)
-        sheet.set_column(n, n, _WIDTHS.get(heading, usual))
-    sheet.write_row(0, 0, [column.heading for column in layout], book.add_format({"bold": True}))
-    return sheet
+def _without_rows(sheets: Sequence[_Sheet]) -> io.BytesIO:
+    """A blank date in each last row stands in for the rows, and gives the sheet its size."""
+    book = Workbook(file := io.BytesIO(), {"in_memory": True})
+    bold = book.add_format({"bold": True})
+    as_date = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
+    for sheet in sheets:
+        page = book.add_worksheet(sheet.name)
+        page.freeze_panes(1, 0)
+        for n, (heading, _, zone) in enumerate(sheet.layout):
+            usual = max(len(heading) + _FILTER_BUTTON_WIDTH, 10 if zone is None else _DATE_WIDTH)
+            page.set_column(n, n, _WIDTHS.get(heading, usual))
+        page.write_row(0, 0, [column.heading for column in sheet.layout], bold)
+        if sheet.rows > 1:
+            page.write_blank(sheet.rows - 1, 0, None, as_date)
+        page.autofilter(0, 0, sheet.rows - 1, len(sheet.layout) - 1)
+    book.close()
+    return file
 
 
-def _utc_and_local(stored: Cell) -> tuple[datetime | None, datetime | None]:
-    """A date cell has no zone. A damaged time, or one before a spreadsheet's first, gets none."""
-    try:
-        moment = datetime.fromisoformat(str(stored))
-        moment = moment.replace(tzinfo=moment.tzinfo or UTC)
-        utc, local = moment.astimezone(UTC), moment.astimezone()
-    except (ValueError, OverflowError, OSError):
-        return None, None
-    if utc.year <= 1900:
-        return None, None
-    return utc.replace(tzinfo=None), local.replace(tzinfo=None)
-
-
-def _write_cell(sheet: Any, row: int, column: int, cell: Cell) -> None:
-    """Goes by its type: `write` would take text for a formula or a link."""
-    if isinstance(cell, str):
-        _write_text(sheet, row, column, printable(cell))
-    elif isinstance(cell, bool):
-        sheet.write_boolean(row, column, cell)
-    elif cell is not None and math.isfinite(cell):
-        sheet.write_number(row, column, cell)
-
-
-def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
-    if text.startswith("<r>") and text.endswith("</r>"):
-        # XlsxWriter takes such text for its own markup and does not escape it; in pieces, it does.
-        sheet.write_rich_string(row, column, text[0], text[1], text[2:])
-    else:
-        sheet.write_string(row, column, text)
+def _put_rows_in(book: ZipFile, part: str, frame: bytes, spool: IO[bytes]) -> None:
+    before, date_style, after = _STAND_IN.split(frame)
+    is_huge = spool.tell() > ZIP64_LIMIT // 2
+    spool.seek(0)
+    with book.open(part, "w", force_zip64=is_huge) as sheet:
+        sheet.write(before)
+        for chunk in iter(partial(spool.read, _BYTES_A_COPY), b""):
+            sheet.write(chunk.replace(DATE_STYLE.encode(), date_style))
+        sheet.write(after)

@@ -8,7 +8,8 @@ from torquepass.joints.needs import JointState
 from torquepass.joints.outline import Outline
 from torquepass.joints.register import Joint
 from torquepass.machine.state import Status
-from torquepass.records.export import Line, approval
+from torquepass.records.columns import Line
+from torquepass.records.export import approval
 from torquepass.text import counted
 
 _CELL_LIMIT = 32_000
