@@ -1,5 +1,6 @@
 """Covers the gaps of Wine 8, so that torquepass meets what it would meet on Windows."""
 
+import _winapi
 import ctypes
 import ntpath
 import re
@@ -26,3 +27,5 @@ def _real_path_with_shares(path, **options):
 
 
 ctypes.WinDLL.__getitem__, ntpath.realpath = _look_up_or_stand_in, _real_path_with_shares
+# Wine lacks this function. Without it, shutil copies the bytes itself.
+del _winapi.CopyFile2
