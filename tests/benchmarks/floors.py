@@ -1,6 +1,11 @@
-"""The least that any program must do for each figure: python floors.py store|screen ARGUMENT..."""
+"""The least that any program must do for each figure: python floors.py NAME ARGUMENT..."""
 
 import sys
+
+READINGS = """
+    SELECT asset, designation, work, technician, readings.*, status, signoff, site_supplied,
+        training, work_order
+    FROM jobs CROSS JOIN readings USING (job) ORDER BY started DESC, job DESC, seq"""
 
 
 def lines(port):
@@ -50,5 +55,40 @@ def screen(port=None):
     Bare().run()
 
 
+def rows(log, query):
+    import sqlite3
+
+    return sqlite3.connect(log).execute(query)
+
+
+def as_csv(log, output):
+    import csv
+
+    with open(output, "w", encoding="utf-8", newline="") as file:  # noqa: PTH123
+        csv.writer(file).writerows(rows(log, READINGS))
+
+
+def as_xlsx(log, output):
+    import xlsxwriter
+
+    with xlsxwriter.Workbook(output, {"constant_memory": True, "use_zip64": True}) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(rows(log, READINGS)):
+            sheet.write_row(number, 0, row)
+
+
+def verify(log):
+    import hashlib
+    import json
+
+    before = ""
+    for job, seq, time, kind, data, stored in rows(log, "SELECT * FROM events ORDER BY job, seq"):
+        content = f"{before if seq > 1 else ''}\n{job}\n{seq}\n{time}\n{kind}\n{data}"
+        before = hashlib.sha256(content.encode()).hexdigest()
+        assert before == stored
+        json.loads(data)
+
+
 if __name__ == "__main__":
-    {"store": store, "screen": screen}[sys.argv[1]](*sys.argv[2:])
+    FLOORS = {"store": store, "screen": screen, "csv": as_csv, "xlsx": as_xlsx, "verify": verify}
+    FLOORS[sys.argv[1]](*sys.argv[2:])

@@ -20,14 +20,14 @@ _SAP = "Order,Operation,Functional loc.,Equipment,Description,Basic finish date,
 
 def figures() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as name:
-        for kind, command, file in _files(Path(name)):
+        for kind, command, file in files(Path(name)):
             rounds = [(_command(command, file), *_preview(kind, file)) for _ in range(ROUNDS)]
             floor_s, seconds, peak_mb = map(statistics.median, zip(*rounds, strict=True))
             yield Figure(f"preview of {file.name}", seconds, "s", 1.5, floor_s)
             yield Figure(f"preview of {file.name}, memory", peak_mb, "MB", MEMORY_MB)
 
 
-def _files(folder: Path) -> Iterator[tuple[str, str, Path]]:
+def files(folder: Path) -> Iterator[tuple[str, str, Path]]:
     import xlsxwriter
 
     from torquepass.catalog import load_catalog

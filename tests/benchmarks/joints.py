@@ -32,8 +32,8 @@ def figures(readings: int = 1_000_000) -> Iterator[Figure]:
         floor_s, seconds = map(statistics.median, zip(*rounds, strict=True))
         yield Figure("the first screen of joints", seconds, "s", 1.5, floor_s)
         for title in ("joints, the first time", "joints, audited before"):
-            floor_s, _ = scale._run("joints --json --db LOG", tenth)
-            seconds, peak_mb = scale._run("joints --json --db LOG", large)
+            floor_s, _ = scale.run("joints --json --db LOG", tenth)
+            seconds, peak_mb = scale.run("joints --json --db LOG", large)
             yield Figure(title, seconds, "s", 12, floor_s)
             yield Figure(f"{title}, memory", peak_mb, "MB", scale.MEMORY_MB)
 

@@ -6,19 +6,20 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from benchmarks import dossier, imports, joints, scale, speed, sync
+from benchmarks import dossier, exports, imports, joints, scale, speed, sync
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--only", choices=["speed", "scale", "joints", "sync", "dossier", "imports"]
+        "--only", choices=["speed", "scale", "exports", "joints", "sync", "dossier", "imports"]
     )
     parser.add_argument("--readings", type=int, default=1_000_000, help="in the largest log")
     chosen = parser.parse_args()
     parts = {
         "speed": speed.figures,
         "scale": lambda: scale.figures(chosen.readings),
+        "exports": exports.figures,
         "joints": lambda: joints.figures(chosen.readings),
         "sync": lambda: sync.figures(chosen.readings),
         "dossier": dossier.figures,

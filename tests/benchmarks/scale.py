@@ -19,6 +19,7 @@ from support.logs import sign
 from support.screens import drive, see
 from torquepass.catalog import load_catalog
 from torquepass.log.store import Log
+from torquepass.records.job_cache import FILE_NAME
 
 SMALL = 1_000
 MEMORY_MB = 200
@@ -32,6 +33,8 @@ COMMANDS = {
     "export xlsx": "export --format xlsx -o OUT --db LOG",
     "export log": "export --format log -o OUT --db LOG",
 }
+BARE_LOOPS = {"verify": ("verify", 1.9), "export xlsx": ("xlsx", 1.3)}
+FLOOR = [sys.executable, str(Path(__file__).with_name("floors.py"))]
 
 # A child's `ru_maxrss` starts from its parent's, so the child reports its own peak. Linux only.
 _MEASURED = """
@@ -53,9 +56,11 @@ def figures(readings: int = 1_000_000) -> Iterator[Figure]:
             build(path, size)
         yield from _screens(small, large)
         for title, command in COMMANDS.items():
-            floor_s, _ = _run(command, tenth)
-            seconds, peak_mb = _run(command, large)
+            (floor_s, _), (seconds, peak_mb) = _cold(command, tenth), _cold(command, large)
             yield Figure(title, seconds, "s", 12, floor_s)
+            if title in BARE_LOOPS:
+                name, limit = BARE_LOOPS[title]
+                yield Figure(f"{title}, to a bare loop", seconds, "s", limit, floor(name, large))
             if peak_mb:
                 yield Figure(f"{title}, memory", peak_mb, "MB", MEMORY_MB)
 
@@ -90,7 +95,21 @@ def build(path: Path, readings: int, joints: bool = False) -> None:
             log.put_job(play.job.row)
 
 
-def _run(command: str, log: Path) -> tuple[float, float | None]:
+def floor(name: str, log: Path) -> float:
+    output, start = log.with_name("floor"), time.perf_counter()
+    subprocess.run([*FLOOR, name, log, *([] if name == "verify" else [output])], check=True)
+    seconds = time.perf_counter() - start
+    output.unlink(missing_ok=True)
+    return seconds
+
+
+def _cold(command: str, log: Path) -> tuple[float, float | None]:
+    log.with_name(FILE_NAME).unlink(missing_ok=True)
+    log.with_name("output.verified").unlink(missing_ok=True)
+    return run(command, log)
+
+
+def run(command: str, log: Path, home: Path | None = None) -> tuple[float, float | None]:
     """Seconds, and the peak memory in MB where the system tells it."""
     output = log.with_name("output")
     words = [str({"LOG": log, "OUT": output}.get(word, word)) for word in command.split()]
@@ -100,7 +119,7 @@ def _run(command: str, log: Path) -> tuple[float, float | None]:
         stdout=subprocess.PIPE,
         encoding="utf-8",
         check=True,
-        env=os.environ | {"TORQUEPASS_HOME": str(log.parent)},
+        env=os.environ | {"TORQUEPASS_HOME": str(home or log.parent)},
     )
     seconds = time.perf_counter() - start
     output.unlink(missing_ok=True)

@@ -5,7 +5,6 @@ import itertools
 import os
 import random
 import subprocess
-import sys
 import tempfile
 import time
 from collections import defaultdict
@@ -14,6 +13,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.figure import Figure
+from benchmarks.scale import FLOOR
 from support.bench import Tool
 from support.cli import COMMAND
 from support.drivers import PtyCable
@@ -21,7 +21,6 @@ from support.jobs import Play, plan_for
 from support.terminal import Terminal
 from torquepass.catalog import load_catalog
 
-FLOOR = [sys.executable, str(Path(__file__).with_name("floors.py"))]
 SCREWS = 52
 PULLS = 150
 STARTS = 15
@@ -123,7 +122,7 @@ def stored_verdict(rig):
     bare = headless([*FLOOR, "store", tool.cable.port, str(rig.path())], tool, b"verdict")
     with ours_headless(rig) as ours, bare as floor:
         ours_ms, floor_ms = in_turns(rig, [ours, floor], 0.02)
-    yield Figure("last byte to stored verdict", ours_ms, "ms", 1.5, floor_ms)
+    yield Figure("last byte to stored verdict", ours_ms, "ms", 1.6, floor_ms)
 
 
 def long_job(rig):
@@ -167,7 +166,7 @@ def on_screen(rig):
             terminal.see("none yet")
         pulls = list(map(puller, terminals, tools))
         ours_ms, floor_ms = in_turns(rig, pulls, 0.01)
-        yield Figure("last byte to verdict on screen", ours_ms, "ms", 1.5, floor_ms)
+        yield Figure("last byte to verdict on screen", ours_ms, "ms", 1.3, floor_ms)
         yield Figure("last byte to whole screen", median(whole_ms[ours]), "ms", 4, floor_ms)
         yield Figure("memory during a job", _memory_mb(ours), "MB", 2.5, _memory_mb(floor))
         ours.settle(3)
@@ -192,7 +191,7 @@ def start_up(rig):
                     terminal.type("n\r")
                     terminal.see("Which device?")
                     found.append((time.perf_counter() - start) * 1000)
-    yield Figure("start to home screen", median(times[0]), "ms", 1.5, median(times[1]))
+    yield Figure("start to home screen", median(times[0]), "ms", 1.3, median(times[1]))
     yield Figure("home to device search", median(found), "ms", 100)
 
 

@@ -110,7 +110,7 @@ def _against(title: str, cost: Cost, floor: Cost, limit: float) -> Iterator[Figu
 
 def _cost(command: str, log: Path) -> Cost:
     cpu_start = _children_cpu_s()
-    seconds, peak_mb = scale._run(command, log)
+    seconds, peak_mb = scale.run(command, log)
     return Cost(seconds, _children_cpu_s() - cpu_start, peak_mb)
 
 

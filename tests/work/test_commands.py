@@ -7,6 +7,7 @@ from support.jobs import Play, plan_for
 from support.signoff import AWKWARD
 from support.work import DISC, RING, UNPRINTED, entries, import_lines
 from torquepass.log.store import Log
+from torquepass.report.pdf import work_list
 
 WHO = ("--technician", "Technician A")
 MANUAL = (*WHO, "--protocol", "manual", "--json")
@@ -94,3 +95,18 @@ def test_the_printed_list_has_the_open_work_its_tools_and_codes(db, catalog, tmp
     assert "Finished" not in text
     assert ascii_tag not in text
     assert "is not a PDF" in refusal("work", "print", "-o", db)
+
+
+def test_a_long_list_is_printed_with_progress_and_each_plan_is_made_once(
+    db, catalog, tmp_path, monkeypatch
+):
+    import_lines(db, catalog, "asset,device", *(f"N-{n},{RING}" for n in range(30)))
+    planned, real, told, listed = [], work_list.plan_with_saved, [], entries(db)
+    monkeypatch.setattr(work_list, "plan_with_saved", lambda *to: planned.append(1) or real(*to))
+    output = tmp_path / "work.pdf"
+    work_list.write_work_list(
+        db, catalog, listed, listed, output, "a4", lambda *at: told.append(at)
+    )
+    assert len(planned) == 1
+    assert told == [(doing, n, 30) for doing in ("Planning", "Printing") for n in range(30)]
+    assert "".join(page.extract_text() for page in PdfReader(output).pages).count("Install") == 30

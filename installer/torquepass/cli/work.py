@@ -108,7 +108,9 @@ def print_work(output: Path, technician: str | None, paper: Paper | None, db: Pa
     if not wanted:
         whose = "" if technician is None else f" for {technician[:40]!r}"
         raise BadInput(f"there is no open work{whose}; `torquepass work list` shows the list")
-    write_work_list(db, load_catalog(), wanted, entries, output, paper or usual_paper())
+    with progress_line() as progress:
+        paper = paper or usual_paper()
+        write_work_list(db, load_catalog(), wanted, entries, output, paper, progress)
     say(f"Wrote {output}, with {len(wanted)} of {len(entries)} items.")
 
 

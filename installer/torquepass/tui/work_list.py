@@ -19,6 +19,7 @@ from torquepass.text.errors import BadInput
 from torquepass.tui.app import app_of
 from torquepass.tui.dialogs import Field, FormDialog, MessageDialog, sentence
 from torquepass.tui.flow import MenuScreen
+from torquepass.tui.long_work import with_progress
 from torquepass.tui.new_job import Ways
 from torquepass.tui.tag_line import TagLine
 from torquepass.tui.work_lines import matching, read_entries, work_lines
@@ -112,7 +113,6 @@ the open work that is listed, with barcodes and the tools to bring.
         text = f"Open items: {len(wanted):,}."
         if path := await self.app.push_screen_wait(FormDialog("Print", text, fields, submit)):
             log_path, paper = app_of(self).log_path, usual_paper()
-            await asyncio.to_thread(
-                write_work_list, log_path, self._catalog, wanted, self._entries, path, paper
-            )
+            write = partial(write_work_list, log_path, self._catalog, wanted, self._entries)
+            await with_progress(self.app, "Print", partial(write, path, paper))
             await self.app.push_screen_wait(MessageDialog("Print", f"Wrote {path}."))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from torquepass.catalog import Catalog
 from torquepass.joints.life import Life, life_meant, lives_with
@@ -109,25 +110,42 @@ class NextJob:
         return found
 
 
-def job_on_joint(
-    log_path: Path, catalog: Catalog, request: Request, labels: Labels, item: Item | None = None
-) -> NextJob:
+class Placed(NamedTuple):
+    labels: Labels
+    request: Request
+    installation: LastInstallation
+    life: Life | None
+    on_asset: Sequence[Life]
+
+
+def place_on_joint(
+    lives: Lives | None, catalog: Catalog, request: Request, labels: Labels, item: Item | None
+) -> Placed:
     """A re-check takes the answers of the joint's last installation."""
-    designation, work, installation = request.device.designation, request.work, LastInstallation()
-    with log_if_any(log_path) as log:
-        lives = Lives(log) if log else None
-        on_asset = lives.on(labels.asset) if lives else []
-        life = _life(on_asset, labels, request)
-        if life and life.position and not labels.position:
-            labels = replace(labels, position=life.main_job.row.position)
-        if work == "recheck":
-            installation = last_installation(lives, labels.asset, labels.position, designation)
-    listed = _listed_on(log_path, item.asset) if item and work == "install" else []
+    designation, installation = request.device.designation, LastInstallation()
+    on_asset = lives.on(labels.asset) if lives else []
+    life = _life(on_asset, labels, request)
+    if life and life.position and not labels.position:
+        labels = replace(labels, position=life.main_job.row.position)
+    if request.work == "recheck":
+        installation = last_installation(lives, labels.asset, labels.position, designation)
     if item and item.office_installation and item.office_installation[1] > installation.started:
         installation = LastInstallation(item.office_installation[0], item.answers)
     # An item that no planner listed has the answers of an installation that may be an older one.
     if item and item.follows and installation.job:
         request = replace(request, answers={})
+    request = with_installed(catalog, request, installation.answers)
+    return Placed(labels, request, installation, life, on_asset)
+
+
+def job_on_joint(
+    log_path: Path, catalog: Catalog, request: Request, labels: Labels, item: Item | None = None
+) -> NextJob:
+    designation, work = request.device.designation, request.work
+    with log_if_any(log_path) as log:
+        placed = place_on_joint(Lives(log) if log else None, catalog, request, labels, item)
+    labels, request, installation, life, on_asset = placed
+    listed = _listed_on(log_path, item.asset) if item and work == "install" else []
     if life:
         warnings = list(done_before(life, work, labels.work_order, item.id if item else ""))
     else:
@@ -140,7 +158,7 @@ def job_on_joint(
     ended = [job.row.job for job in (life.jobs if life else ()) if job.row.status != Status.OPEN]
     return NextJob(
         labels,
-        with_installed(catalog, request, installation.answers),
+        request,
         item,
         installation,
         previous=ended[-1] if ended else "",
