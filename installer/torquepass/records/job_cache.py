@@ -5,6 +5,7 @@ be used, everything is worked out afresh.
 """
 
 import hashlib
+import os
 import sqlite3
 import time
 from collections.abc import Iterable
@@ -46,25 +47,25 @@ def _program_digest() -> bytes:
     return hashlib.sha256(msgspec.msgpack.encode(program)).digest()
 
 
+def _can_be_made(folder: Path) -> bool:
+    nearest = next((one for one in (folder, *folder.parents) if os.access(one, os.F_OK)), folder)
+    return os.access(nearest, os.W_OK) and nearest.is_dir()
+
+
 class JobCache:
     """One answer for each name. It is kept in the home folder, or failing that beside the log."""
 
     def __init__(self, table: str, log_path: Path) -> None:
+        """The file is made only when there is something to keep."""
         self._table, self._path = table, paths.home() / FILE_NAME
+        # A stick or a share is no place for it, unless there is no other.
+        if not _can_be_made(self._path.parent):
+            self._path = log_path.with_name(FILE_NAME)
         self._waiting: list[tuple[str, bytes, bytes, bytes]] = []
         self._sql: sqlite3.Connection | None = None
-        try:
-            self._path.parent.mkdir(parents=True, exist_ok=True)
-        except OSError:
-            self._path = log_path.with_name(FILE_NAME)
-        try:
-            self._sql = sqlite3.connect(self._path, timeout=0, check_same_thread=False)
-            self._sql.execute(
-                f"CREATE TABLE IF NOT EXISTS {table} "
-                "(name TEXT PRIMARY KEY, program BLOB, key BLOB, answer BLOB)"
-            )
-        except sqlite3.Error as error:
-            self._give_up(error)
+        self._tried = False
+        if os.access(self._path, os.F_OK):
+            self._open()
 
     def get(self, name: str, key: bytes) -> bytes | None:
         found = self._select("CAST(answer AS BLOB)", "name = ? AND key = ?", name, key)
@@ -84,6 +85,18 @@ class JobCache:
         if self._sql:
             self._sql.close()
 
+    def _open(self) -> None:
+        self._tried = True
+        try:
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            self._sql = sqlite3.connect(self._path, timeout=0, check_same_thread=False)
+            self._sql.execute(
+                f"CREATE TABLE IF NOT EXISTS {self._table} "
+                "(name TEXT PRIMARY KEY, program BLOB, key BLOB, answer BLOB)"
+            )
+        except (sqlite3.Error, OSError) as error:
+            self._give_up(error)
+
     def _select(self, cell: str, condition: str, *values: object) -> list[bytes]:
         query = f"SELECT {cell} FROM {self._table} WHERE {condition}"
         try:
@@ -94,6 +107,8 @@ class JobCache:
 
     def _write(self) -> None:
         waiting, self._waiting = self._waiting, []
+        if waiting and not self._tried:
+            self._open()
         try:
             if self._sql and waiting:
                 with self._sql:
@@ -106,6 +121,6 @@ class JobCache:
         if self._sql:
             self._sql.close()
         self._sql = None
-        if not isinstance(error, sqlite3.OperationalError):
+        if not isinstance(error, sqlite3.OperationalError | OSError):
             with suppress(OSError):
                 self._path.unlink()
