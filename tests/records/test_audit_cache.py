@@ -194,5 +194,6 @@ def test_a_check_that_is_cut_short_keeps_most_of_its_work(catalog, db, home, key
     monkeypatch.setattr(job_cache, "_JOBS_A_WRITE", 2)
     for _ in range(3):
         decide(db, clean_job(catalog).save(db).id, key)
-    kept = [len(sql(home / job_cache.FILE_NAME, "SELECT name FROM accounts")) for _ in sweep(db)]
+    cache = home / job_cache.FILE_NAME
+    kept = [cache.exists() and len(sql(cache, "SELECT name FROM accounts")) for _ in sweep(db)]
     assert kept == [0, 2, 2]

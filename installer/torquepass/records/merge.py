@@ -76,6 +76,7 @@ def merge_logs(target: Path, sources: Sequence[Path], progress: Progress = quiet
                     draft.take(source, ids, progress, verified_before=digest in known)
                     if digest:
                         verified.append(digest)
+            sound.remember()
         with Log(target, create=True) as log, _claimed(log, draft.changed):
             before = troubles(log)
             facts = lacking_facts(log, draft.facts)

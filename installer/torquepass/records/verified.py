@@ -23,18 +23,22 @@ class VerifiedJobs:
     """A job is known by every cell that it has in any table. Use it inside a snapshot."""
 
     def __init__(self, target: Path) -> None:
-        self._cache = JobCache("verified", target)
+        self._cache, self._new = JobCache("verified", target), set[bytes]()
 
     def has(self, log: Log, job_id: str) -> bool:
         try:
             digest = key_of(job_cells(log, job_id, TABLES))
         except BadFile:
             return False  # Verifying it names the damage.
-        return self._cache.get(digest.hex(), digest) is not None
+        return digest in self._new or self._cache.get(digest.hex(), digest) is not None
 
     def add(self, log: Log, job_id: str) -> None:
-        digest = key_of(job_cells(log, job_id, TABLES))
-        self._cache.put(digest.hex(), digest)
+        self._new.add(key_of(job_cells(log, job_id, TABLES)))
+
+    def remember(self) -> None:
+        """A merge that is refused leaves nothing behind, so nothing is written before this."""
+        for digest in sorted(self._new):
+            self._cache.put(digest.hex(), digest)
 
     def close(self) -> None:
         self._cache.close()
