@@ -1,5 +1,6 @@
 """The commands that open the TUI. Textual is imported only once one of them runs."""
 
+import gc
 import os
 import sys
 from collections.abc import Awaitable, Callable
@@ -28,6 +29,8 @@ def show_screen(db: Path, first_screen: Callable[[], Any]) -> Any:
     # Textual cannot quit without its terminal: it spins on reading, and blocks on writing. All
     # that was shown is stored, so the program may end as abruptly as SIGHUP would end it.
     when_terminal_closes(lambda: os._exit(1))
+    # What is imported stays, so the search for cycles need never pause the screen for it.
+    gc.freeze()
     app = TorquepassApp(db, first_screen)
     result = app.run()
     if app.failure:
