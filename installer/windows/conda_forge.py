@@ -53,7 +53,9 @@ async def _download(file: str) -> bytes:
     try:
         return await download_bytes(client, f"{Channel('conda-forge').base_url}{file}")
     except (OSError, RuntimeError) as error:
-        raise click.ClickException(f"{file} cannot be fetched from conda-forge: {error}") from error
+        raise click.ClickException(
+            f"{file} cannot be fetched from conda-forge ({error}); check the network and any proxy"
+        ) from error
 
 
 async def _read(path: Path) -> dict[PurePosixPath, bytes]:
