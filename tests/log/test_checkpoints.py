@@ -8,11 +8,15 @@ from contextlib import closing
 import pytest
 
 from support.cli import torquepass
+from support.jobs import Play, plan_for
 from support.logs import sql
 from torquepass.log import checkpoints
 from torquepass.log.checkpoints import WAL_LIMIT, has_wal_reset_bug
 from torquepass.log.lone_copy import mark_in_use
 from torquepass.log.store import Log
+from torquepass.machine.answers import Note
+from torquepass.runner import Runner
+from torquepass.wrenches.flags import WrenchFlags
 
 ROW_BYTES = 300_000
 
@@ -99,6 +103,15 @@ def test_several_writers_lose_nothing(log, db):
         list(pool.map(write, [30] * 3))
     assert list(log.rows("SELECT count(*) FROM filler")) == [(90,)]
     assert list(log.rows("PRAGMA integrity_check")) == [("ok",)]
+
+
+def test_a_running_job_keeps_the_wal_file_small(log, db, catalog, monkeypatch):
+    monkeypatch.setattr(checkpoints, "WAL_LIMIT", limit := 200_000)
+    started = Play(plan_for(catalog)).changes[0].event
+    with Runner.start(db, started, WrenchFlags(protocol="manual").setup(scripted=True)) as runner:
+        for number in range(300):
+            runner.answer(Note(f"Note {number}"))
+        assert wal_bytes(db) < 2 * limit
 
 
 def test_a_user_can_see_which_sqlite_is_in_use():

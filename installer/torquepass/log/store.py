@@ -179,9 +179,14 @@ class Log:
 
     @contextmanager
     def writing(self) -> Iterator[None]:
-        """One transaction, durable when the block ends.
+        """One transaction, durable when the block ends."""
+        with self._transaction():
+            yield
+        self.checkpoint_if_due()
 
-        `Database.atomic` begins without the write lock, and SQLite then fails at once rather
+    @contextmanager
+    def _transaction(self) -> Iterator[None]:
+        """`Database.atomic` begins without the write lock, and SQLite then fails at once rather
         than wait when another job wrote in between.
         """
         try:
@@ -194,10 +199,9 @@ class Log:
                     self.sql.execute("ROLLBACK")
         except _FAILURES as error:
             raise self._explain(error) from error
-        self.checkpoint_if_due()
 
     def checkpoint_if_due(self) -> None:
-        """`writing` calls it. So must whoever commits to this log on another connection."""
+        """`writing` calls it. So must whoever uses `commit` often, or another connection."""
         if self._real:
             checkpoint_if_due(self.sql, self._real)
 
@@ -217,7 +221,7 @@ class Log:
 
     def commit(self, changes: Sequence[Change], before: JobRow | None = None) -> None:
         """Stores a job's next events durably, all or none. `before` is its row as stored now."""
-        with self.writing():
+        with self._transaction():
             row = changes[-1].job.row
             if before:
                 touch = row.updated, row.events, row.last_hash, row.job, before.last_hash

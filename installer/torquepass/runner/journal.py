@@ -1,5 +1,6 @@
 """One job's way into the log, and what the runner must remember of its past."""
 
+import itertools
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
@@ -30,6 +31,7 @@ from torquepass.text.errors import BadInput
 from torquepass.text.local_time import local_day
 from torquepass.text.names import same_person
 
+_COMMITS_A_LOOK = 10
 _LOCK_WAIT_S = 0.5
 _FIRST_LOCK_WAIT_S = 5
 _A_NIGHT = timedelta(hours=2)
@@ -57,7 +59,7 @@ class Journal:
         self.last_result_id: str | None = None
         self.missed = Missed()
         self._wrench: Wrench | None = None
-        self._worked = ""
+        self._worked, self._commits = "", itertools.count()
         self._unstored: list[Change] = []
         self._values_by_id: dict[str, set[float]] = {}
         self._counts: Counter[type[Event]] = Counter()
@@ -141,6 +143,12 @@ class Journal:
             with suppress(BadInput):
                 self._claims.enter_context(claim_as_listener(self.log.path, self.job.row.job))
         return [change.event for change in changes]
+
+    def tidy_up(self) -> None:
+        """Work that no verdict should wait for. Call it once the face has been told."""
+        if next(self._commits) % _COMMITS_A_LOOK == 0:
+            self.log.checkpoint_if_due()
+        self.job.state.book.read()
 
     def worth_storing(self, event: NoiseHeard | LinkChanged) -> Event | None:
         """What to store of an event that a bad cable can repeat without end."""

@@ -378,6 +378,7 @@ class Runner:
 
     def _stored(self, events: Sequence[Event]) -> None:
         self._tell(events[0] if len(events) == 1 else Several(events))
+        self._journal.tidy_up()
         if self._link and isinstance(gap := events[0], ResultsMissed) and not gap.fetched:
             self._link.fetch(numbers_to_fetch(gap))
         state = self._journal.job.state
