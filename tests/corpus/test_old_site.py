@@ -1,6 +1,6 @@
-"""A whole site as release 2.0 left it. It must go on working in every later release.
+"""Whole sites as releases 2.0 and 3.0 left them. They must go on working in every later release.
 
-record_site_2_0.py says what it holds. The audit's findings and all wording are free to change.
+The scripts record_site_*.py say what they hold. Findings and all wording are free to change.
 """
 
 import json
@@ -15,6 +15,9 @@ from support.cli import COMMAND, assert_no_crash, printed_json, torquepass
 from support.forked import killed
 from support.logs import sql
 from support.postgres import PASSWORD
+from support.released import like
+from support.signoff import record_of
+from torquepass.audit import Code
 from torquepass.audit.known_facts import KnownFacts
 from torquepass.files.machine import machine_name
 from torquepass.log.facts import fact_rows
@@ -32,11 +35,19 @@ LAPTOP_RIGHTS = """
     GRANT INSERT (name) ON parcels TO {0};
     GRANT INSERT (name, content) ON wrench_failures TO {0}"""
 
+EACH_RELEASE = pytest.mark.parametrize("release", ["2.0", "3.0"])
+RELEASE_3 = pytest.mark.parametrize("release", ["3.0"])
+
 
 @pytest.fixture
-def site(tmp_path):
+def release():
+    return "2.0"
+
+
+@pytest.fixture
+def site(release, tmp_path):
     root = tmp_path / "site"
-    with tarfile.open(Path(__file__).with_name("site-2.0.tar.xz")) as archive:
+    with tarfile.open(Path(__file__).with_name(f"site-{release}.tar.xz")) as archive:
         for member in filter(tarfile.TarInfo.isfile, archive):
             (root / member.name).parent.mkdir(parents=True, exist_ok=True)
             (root / member.name).write_bytes(archive.extractfile(member).read())
@@ -102,15 +113,6 @@ def hashes(db):
     return dict(sql(db, "SELECT job, last_hash FROM jobs"))
 
 
-def like(now, then):
-    """`now`, without the fields that a later release has added."""
-    if isinstance(then, dict):
-        return {name: like(now[name], then[name]) for name in then}
-    if isinstance(then, list):
-        return [like(*pair) for pair in zip(now, then, strict=True)]
-    return now
-
-
 def lasting(listed):
     """Without wording, and without what depends on the day or the time zone."""
     wrenches = [
@@ -118,7 +120,8 @@ def lasting(listed):
         for wrench in listed["wrenches"]
     ]
     work = [item | {"due": None} if item["work"] == "recheck" else item for item in listed["work"]]
-    return listed | {"wrenches": wrenches, "work": work}
+    joints = sorted(listed.get("joints", ()), key=lambda one: (one["asset"], one["position"]))
+    return listed | {"wrenches": wrenches, "work": work, "joints": joints}
 
 
 def checks_made_in(db):
@@ -131,7 +134,7 @@ def checks_made_in(db):
 
 
 def assert_lists(db, then):
-    """The machine in use verifies, and lists what it did with release 2.0."""
+    """The machine in use verifies, and lists what it did with the old release."""
     report = printed_json("verify")
     assert (report["ok"], report["untrusted"]) == (True, [])
     assert hashes(db) == then["hashes"]
@@ -144,6 +147,13 @@ def assert_lists(db, then):
         "sites": printed_json("site", "list"),
         "checks": checks_made_in(db),
     }
+    if "facts" in then:
+        now |= {
+            "facts": sorted(one for (one,) in sql(db, "SELECT hash FROM facts")),
+            "people": printed_json("people", "list"),
+            "laptops": printed_json("site", "laptops"),
+            "joints": json.loads(torquepass("joints", "--json", status=1).stdout),
+        }
     assert lasting(like(now, then)) == lasting(then)
 
 
@@ -158,11 +168,15 @@ def test_it_has_every_state_of_work_and_both_results_of_a_check(expected):
         assert [one["serial"] for one in listed["wrenches"] if one["out_of_service"]] == ["W-300"]
 
 
-@pytest.mark.parametrize("name", HOMES)
+@pytest.mark.parametrize(
+    ("release", "name"),
+    [*(("2.0", name) for name in HOMES), ("3.0", "office"), ("3.0", "laptop-a")],
+)
 def test_a_home_verifies_and_lists_what_it_did(name, use, expected):
     assert_lists(use(name), expected["homes"][name])
 
 
+@EACH_RELEASE
 def test_a_new_machine_gets_the_jobs_the_site_and_the_failed_wrench(
     kind, addresses, site, expected, db
 ):
@@ -172,6 +186,7 @@ def test_a_new_machine_gets_the_jobs_the_site_and_the_failed_wrench(
     assert_lists(db, expected["new"][kind])
 
 
+@EACH_RELEASE
 def test_the_old_homes_go_on_with_an_old_place(kind, addresses, use, expected):
     for name in HOMES:
         use(name)
@@ -196,11 +211,15 @@ def test_the_old_homes_go_on_with_an_old_place(kind, addresses, use, expected):
     use("laptop-b")
     assert ids(sync()["taken"]) == {new}
     assert hashes(laptop).items() <= hashes(office).items()
-    assert printed_json("site", "list")[-1]["number"] == 5
+    last = expected["homes"]["office"]["sites"][-1]["number"]
+    assert printed_json("site", "list")[-1]["number"] == last + 1
     report = printed_json("verify")
     assert (report["ok"], report["untrusted"]) == (True, [])
 
 
+@pytest.mark.parametrize(
+    ("release", "kind"), [("2.0", "folder"), ("2.0", "database"), ("3.0", "folder")]
+)
 def test_the_old_sync_memory_shows_that_a_job_was_lost(addresses, use, expected):
     db, then = use("laptop-a"), expected["homes"]["laptop-a"]["hashes"]
     for table in ("events", "jobs", "readings"):
@@ -215,6 +234,38 @@ def test_the_certificate_verifies(site, use, expected):
     assert (report["ok"], report["untrusted"]) == (True, [])
     then = {name: value for name, value in expected["certificate"].items() if name != "findings"}
     assert like(report["certificates"], [then]) == [then]
+
+
+@RELEASE_3
+@pytest.mark.parametrize("name", ["doubted.pdf", "closed.pdf", "dossier.pdf"])
+def test_a_paper_shows_its_doubt_to_a_machine_that_knows_nothing(name, site, expected):
+    """Its facts, its sites and the re-check that closed the doubt are all in the file."""
+    torquepass("key", "trust", site / "office.json")
+    report = printed_json("verify", site / name)
+    assert (report["ok"], report["untrusted"], report["notes"]) == (True, [], [])
+    free = {"findings", "new_doubts"}
+    then = [{key: one[key] for key in one.keys() - free} for one in expected["papers"][name]]
+    assert like(report["certificates"], then) == then
+    [fitted] = (one for one in report["certificates"] if one["job"] == expected["fitted"])
+    assert "unfit_wrench" in {one["code"] for one in fitted["findings"]}
+    assert ("unfit_wrench" in {one["code"] for one in fitted["new_doubts"]}) == ("doubted" in name)
+
+
+@RELEASE_3
+def test_the_approved_recheck_still_closes_the_doubt(use, expected):
+    record = record_of(use("office"), expected["fitted"])
+    [doubt] = (one for one in record.findings if one.code is Code.UNFIT_WRENCH)
+    assert record.closer(doubt).job == expected["recheck"]
+
+
+@RELEASE_3
+def test_an_old_dossier_gives_a_certificate_and_can_be_written_again(site, use, expected):
+    torquepass("report", expected["fitted"], "--from", site / "dossier.pdf", "-o", site / "one.pdf")
+    [one] = printed_json("verify", site / "one.pdf")["certificates"]
+    assert one["last_hash"] == expected["homes"]["office"]["hashes"][expected["fitted"]]
+    use("office")
+    torquepass("dossier", "--asset", "CV-21", "-o", site / "dossier.html")
+    assert "Gear disc 40" in (site / "dossier.html").read_text(encoding="utf-8")
 
 
 def story_of(db):
