@@ -205,7 +205,9 @@ def slip(play, dice):
 
 def follow(play, dice, careless):
     asked, state = play.prompt, play.state
-    if asked.hold is Hold.RANGE:
+    if careless and isinstance(play.changes[-1].event, events.Deviated) and dice.random() < 0.4:
+        play.answer(say.Back())
+    elif asked.hold is Hold.RANGE:
         play.add(events.WrenchChosen(wrench=WRENCH))
     elif asked.hold is Hold.WHICH_SCREW:
         play.answer(dice.choice(WHERE))
@@ -327,7 +329,10 @@ def sign(play, dice, context, rivals=()):
 
 def after_the_end(play, dice, carelessness, context):
     if carelessness and not play.state.aborted and dice.random() < 0.4:
-        bad_pull(play, dice)
+        if dice.random() < 0.5:
+            bad_pull(play, dice)
+        else:
+            pull(play, dice, 1, 0)  # It does no harm, and still brings a question.
         with suppress(BadInput):
             play.answer(dice.choice([say.Back(), say.No(), say.Yes()]))
         work(play, dice, 0)

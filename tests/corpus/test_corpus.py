@@ -47,7 +47,7 @@ class Corpus(NamedTuple):
 CORPORA = {
     "1.0": Corpus("1.0", jobs=320, rivals=2, least_open=81, kinds=14, verdicts=10, holds=9),
     "2.0": Corpus("2.0", jobs=200, rivals=7, least_open=54, kinds=19, verdicts=12, holds=12),
-    "3.0": Corpus("3.0", 150, 5, least_open=36, kinds=22, verdicts=14, holds=17, prints_one_in=4),
+    "3.0": Corpus("3.0", 150, 5, least_open=37, kinds=22, verdicts=14, holds=17, prints_one_in=4),
 }
 
 

@@ -186,7 +186,9 @@ def test_a_new_machine_gets_the_jobs_the_site_and_the_failed_wrench(
     assert_lists(db, expected["new"][kind])
 
 
-@EACH_RELEASE
+@pytest.mark.parametrize(
+    ("release", "kind"), [("2.0", "folder"), ("2.0", "database"), ("3.0", "database")]
+)
 def test_the_old_homes_go_on_with_an_old_place(kind, addresses, use, expected):
     for name in HOMES:
         use(name)
