@@ -4,6 +4,7 @@ from support.findings import codes, told
 from support.jobs import Play, plan_for
 from torquepass.machine.equipment import Pull
 from torquepass.machine.events import ResultsMissed
+from torquepass.runner.missed import Missed
 
 
 def fetch(play, number, torque_nm, **fields):
@@ -41,3 +42,12 @@ def test_an_id_that_was_given_twice_belongs_to_the_later_gap(catalog):
     play.add(ResultsMissed(first=7, last=7))
     fetch(play, 7, play.prompt.target_nm)
     assert "over_torque" not in codes(play.until())
+
+
+def test_the_last_warning_of_a_gap_names_its_hardest_pull(catalog):
+    play, missed = with_a_gap(catalog), Missed()
+    for torque_nm in (200, 220, 210):
+        fetch(play, 7, torque_nm)
+    pulls = [change.event.fetched for change in play.changes[-3:]]
+    warnings = [missed.warning_of(pull, play.state) for pull in pulls]
+    assert ["200" in warnings[0], "220" in warnings[1], warnings[2]] == [True, True, ""]

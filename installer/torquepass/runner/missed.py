@@ -15,16 +15,6 @@ def numbers_to_fetch(gap: ResultsMissed) -> list[int]:
     return sorted({*numbers[:FETCHED_AT_EACH_END], *numbers[-FETCHED_AT_EACH_END:]})
 
 
-def warning_of(pull: Pull, at_gap: State) -> str:
-    """The job cannot hold for a screw that nobody can name, but the technician may know it."""
-    if not window_passed_nm(at_gap, pull):
-        return ""
-    return (
-        f"A pull that was missed went to {pull_words(pull)}, above the window. "
-        "If it was on this joint, tell your supervisor which screw it was."
-    )
-
-
 class Missed:
     """For one tool. It is told of events only once they are stored."""
 
@@ -32,6 +22,7 @@ class Missed:
         self.wanted: dict[int, State] = {}
         """By the tool's number, each with the job as it stood when the gap was found."""
         self._since_last_result: list[ResultsMissed] = []
+        self._warned: tuple[State | None, float] = None, 0
 
     def note(self, event: ResultsMissed, state: State) -> None:
         if event.fetched:
@@ -49,3 +40,18 @@ class Missed:
             if known.first <= first <= known.last:
                 first = known.last + 1
         return ResultsMissed(first=first, last=last) if first <= last else None
+
+    def warning_of(self, pull: Pull, at_gap: State) -> str:
+        """The job cannot hold for a screw that nobody can name, but the technician may know it.
+
+        Only the last warning stays on the screen, so none follows that of a gap's hardest pull.
+        """
+        gap_before, most_nm = self._warned
+        is_less = gap_before is at_gap and pull.torque_nm < most_nm
+        if is_less or not window_passed_nm(at_gap, pull):
+            return ""
+        self._warned = at_gap, pull.torque_nm
+        return (
+            f"A pull that was missed went to {pull_words(pull)}, above the window. "
+            "If it was on this joint, tell your supervisor which screw it was."
+        )

@@ -40,7 +40,7 @@ from torquepass.machine.rules import NEWEST_RULES
 from torquepass.machine.state import Status
 from torquepass.quantities.units import to_metric
 from torquepass.runner.journal import Journal, same_tool
-from torquepass.runner.missed import numbers_to_fetch, warning_of
+from torquepass.runner.missed import numbers_to_fetch
 from torquepass.runner.pulls import manual_pull, mark_if_kept, measured_pull, wrench_target
 from torquepass.runner.timing import LapClock, Stopwatch
 from torquepass.runner.view import LiveTorque, News, Several, Stalled, View, view_of
@@ -321,7 +321,7 @@ class Runner:
         if self._journal.has_seen(pull):
             return
         event = ResultsMissed(first=fetched.number, last=fetched.number, fetched=pull)
-        if self._record(event) and (warning := warning_of(pull, at_gap)):
+        if self._record(event) and (warning := self._journal.missed.warning_of(pull, at_gap)):
             self._notice = warning
             self._tell(Notice(warning))
 

@@ -144,7 +144,7 @@ def _cover(survey: Survey, letterhead: Letterhead) -> Iterator[Block]:
     )
     yield [heading("How to read this dossier"), *map(paragraph, (STATES_KEY, order)), Spacer(0, 8)]
     yield [paragraph(HOW_TO_VERIFY, SMALL)]
-    yield from ([paragraph(f"Signed by {key}.", SMALL)] for key in sorted(survey.signers))
+    yield from ([paragraph(f"Jobs are signed by {key}.", SMALL)] for key in sorted(survey.signers))
 
 
 def _answer_box(found: Verdict) -> Table:

@@ -58,7 +58,7 @@ async def add(app: TorquepassApp) -> str:
     choices = [(name, name) for name in protocol_names()] + [(DETECT, "")]
     choices.append(("manual: a click wrench, not measured", "manual"))
     choices.append(("hydraulic: set by pump pressure, from its chart", "hydraulic"))
-    protocol = await app.push_screen_wait(ChoiceDialog("What does it speak?", "", choices))
+    protocol = await app.push_screen_wait(ChoiceDialog("Which kind of wrench?", "", choices))
     if protocol is None:
         return ""
     if protocol == "hydraulic":
