@@ -45,7 +45,10 @@ def news(log: Log, before: set[str]) -> list[News]:
         if name not in before:
             found += _of_outage(log, known, outage)
         elif outage.until and f"{name} ended" not in before:
-            told = f"Wrench {outage.fact.subject} was put back in service. The earlier trouble was: {outage.reason}."
+            told = (
+                f"Wrench {outage.fact.subject} was put back in service. "
+                f"The earlier trouble was: {outage.reason}."
+            )
             found.append(News("note", None, told))
     for job in jobs:
         with suppress(BadInput):
