@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from torquepass.catalog import Catalog
+from torquepass.catalog.device import Basis
 from torquepass.plan.build import Request
 from torquepass.plan.model import Plan
 from torquepass.plan.questions import REFERENCE, Question
@@ -37,6 +38,8 @@ _NOTES = {
     Origin.FITTED_BEFORE: "it was fitted here before",
     Origin.SAVED: "saved earlier",
 }
+
+_BASES = {Basis.PRINTED: "printed by the maker", Basis.SECONDARY: "from a secondary source"}
 
 
 class AnswerRows:
@@ -169,7 +172,7 @@ def tools_text(plan: Plan) -> str:
     for group in plan.screws:
         torque = f"{group.torque_name} {torque_in_both(group.torque_nm)}" if group.torque_nm else ""
         drive = group.drive and f'{group.drive}" drive'
-        basis = "typed on the spot" if plan.typed_device else group.basis
+        basis = "typed on the spot" if plan.typed_device else _BASES.get(group.basis, group.basis)
         facts = (group.size, torque, group.thread and group.tool, drive, basis)
         lines.append(f"{group.label.capitalize()}: {', '.join(filter(None, facts))}")
     return "\n".join(lines)
