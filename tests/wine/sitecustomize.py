@@ -3,7 +3,9 @@
 import _winapi
 import ctypes
 import ntpath
+import os
 import re
+from string import ascii_uppercase
 
 _ERROR_TIMEOUT = 1460
 _look_up, _real_path = ctypes.WinDLL.__getitem__, ntpath.realpath
@@ -26,6 +28,12 @@ def _real_path_with_shares(path, **options):
     return re.sub(r"^Z:.*\\dosdevices\\unc", r"\\", real) if isinstance(real, str) else real
 
 
+def _list_drives():
+    """Wine knows of no drive while its mount manager is switched off."""
+    return [drive for letter in ascii_uppercase if ntpath.exists(drive := f"{letter}:\\")]
+
+
+os.listdrives = _list_drives
 ctypes.WinDLL.__getitem__, ntpath.realpath = _look_up_or_stand_in, _real_path_with_shares
 # Wine lacks this function. Without it, shutil copies the bytes itself.
 del _winapi.CopyFile2
