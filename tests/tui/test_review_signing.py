@@ -22,7 +22,7 @@ from support.signoff import (
 )
 from support.wrenches import check, enrol
 from torquepass.machine.events import ResultsMissed
-from torquepass.records import attention, lists
+from torquepass.records import audit_cache, lists
 from torquepass.signoff.trust import trust
 from torquepass.tui.review import ReviewScreen
 from torquepass.tui.review import lists as screens
@@ -195,9 +195,9 @@ def test_a_failed_check_brings_an_approved_job_back_until_it_is_approved_again(c
     assert record_of(db, play.id).open_findings == []
 
 
-def watch_audits(monkeypatch, module):
-    calls, real = [], module.read_record
-    monkeypatch.setattr(module, "read_record", lambda *given: calls.append(1) or real(*given))
+def watch_audits(monkeypatch, module, name):
+    calls, real = [], getattr(module, name)
+    monkeypatch.setattr(module, name, lambda *given: calls.append(1) or real(*given))
     return calls
 
 
@@ -210,7 +210,8 @@ def test_a_return_to_the_list_audits_only_what_has_changed(catalog, db, monkeypa
     for make, asset in ((clean_job, "First"), (faulty_job, "Old"), (clean_job, "Third")):
         sign(make(catalog, asset=asset, rules=1)).save(db)
     clean_job(catalog, asset="New").save(db)
-    scanned, for_the_list = (watch_audits(monkeypatch, module) for module in (attention, lists))
+    scanned = watch_audits(monkeypatch, audit_cache, "_worked_out")
+    for_the_list = watch_audits(monkeypatch, lists, "read_record")
 
     async def script(pilot):
         await see(pilot, "approved · FAULT NOT ACCEPTED")
@@ -219,7 +220,7 @@ def test_a_return_to_the_list_audits_only_what_has_changed(catalog, db, monkeypa
         await press(pilot, "enter", "Summary")
         await press(pilot, "escape", "needs attention")
         await swept(pilot)
-        assert (len(scanned), len(for_the_list)) == (4, 2)
+        assert (len(scanned), len(for_the_list)) == (3, 2)
         await press(pilot, "down enter a", "Who signs?")
         await press(pilot, "enter", "Accept the faults")
         await go_on(pilot, "Passphrase")
