@@ -7,6 +7,7 @@ that we use change.
 
 import os
 import queue
+import select
 import sys
 from contextlib import suppress
 from typing import Any
@@ -49,6 +50,8 @@ class SerialPort:
             self._port._reset_input_buffer = lambda: None
 
     def read(self) -> bytes:
+        if self._descriptor is not None:
+            return _read_descriptor(self._descriptor)
         data, self._waiting = self._waiting or self._port.read(1), b""
         if data:
             # The first byte must survive a failure here: it shows that a line was cut short.
@@ -70,6 +73,16 @@ class SerialPort:
 
     def _read_waiting(self) -> bytes:
         return bytes(self._port.read(min(self._port.in_waiting, MAX_FRAME)))
+
+
+def _read_descriptor(descriptor: int) -> bytes:
+    """With two system calls, where pyserial needs five. A verdict waits for each."""
+    with suppress(BlockingIOError):
+        if select.select([descriptor], [], [], READ_WAIT_S)[0]:
+            if data := os.read(descriptor, MAX_FRAME):
+                return data
+            raise ConnectionError("the port is gone")
+    return b""
 
 
 class Rfc2217Port(SerialPort):
