@@ -2,7 +2,6 @@
 
 import lzma
 import os
-import time
 from pathlib import Path
 
 import pytest
@@ -130,8 +129,9 @@ def test_a_second_process_gives_the_same_answers(
 ):
     for asset in "ABC":
         sign(doubtful_job(catalog, asset=asset)).save(db)
-    tamper(db, "UPDATE events SET time = '2001' WHERE job = ?", clean_job(catalog).save(db).id)
-    start, of, started = second_process._start, audit_cache.Audits.of, []
+    oldest = clean_job(catalog, time="2001-01-01T08:00:00.000Z").save(db)
+    tamper(db, "UPDATE events SET time = '2001' WHERE job = ?", oldest.id)
+    start, started = second_process._start, []
 
     def start_second():
         started.append(start())
@@ -139,20 +139,13 @@ def test_a_second_process_gives_the_same_answers(
             started[0].kill()
         return started[0]
 
-    def slowly(rows):
-        # Its output is closed when all of it has been read.
-        while started and not started[0].stdout.closed:
-            time.sleep(0.01)
-        return rows
-
     monkeypatch.setattr(os, "cpu_count", lambda: 2)
     monkeypatch.setattr(second_process, "JOBS_A_BATCH", 1)
     monkeypatch.setattr(second_process, "JOBS_FOR_TWO_PROCESSES", 2)
     monkeypatch.setattr(second_process, "_start", start_second)
-    monkeypatch.setattr(audit_cache.Audits, "of", lambda *to: slowly(of(*to)))
     first = audited(db)
-    # The first job is done before the wait, and the damaged one is never remembered.
-    assert len(replays) <= 2 if second_works else len(replays) == 4
+    # The first and the fourth are this process's. The damaged one is never remembered.
+    assert len(replays) == (2 if second_works else 4)
     replays.clear()
     assert audited(db) == first
     assert (len(started), len(replays)) == (1, 1)

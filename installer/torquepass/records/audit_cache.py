@@ -90,26 +90,25 @@ class Audits:
     def of_each(self, rows: Sequence[JobRow]) -> Iterator[Audited]:
         known = self._cache.names()
         batches = in_batches([row.job for row in rows if row.job.encode() not in known])
-        starts = {batch[0]: number for number, batch in enumerate(batches)}
-        offered: dict[str, _Answer] = {}
-        with second_process(self._log, batches, _answers, dict[str, _Answer]) as answered:
+        # This process keeps three in eight, as it must also write out every job.
+        batches = [batch for number, batch in enumerate(batches) if number % 8 not in {0, 3, 5}]
+        starts, offered = {batch[0] for batch in batches}, dict[str, _Answer]()
+        with second_process(self._log, batches, _answers, dict[str, _Answer]) as answers:
             for row in rows:
                 if row.job in starts:
-                    offered = answered.pop(starts[row.job], {})
+                    offered = answers.next(wait=True) or {}
                 yield self.of(row, offered.get(row.job))
 
     def close(self) -> None:
         self._cache.close()
 
     def _own(self, job_id: str, offered: _Answer | None) -> _Own | None:
+        if offered:
+            self._cache.put(job_id, *offered)
+            return _decoded(offered.own)
         cells = job_cells(self._log, job_id, _TABLES)
-        key = key_of(cells)
-        if offered and offered.key == key:
-            self._cache.put(job_id, key, stored := offered.own)
-        else:
-            stored = self._cache.get(job_id, key) or b""
-        with suppress(msgspec.DecodeError):
-            return _OWN.decode(stored)
+        if own := _decoded(self._cache.get(job_id, key := key_of(cells))):
+            return own
         if own := _worked_out(*cells):
             self._cache.put(job_id, key, _encoded(own))
         return own
@@ -155,6 +154,12 @@ def _worked_out(events: list[Any], rivals: list[Any]) -> _Own | None:
         signed_hash = history[-2].stored.hash
         signature = check_signature(last.stored, last.event, signed_hash, trusts=lambda _: False)
     return _Own(last.job.row, account_of(gather(history)), signature)
+
+
+def _decoded(stored: bytes | None) -> _Own | None:
+    with suppress(msgspec.DecodeError):
+        return _OWN.decode(stored or b"")
+    return None
 
 
 def _encoded(own: _Own) -> bytes:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
+from operator import itemgetter
 
 Cell = str | float | bool | None
 Line = tuple[Cell, ...]
@@ -17,7 +18,7 @@ def worded(lines: Iterable[Line], columns: Sequence[Wording], between: str) -> I
     remaining, known = iter(lines), [_Column(*column) for column in columns]
     while batch := list(islice(remaining, _LINES_A_BATCH)):
         down = list(zip(*batch, strict=True))
-        texts = [map(column.__getitem__, down[column.source]) for column in known]
+        texts = [column.texts(down[column.source]) for column in known]
         yield list(map(between.join, zip(*texts, strict=True)))
         for column in known:
             if len(column) >= _CELLS_KEPT:
@@ -29,6 +30,11 @@ class _Column(dict[Cell, str]):
 
     def __init__(self, source: int, word: Callable[[Cell], str]) -> None:
         self.source, self._word = source, word
+
+    def texts(self, cells: Sequence[Cell]) -> Sequence[str]:
+        if cells.count(cells[0]) == len(cells):
+            return [self[cells[0]]] * len(cells)
+        return tuple(itemgetter(*cells)(self))
 
     def __missing__(self, cell: Cell) -> str:
         text = self[cell] = self._word(cell)

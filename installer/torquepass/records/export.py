@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import repeat
 from operator import attrgetter, itemgetter
 from types import GenericAlias
 from typing import Any, BinaryIO, get_type_hints
@@ -101,10 +102,23 @@ def lines(log: Log, jobs: Iterable[JobRow], progress: Progress = quietly) -> Ite
         with log.guard():
             rows = log.sql.execute(_READINGS, (job.job,)).fetchall()
             readings = msgspec.convert(rows, _READING_TYPES, strict=False)
-        for reading in readings:
-            pulled_by, pressure_bar, windup_deg = reading[-3:]
-            more = pulled_by or job.technician, pressure_bar, *last, by_seq.get(reading[0])
-            yield before + reading[:-3] + after + more + (windup_deg, job.position, job.part)
+        if not readings:
+            continue
+        # Going down the columns leaves the work for each reading to `zip`.
+        *own, pulled_by, pressure_bar, windup_deg = zip(*readings, strict=True)
+        yield from zip(
+            *map(repeat, before),
+            *own,
+            *map(repeat, after),
+            [name or job.technician for name in pulled_by],
+            pressure_bar,
+            *map(repeat, last),
+            map(by_seq.get, own[0]),
+            windup_deg,
+            repeat(job.position),
+            repeat(job.part),
+            strict=False,
+        )
 
 
 def job_lines(log: Log, jobs: Iterable[JobRow]) -> Iterator[Line]:

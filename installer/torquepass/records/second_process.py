@@ -1,19 +1,19 @@
 """Shares the work on a large log with a second process.
 
-That one works from the last batch of jobs backwards, until the two meet. If it cannot start, or
-dies, the first one simply does every batch itself.
+If that one cannot start, or dies, the first one simply does every batch of jobs itself.
 """
 
 import gc
 import importlib
 import os
+import queue
 import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import msgspec
 
@@ -38,34 +38,51 @@ def in_batches(ids: Sequence[str]) -> list[Sequence[str]]:
     return [ids[at : at + JOBS_A_BATCH] for at in range(0, len(ids), JOBS_A_BATCH)]
 
 
+class Answers(Generic[A]):
+    """The second process's, in the order of its batches."""
+
+    def __init__(self) -> None:
+        self.arrived: queue.SimpleQueue[A | None] = queue.SimpleQueue()
+        """None follows the last."""
+        self._ended = False
+
+    def next(self, *, wait: bool) -> A | None:
+        """None if no more will come, or without `wait`, if none has come yet."""
+        if self._ended or (not wait and self.arrived.empty()):
+            return None
+        answer = self.arrived.get()
+        self._ended = answer is None
+        return answer
+
+
 @contextmanager
 def second_process(
     log: Log,
     batches: Sequence[Sequence[str]],
     work: Callable[[Log, Sequence[str]], A],
     answer_type: type[A],
-) -> Iterator[dict[int, A]]:
-    """Its answers, by the number of the batch. They arrive during the block.
-
-    `work` is a function of a module. It may see a later state of the log than the caller does.
-    """
-    answers: dict[int, A] = {}
+) -> Iterator[Answers[A]]:
+    """`work` is a function of a module. It may see a later state of the log than we do."""
+    answers = Answers[A]()
     process = _start() if sum(map(len, batches)) >= JOBS_FOR_TWO_PROCESSES else None
     if process is None:
+        answers.arrived.put(None)
         yield answers
         return
-    task = _Task(
-        os.fsencode(log.path), work.__module__, work.__name__, batches, gc.get_threshold()[0]
-    )
+    young_objects = gc.get_threshold()[0]
+    task = _Task(os.fsencode(log.path), work.__module__, work.__name__, batches, young_objects)
 
     def listen() -> None:
         assert process.stdin is not None
         assert process.stdout is not None
-        with suppress(OSError, msgspec.DecodeError), process.stdout:
-            with process.stdin:
-                process.stdin.write(msgspec.json.encode(task))
-            for number, line in zip(reversed(range(len(batches))), process.stdout, strict=False):
-                answers[number] = msgspec.json.decode(line, type=answer_type)
+        try:
+            with suppress(OSError, msgspec.DecodeError), process.stdout:
+                with process.stdin:
+                    process.stdin.write(msgspec.json.encode(task))
+                for line in process.stdout:
+                    answers.arrived.put(msgspec.json.decode(line, type=answer_type))
+        finally:
+            answers.arrived.put(None)
 
     listener = threading.Thread(target=listen, daemon=True)
     listener.start()
@@ -95,15 +112,15 @@ def _start() -> subprocess.Popen[bytes] | None:
         return None
 
 
-def _work_backwards() -> None:
+def _work() -> None:
     task = msgspec.json.decode(sys.stdin.buffer.read(), type=_Task)
     gc.set_threshold(task.gc_threshold)
     work = getattr(importlib.import_module(task.module), task.function)
     with Log(Path(os.fsdecode(task.path)), read_only=True) as log, log.snapshot():
-        for batch in reversed(task.batches):
+        for batch in task.batches:
             sys.stdout.buffer.write(msgspec.json.encode(work(log, batch)) + b"\n")
             sys.stdout.buffer.flush()
 
 
 if __name__ == "__main__":
-    _work_backwards()
+    _work()

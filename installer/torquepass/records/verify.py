@@ -34,10 +34,15 @@ def verify_log(log: Log, progress: Progress = quietly) -> Report:
         progress("Verifying", 0, 1)
         ids, problems = job_ids(log)
         batches = in_batches(ids)
-        with second_process(log, batches, _check_batch, Report) as checked_there:
+        # The second process works from the last batch backwards, until the two meet.
+        with second_process(log, batches[::-1], _check_batch, Report) as answers:
             report = Report(problems=problems + file_problems(log) + fact_problems(log))
+            checked_there: list[Report] = []
             for number, batch in enumerate(batches):
-                report.add(checked_there.get(number) or _check_batch(log, batch))
+                checked_there += iter(lambda: answers.next(wait=False), None)
+                from_the_end = len(batches) - 1 - number
+                is_done = from_the_end < len(checked_there)
+                report.add(checked_there[from_the_end] if is_done else _check_batch(log, batch))
                 done = max(report.jobs, (number + len(checked_there)) * JOBS_A_BATCH)
                 progress("Verifying", min(done, len(ids)), len(ids))
     return report
