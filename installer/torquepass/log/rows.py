@@ -54,7 +54,7 @@ class JobRow(Struct, frozen=True, kw_only=True):
         return joint_name(self.asset, self.position)
 
 
-class ReadingRow(Struct, frozen=True, kw_only=True):
+class ReadingRow(Struct, frozen=True):
     job: str
     seq: int
     time: str

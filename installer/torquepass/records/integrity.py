@@ -17,7 +17,6 @@ from torquepass.text.errors import BadFile
 
 DEPTH_LIMIT = 32
 
-_JSON_TEXT = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
 _BRACKET = re.compile(r"[][{}]")
 
 History = list[Change]
@@ -134,7 +133,8 @@ def _check_size(job_id: str, seq: int, data: str) -> None:
     if len(data) > EVENT_LIMIT:
         raise BrokenHistory(job_id, seq, f"is larger than {EVENT_LIMIT // 1_000_000} MB")
     if data.count("[") + data.count("{") > DEPTH_LIMIT:
-        brackets = _BRACKET.findall(_JSON_TEXT.sub("", data))
+        outside_of_texts = data.replace("\\\\", "").replace('\\"', "").split('"')[::2]
+        brackets = _BRACKET.findall("".join(outside_of_texts))
         depths = accumulate(1 if bracket in "[{" else -1 for bracket in brackets)
         if max(depths, default=0) > DEPTH_LIMIT:
             raise BrokenHistory(job_id, seq, f"is nested more than {DEPTH_LIMIT} deep")
@@ -166,7 +166,8 @@ def _compare_job(log: Log, row: JobRow) -> Iterator[Problem]:
 def _compare_readings(log: Log, job_id: str, history: History) -> Iterator[Problem]:
     expected = readings_of(history)
     query = f"SELECT {READING_COLUMNS} FROM readings WHERE job = ? ORDER BY seq"
-    rows = list(log.rows(query, (job_id,)))
+    with log.guard():
+        rows = log.sql.execute(query, (job_id,)).fetchall()
     if rows == list(map(astuple, expected.values())):
         return
     for cells in (dict(zip(ReadingRow.__struct_fields__, row, strict=True)) for row in rows):
