@@ -28,6 +28,7 @@ from torquepass.records.second_process import in_batches, second_process
 from torquepass.signoff.settlements import settled_hashes
 from torquepass.signoff.signatures import Signature, check_signature, trusted
 from torquepass.signoff.trust import is_trusted
+from torquepass.text.names import fold
 from torquepass.text.progress import Progress, quietly
 
 _TABLES = ("events", "rivals")
@@ -70,13 +71,34 @@ class Audits:
         self._log, self._context = log, context
         self._cache, self._trusts = JobCache("accounts", log.path), cache(is_trusted)
 
-    def of(self, row: JobRow, offered: _Answer | None = None) -> Audited:
-        own = self._own(row.job, offered)
+    def of(self, row: JobRow) -> Audited:
+        return self._judged(row, self._own(row.job, None), self._context.joints.neighbours(row))
+
+    def of_each(self, rows: Sequence[JobRow]) -> Iterator[Audited]:
+        known = self._cache.names()
+        batches = in_batches([row.job for row in rows if row.job.encode() not in known])
+        # This process keeps three in eight, as it must also write out every job.
+        batches = [batch for number, batch in enumerate(batches) if number % 8 not in {0, 3, 5}]
+        starts, offered = {batch[0] for batch in batches}, dict[str, _Answer]()
+        with second_process(self._log, batches, _answers, dict[str, _Answer]) as answers:
+            # In any other order, a large log's joints would be read and forgotten many times.
+            by_asset = sorted(rows, key=lambda row: fold(row.asset))
+            neighbours = {row.job: self._context.joints.neighbours(row) for row in by_asset}
+            for row in rows:
+                if row.job in starts:
+                    offered = answers.next(wait=True) or {}
+                yield self._judged(
+                    row, self._own(row.job, offered.get(row.job)), neighbours[row.job]
+                )
+
+    def close(self) -> None:
+        self._cache.close()
+
+    def _judged(self, row: JobRow, own: _Own | None, neighbours: Neighbours) -> Audited:
         # Another row means that the job has grown meanwhile, or that its last events are gone.
         if own is None or own.row != row:
             return self._in_full(row)
-        neighbours, signature = self._context.joints.neighbours(row), own.signature
-        if signature:
+        if signature := own.signature:
             trusts = signature.valid and self._trusts(signature.signer)
             signature = replace(signature, trusted=trusts)
         return Audited(
@@ -86,21 +108,6 @@ class Audits:
             signature=signature,
             neighbours=neighbours,
         )
-
-    def of_each(self, rows: Sequence[JobRow]) -> Iterator[Audited]:
-        known = self._cache.names()
-        batches = in_batches([row.job for row in rows if row.job.encode() not in known])
-        # This process keeps three in eight, as it must also write out every job.
-        batches = [batch for number, batch in enumerate(batches) if number % 8 not in {0, 3, 5}]
-        starts, offered = {batch[0] for batch in batches}, dict[str, _Answer]()
-        with second_process(self._log, batches, _answers, dict[str, _Answer]) as answers:
-            for row in rows:
-                if row.job in starts:
-                    offered = answers.next(wait=True) or {}
-                yield self.of(row, offered.get(row.job))
-
-    def close(self) -> None:
-        self._cache.close()
 
     def _own(self, job_id: str, offered: _Answer | None) -> _Own | None:
         if offered:
